@@ -159,6 +159,80 @@ describe('zod schemas', () => {
     expect(z.toJSONSchema(schemas(Note).insert).properties.doc).toEqual({ type: 'string' });
   });
 
+  test.each([
+    ['preprocess', z.preprocess((euros) => euros * 100, z.number())],
+    [
+      'pipe',
+      z
+        .number()
+        .max(9)
+        .transform((euros) => euros * 100)
+        .pipe(z.number()),
+    ],
+    [
+      'overwrite',
+      z
+        .number()
+        .max(9)
+        .overwrite((euros) => euros * 100),
+    ],
+  ])('convert once inside JSON, by %s', (_, cents) => {
+    class Fee extends model('fees', {
+      id,
+      price: t.json(z.object({ cents })),
+      floor: t.json(z.object({ cents })).default({ cents: 3 }),
+    }) {}
+    const { insert, update, select } = schemas(Fee);
+    // The default is a stored value, which the model would convert if it came as input.
+    expect(insert.parse({ price: { cents: 5 } })).toStrictEqual({ price: { cents: 5 } });
+    expect(refusedAt(insert, {})).toEqual(['price']);
+    const fee = new Fee({ id: 1, price: { cents: 5 }, floor: { cents: 1 } });
+    expect(fee.set(update.parse({ price: { cents: 7 } })).price).toEqual({ cents: 700 });
+    expect(select.parse(fee.toJSON()).price).toEqual({ cents: 700 });
+    expect(refusedAt(insert, { price: { cents: 'x' } })).toEqual(['price.cents']);
+    expect(z.toJSONSchema(insert, { io: 'input' }).properties.price).toMatchObject({ required: ['cents'] });
+  });
+
+  test('give a validator what the one before it made', () => {
+    class Tag extends model('tags', {
+      id,
+      name: t.text().validate(z.string().trim()).validate(z.string().length(2)),
+    }) {}
+    expect([' ab ', 'a '].map((name) => refusedAt(schemas(Tag).insert, { name }))).toEqual([undefined, ['name']]);
+  });
+
+  test('fill in no default of a JSON schema or a validator on update', () => {
+    const look = z.object({ theme: z.string().default('dark') });
+    class Desk extends model('desks', {
+      id,
+      a: t.json(look.default({ theme: 'light' })),
+      b: t.json(look.prefault({})).nullable(),
+      c: t.json(look.catch({ theme: 'none' })),
+      d: t.text().validate(z.string().default('x')),
+    }) {}
+    const { insert, update } = schemas(Desk);
+    expect(update.parse({})).toStrictEqual({});
+    expect(update.parse({ a: {} })).toStrictEqual({ a: {} });
+    expect(z.toJSONSchema(update, { io: 'input' }).properties.a).not.toHaveProperty('default');
+    expect(insert.parse({ c: {}, d: 'y' }).a).toEqual({ theme: 'light' });
+  });
+
+  test("publish the stricter of a column's and its validator's rules", () => {
+    class Stock extends model('stock', {
+      id,
+      count: t.smallint().validate(z.number().min(1).max(1e6)),
+      code: t.string(4).validate(z.string().min(2).max(9)),
+      size: t.enum(['s', 'm']).validate(z.enum(['m', 'l'])),
+      price: t.numeric(3, 0).validate(z.string().regex(/0$/)),
+    }) {}
+    expect(z.toJSONSchema(schemas(Stock).insert, { io: 'input' }).properties).toMatchObject({
+      count: { type: 'integer', minimum: 1, maximum: 32_767 },
+      code: { minLength: 2, maxLength: 4 },
+      size: { enum: ['m'] },
+      price: { pattern: '^-?\\d{1,3}$', allOf: [{ pattern: '0$' }] },
+    });
+  });
+
   test.each(['input', 'output'])('become JSON Schema for %s', (io) => {
     const { properties, additionalProperties } = z.toJSONSchema(insert, { io });
     expect(additionalProperties).toBe(false);

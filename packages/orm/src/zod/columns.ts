@@ -8,11 +8,10 @@ import {
   type StandardSchema,
 } from '@athanor/core/internal';
 import { z } from 'zod';
+import { effectsOf, type JsonSchema, jsonSchemaOf, narrowed } from './inspect.js';
 
-type JsonSchema = Record<string, unknown>;
-
-const INSTANT = z.iso.datetime({ offset: true });
-const BASE64 = z.base64();
+/** Which of a model's three schemas is being made. */
+export type Mode = 'select' | 'insert' | 'update';
 
 /** A value that has another form in JSON. A pipe would do, but only its input side has a JSON Schema. */
 function coerced(read: (text: string) => unknown, described: JsonSchema): z.ZodType {
@@ -20,6 +19,12 @@ function coerced(read: (text: string) => unknown, described: JsonSchema): z.ZodT
     .unknown()
     .overwrite((value) => (typeof value === 'string' ? (read(value) ?? value) : value))
     .meta(described);
+}
+
+/** Columns count characters. An older zod counts UTF-16 units, two for an emoji, so there `fit` alone checks. */
+function stringOf(length: number): z.ZodType {
+  const countsCharacters = z.string().max(1).safeParse('😀').success;
+  return countsCharacters ? z.string().max(length) : z.string().meta({ maxLength: length });
 }
 
 function shapeOf(type: DataType, truncates: boolean): z.ZodType {
@@ -45,7 +50,7 @@ function shapeOf(type: DataType, truncates: boolean): z.ZodType {
       return z.string().meta({ pattern: `^-?${whole}${fraction}$` });
     }
     case 'string':
-      return truncates ? z.string() : z.string().max(type.length);
+      return truncates ? z.string() : stringOf(type.length);
     case 'text':
       return z.string();
     case 'uuid':
@@ -56,20 +61,24 @@ function shapeOf(type: DataType, truncates: boolean): z.ZodType {
       return z.iso.date();
     case 'time':
       return z.iso.time({ precision: 0 });
-    case 'timestamp':
-      return coerced((text) => (INSTANT.safeParse(text).success ? new Date(text) : undefined), {
+    case 'timestamp': {
+      const instant = z.iso.datetime({ offset: true });
+      return coerced((text) => (instant.safeParse(text).success ? new Date(text) : undefined), {
         type: 'string',
         format: 'date-time',
       });
-    case 'binary':
+    }
+    case 'binary': {
+      const base64 = z.base64();
       return coerced(
-        (text) => (BASE64.safeParse(text).success ? new Uint8Array(Buffer.from(text, 'base64')) : undefined),
+        (text) => (base64.safeParse(text).success ? new Uint8Array(Buffer.from(text, 'base64')) : undefined),
         {
           type: 'string',
           contentEncoding: 'base64',
           ...(type.length !== undefined && { maxLength: Math.ceil(type.length / 3) * 4 }),
         },
       );
+    }
     case 'enum':
       return typeof type.values[0] === 'string' ? z.enum(type.values as string[]) : z.literal(type.values);
     case 'array':
@@ -79,53 +88,73 @@ function shapeOf(type: DataType, truncates: boolean): z.ZodType {
   }
 }
 
-/** Adds a step that gives the value to keep, or a `Misfit`. It is skipped for a value that is refused already. */
-function refined(schema: z.ZodType, step: (value: unknown) => unknown): z.ZodType {
-  return schema.check((payload) => {
-    if (payload.issues.length > 0) return;
-    const result = step(payload.value);
-    if (isMisfit(result)) payload.issues.push({ code: 'custom', message: result.reason, input: payload.value });
-    else payload.value = result;
-  });
+/** Adds a check, which is skipped for a value that is refused already. */
+function checked(schema: z.ZodType, check: (payload: z.core.ParsePayload) => void): z.ZodType {
+  const result = schema.check((payload) => (payload.issues.length > 0 ? undefined : check(payload)));
+  // zod 4.1 forgets the metadata of a schema that gains a check.
+  const meta = schema.meta();
+  return meta ? result.meta(meta) : result;
+}
+
+function refuse(payload: z.core.ParsePayload, message: string): void {
+  payload.issues.push({ code: 'custom', message, input: payload.value });
 }
 
 /** Whatever this accepts, a column of the type accepts. */
 export function schemaOfType(type: DataType, truncates = false): z.ZodType {
   const shape = shapeOf(type, truncates);
-  return truncates ? shape : refined(shape, (value) => fit(type, value));
+  if (truncates) return shape;
+  return checked(shape, (payload) => {
+    const result = fit(type, payload.value);
+    if (isMisfit(result)) refuse(payload, result.reason);
+    else payload.value = result;
+  });
 }
 
-function hasJsonSchema(schema: z.ZodType): boolean {
-  try {
-    return !!z.toJSONSchema(schema);
-  } catch {
-    return false;
-  }
+/** Adds a column's validators. The model runs them again, so their output is not kept: a conversion must happen once. */
+function validated(schema: z.ZodType, validators: readonly StandardSchema[], json: unknown): z.ZodType {
+  const described = validators.reduce((all, each) => narrowed(all, jsonSchemaOf(each, 'input')), jsonSchemaOf(schema));
+  return checked(schema, (payload) => {
+    let { value } = payload;
+    for (const validator of validators) {
+      const result = applySchema(validator, value);
+      if (!isMisfit(result)) value = result === undefined ? value : result;
+      else if (validator !== json || !(validator instanceof z.ZodType)) return refuse(payload, result.reason);
+      // The issues of a JSON schema keep their paths into the value.
+      else return void payload.issues.push(...(validator.safeParse(value).error?.issues as z.core.$ZodRawIssue[]));
+    }
+  }).meta(described);
 }
 
-/** What a validator says that JSON Schema can say. References would point nowhere once it is moved. */
-function describe(validator: StandardSchema): JsonSchema {
-  if (!(validator instanceof z.ZodType)) return {};
-  const { $schema: _, ...described } = z.toJSONSchema(validator, { io: 'input', unrepresentable: 'any' });
-  return JSON.stringify(described).includes('"$ref"') ? {} : described;
+/** Whether the schema of a JSON column changes values, so that running it twice would not do. */
+export function convertsJson({ jsonSchema }: ColumnDefinition): boolean {
+  return jsonSchema instanceof z.ZodType && effectsOf(jsonSchema).converts;
+}
+
+/** The schema of `t.json(schema)`, if it can stand for the column as it is. */
+function ownSchema({ type, jsonSchema }: ColumnDefinition, mode: Mode): z.ZodType | undefined {
+  if (type.transform || !(jsonSchema instanceof z.ZodType)) return undefined;
+  const { converts, fills, isDescribable } = effectsOf(jsonSchema);
+  return converts || !isDescribable || (fills && mode === 'update') ? undefined : jsonSchema;
 }
 
 /** The schema of a column's values. Its validators apply only to input, as they never run on load. */
-export function schemaOfColumn(column: ColumnDefinition, isInput: boolean): z.ZodType {
+export function schemaOfColumn(column: ColumnDefinition, mode: Mode): z.ZodType {
   const { type, jsonSchema, validators, nullable, comment } = column;
-  const own = !type.transform && jsonSchema instanceof z.ZodType && hasJsonSchema(jsonSchema) ? jsonSchema : undefined;
-  const others = isInput ? validators.filter((each) => each !== own) : [];
-  let schema = own ?? schemaOfType(type, isInput && column.truncate);
+  const own = ownSchema(column, mode);
+  const others = mode === 'select' ? [] : validators.filter((each) => each !== own);
+  let schema = own ?? schemaOfType(type, mode !== 'select' && column.truncate);
+  // A validator may turn what is not JSON into JSON.
   if (type.kind === 'json' && others.length > 0 && !own) schema = z.unknown();
-  for (const validator of others) {
-    if (!isStandardSchema(validator)) continue;
-    // The model runs it again, so its output is not kept: a conversion must happen once.
-    schema = refined(schema, (value) => {
-      const result = applySchema(validator, value);
-      return isMisfit(result) ? result : value;
-    }).meta({ ...schema.meta(), ...describe(validator) });
+  if (mode === 'select' && jsonSchema && !own && !type.transform) schema = schema.meta(jsonSchemaOf(jsonSchema));
+  const standard = others.filter(isStandardSchema);
+  if (standard.length > 0) schema = validated(schema, standard, jsonSchema);
+  if (!nullable && !own) {
+    schema = checked(schema, (payload) => (payload.value === null ? refuse(payload, 'it cannot be null') : undefined));
   }
-  if (!nullable && !own) schema = schema.refine((value) => value !== null, 'it cannot be null');
   if (nullable) schema = schema.nullable();
+  if (mode === 'insert' && !own && !column.default && jsonSchema instanceof z.ZodDefault) {
+    schema = schema.default(() => jsonSchema.parse(undefined));
+  }
   return comment === undefined ? schema : schema.describe(comment);
 }

@@ -16,12 +16,11 @@ import { type Mapper, mapperOf } from '../mapping/mapper.js';
 import type { Attribute } from '../mapping/members.js';
 import type { Relationship } from '../mapping/relationship.js';
 import { textual } from '../serialization/values.js';
-import { schemaOfColumn, schemaOfType } from './columns.js';
+import { convertsJson, type Mode, schemaOfColumn, schemaOfType } from './columns.js';
+import { checkZodVersion } from './inspect.js';
 import type { SchemaInclude, Schemas } from './types.js';
 
 export type { SchemaInclude, Schemas };
-
-type Mode = 'select' | 'insert' | 'update';
 
 /** Where in the nesting a schema is. */
 interface Place {
@@ -56,6 +55,7 @@ function withDefault(schema: z.ZodType, { rules }: Attribute): z.ZodType {
     nodeOf(value) ||
     rules.hidden ||
     rules.type.transform ||
+    convertsJson(rules) ||
     rules.validators.some((each) => each !== rules.jsonSchema)
   ) {
     return schema.optional();
@@ -78,7 +78,7 @@ function inputSchema({ mapper, included, via }: Place, attribute: Attribute, mod
   // In a nested update, the key says which member is meant.
   if (mode === 'update' ? isGeneratedKey && !via : isGeneratedKey || isVersion || isParentKey) return undefined;
   if (attribute === mapper.discriminator && mapper.identity !== undefined) return z.literal(mapper.identity).optional();
-  const schema = schemaOfColumn(rules, true);
+  const schema = schemaOfColumn(rules, mode);
   if (mode === 'update') return schema.optional();
   if (included.some(([{ toParent, link }]) => toParent && link?.childNames.includes(name))) return schema.optional();
   if (rules.default) return withDefault(schema, attribute);
@@ -87,7 +87,7 @@ function inputSchema({ mapper, included, via }: Place, attribute: Attribute, mod
 
 function outputSchema({ rules }: Attribute): z.ZodType | undefined {
   if (rules.hidden) return undefined;
-  const schema = schemaOfColumn(rules, false);
+  const schema = schemaOfColumn(rules, 'select');
   return rules.deferred === undefined ? schema : schema.optional();
 }
 
@@ -131,6 +131,7 @@ function objectSchema(
 /**
  * Strict zod schemas for a model. They accept the JSON form of dates, bigints and binary, and give the model's.
  *
+ * @throws UnsupportedError if the installed zod is older than 4.1.
  * @example
  * const { insert } = schemas(User, { include: { devices: true } });
  * await db.save(User, insert.parse(request.body));
@@ -139,6 +140,7 @@ export function schemas<E, const Paths extends SchemaInclude<E> = Record<never, 
   model: Model<E>,
   { include }: { readonly include?: Paths } = {},
 ): Schemas<E, Paths> {
+  checkZodVersion();
   const mapper = mapperOf(model, 'schemas()');
   const make = (mode: Mode): never => objectSchema(mapper, include, mode, undefined, 0) as never;
   return { select: make('select'), insert: make('insert'), update: make('update') };
