@@ -81,10 +81,16 @@ export async function startDaemon(
   directory: string,
   probe: () => Promise<unknown>,
   kill?: NodeJS.Signals,
+  env?: NodeJS.ProcessEnv,
 ) {
   const logFile = join(directory, 'log');
   const log = openSync(logFile, 'a');
-  const daemon = startProcess(program, args, { ...unprivileged, cwd: directory, stdio: ['ignore', log, log] }, kill);
+  const daemon = startProcess(
+    program,
+    args,
+    { ...unprivileged, cwd: directory, env: { ...process.env, ...env }, stdio: ['ignore', log, log] },
+    kill,
+  );
   closeSync(log);
   for (const deadline = Date.now() + START_MS; ; await sleep(50)) {
     try {

@@ -38,7 +38,11 @@ function program(name: string, folder?: string) {
 }
 
 /** Makes a server's files with `prepare`, which returns its command line, and starts it. */
-async function launch(server: Server, prepare: (directory: string, port: number) => Promise<string[]>) {
+async function launch(
+  server: Server,
+  prepare: (directory: string, port: number) => Promise<string[]>,
+  env?: NodeJS.ProcessEnv,
+) {
   const directory = serverDirectory();
   const port = await sparePort();
   const admin = server === 'postgres' ? `postgres://root@127.0.0.1:${port}/postgres` : `mysql://root@127.0.0.1:${port}`;
@@ -55,7 +59,7 @@ async function launch(server: Server, prepare: (directory: string, port: number)
     stop: async () => daemon?.stop(server === 'postgres' ? 'SIGINT' : 'SIGTERM'),
     async start() {
       // SIGQUIT takes PostgreSQL's backends along, and leaves the same recovery to do.
-      daemon = await startDaemon(command, directory, probe, server === 'postgres' ? 'SIGQUIT' : 'SIGKILL');
+      daemon = await startDaemon(command, directory, probe, server === 'postgres' ? 'SIGQUIT' : 'SIGKILL', env);
     },
     async remove() {
       await own.crash();
@@ -79,29 +83,47 @@ export interface PostgresSetup {
   programs?: string;
   /** Makes it a streaming replica of this server. */
   primary?: OwnServer;
+  locale?: string;
+  /** More environment variables for the server. */
+  env?: NodeJS.ProcessEnv;
 }
 
-export function startPostgres({ settings, programs, primary }: PostgresSetup = {}) {
-  return launch('postgres', async (directory, port) => {
-    const data = join(directory, 'data');
-    if (primary) {
-      const copy = ['-d', primary.url, '-D', data, '--write-recovery-conf', '--checkpoint=fast', '--no-sync'];
-      await runTool(program('pg_basebackup', programs), copy, directory);
-    } else {
-      const fresh = ['-D', data, '-U', 'root', '-A', 'trust', '-E', 'UTF8', '--locale=C.UTF-8', '--no-sync'];
-      await runTool(program('initdb', programs), fresh, directory);
-    }
-    // Without fsync a server still survives its own crash, though not the machine's.
-    const all = { port, listen_addresses: '127.0.0.1', unix_socket_directories: directory, fsync: 'off', ...settings };
-    return [program('postgres', programs), '-D', data, ...Object.entries(all).map(([k, v]) => `--${k}=${v}`)];
-  });
+export function startPostgres({ settings, programs, primary, locale = 'C.UTF-8', env }: PostgresSetup = {}) {
+  return launch(
+    'postgres',
+    async (directory, port) => {
+      const data = join(directory, 'data');
+      if (primary) {
+        const copy = ['-d', primary.url, '-D', data, '--write-recovery-conf', '--checkpoint=fast', '--no-sync'];
+        await runTool(program('pg_basebackup', programs), copy, directory);
+      } else {
+        const fresh = ['-D', data, '-U', 'root', '-A', 'trust', '-E', 'UTF8', `--locale=${locale}`, '--no-sync'];
+        await runTool(program('initdb', programs), fresh, directory);
+      }
+      // Without fsync a server still survives its own crash, though not the machine's.
+      const all = {
+        port,
+        listen_addresses: '127.0.0.1',
+        unix_socket_directories: directory,
+        fsync: 'off',
+        ...settings,
+      };
+      return [program('postgres', programs), '-D', data, ...Object.entries(all).map(([k, v]) => `--${k}=${v}`)];
+    },
+    env,
+  );
+}
+
+/** The one setting that a server of the MySQL family must be given when its files are made, too. */
+function nameCase(settings: Record<string, string> | undefined) {
+  return `--lower-case-table-names=${settings?.['lower-case-table-names'] ?? 0}`;
 }
 
 export function startMariadb({ settings }: { settings?: Record<string, string> } = {}) {
   return launch('mysql', async (directory, port) => {
     const common = ['--no-defaults', `--datadir=${join(directory, 'data')}`, '--innodb-log-file-size=16M'];
     const fresh = ['--auth-root-authentication-method=normal', '--skip-test-db', '--skip-name-resolve'];
-    await runTool(program('mariadb-install-db'), [...common, ...fresh], directory);
+    await runTool(program('mariadb-install-db'), [...common, ...fresh, nameCase(settings)], directory);
     const all = {
       port,
       'bind-address': '127.0.0.1',
@@ -120,13 +142,14 @@ export function startMariadb({ settings }: { settings?: Record<string, string> }
 }
 
 /** Starts MySQL itself, from the folder of its programs. */
-export function startMysql(programs: string) {
+export function startMysql(programs: string, { settings = {} }: { settings?: Record<string, string> } = {}) {
   return launch('mysql', async (directory, port) => {
     const mysqld = program('mysqld', programs);
     const common = ['--no-defaults', `--datadir=${join(directory, 'data')}`, '--innodb-flush-method=nosync'];
-    await runTool(mysqld, [...common, '--initialize-insecure'], directory);
+    await runTool(mysqld, [...common, '--initialize-insecure', nameCase(settings)], directory);
     const own = [`--port=${port}`, '--bind-address=127.0.0.1', `--socket=${join(directory, 'socket')}`, '--mysqlx=OFF'];
-    return [mysqld, ...common, ...own, '--innodb-flush-log-at-trx-commit=2', '--sync-binlog=0'];
+    const given = Object.entries(settings).map(([k, v]) => `--${k}=${v}`);
+    return [mysqld, ...common, ...own, '--innodb-flush-log-at-trx-commit=2', '--sync-binlog=0', ...given];
   });
 }
 
