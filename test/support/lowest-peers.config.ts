@@ -10,7 +10,7 @@ const lowest = ['express', 'fastify', 'hono', 'zod'].map((name) => ({
 
 export default defineConfig({
   root: fileURLToPath(new URL('../..', import.meta.url)),
-  resolve: { alias: [...(base.resolve?.alias as object[]), ...lowest] },
+  resolve: { alias: [...base.resolve.alias, ...lowest] },
   test: {
     ...base.test,
     include: ['test/services/{frameworks,middleware,zod}.test.ts'],

@@ -118,10 +118,14 @@ function validated(schema: z.ZodType, validators: readonly StandardSchema[], jso
     let { value } = payload;
     for (const validator of validators) {
       const result = applySchema(validator, value);
-      if (!isMisfit(result)) value = result === undefined ? value : result;
-      else if (validator !== json || !(validator instanceof z.ZodType)) return refuse(payload, result.reason);
-      // The issues of a JSON schema keep their paths into the value.
-      else return void payload.issues.push(...(validator.safeParse(value).error?.issues as z.core.$ZodRawIssue[]));
+      if (isMisfit(result)) {
+        // The issues of a JSON schema keep their paths into the value.
+        const error = validator === json && validator instanceof z.ZodType && validator.safeParse(value).error;
+        if (error) payload.issues.push(...(error.issues as z.core.$ZodRawIssue[]));
+        else refuse(payload, result.reason);
+        return;
+      }
+      if (result !== undefined) value = result;
     }
   }).meta(described);
 }
