@@ -82,7 +82,7 @@ export type {
 } from './services/types.js';
 export type { DatabaseEvents, DatabaseOptions, Models, SchemaOptions } from './session/database.js';
 export type { GetOptions } from './session/get.js';
-export type { Observer, SessionEvents } from './session/home.js';
 export type { SessionOptions, TransactionOptions } from './session/options.js';
 export type { RefreshOptions } from './session/session.js';
-export type { Status } from './state/state.js';
+export type { Observer, SessionEvents } from './session/session-factory.js';
+export type { Status } from './state/instance-state.js';

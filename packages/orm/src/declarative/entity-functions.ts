@@ -13,17 +13,17 @@ import {
   Flag,
   findState,
   hasValue,
+  type InstanceState,
   isNew,
   notAnEntity,
-  type State,
   type Status,
   unitOf,
-} from '../state/state.js';
+} from '../state/instance-state.js';
 import type { Model, SessionTypes } from './model-types.js';
 import type { FieldsOf, Patch, PrimaryKey } from './types.js';
 
 /** The state of an argument that must be an entity. */
-export function requireState(entity: unknown, use: string, catalog?: Catalog): State {
+export function requireState(entity: unknown, use: string, catalog?: Catalog): InstanceState {
   const state = findState(entity) ?? entityState(entity, catalog?.mapperFor(entity));
   if (state) return state;
   throw notAnEntity(entity, use);
@@ -102,7 +102,7 @@ function modelInfo(mapper: Mapper): ModelInfo {
   };
 }
 
-function changesOf(state: State): EntityInfo['changes'] {
+function changesOf(state: InstanceState): EntityInfo['changes'] {
   const changes = {};
   if (!(state.flags & Flag.released)) detectInPlace(state);
   const changed = isNew(state)
@@ -112,7 +112,7 @@ function changesOf(state: State): EntityInfo['changes'] {
   return changes;
 }
 
-function entityInfo(state: State): EntityInfo {
+function entityInfo(state: InstanceState): EntityInfo {
   return {
     get state() {
       return state.status;
@@ -121,14 +121,14 @@ function entityInfo(state: State): EntityInfo {
       return changesOf(state);
     },
     get session() {
-      return (unitOf(state)?.host.session ?? null) as never;
+      return (unitOf(state)?.owner.session ?? null) as never;
     },
     model: state.mapper.model as Model,
     isLoaded(name) {
       const member = state.mapper.members.get(name);
       if (member?.kind === 'relationship') return loadedValue(state, member) !== undefined;
       if (member?.kind === 'column' || member?.kind === 'computed')
-        return (isNew(state) ? (state.entity as State['values'])[name] : state.values[name]) !== undefined;
+        return (isNew(state) ? (state.entity as InstanceState['values'])[name] : state.values[name]) !== undefined;
       return member !== undefined && (member.kind !== 'proxy' || this.isLoaded(member.via as string));
     },
   };

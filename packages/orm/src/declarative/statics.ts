@@ -5,7 +5,7 @@ import { computed, type Field, type HybridMethod, type HybridSides, hybrid } fro
 import { type Handler, MAPPER, type Mapper } from '../mapping/mapper.js';
 import { MODEL_EVENTS, type ModelEvent } from '../mapping/options.js';
 import { instantiate } from '../state/assign.js';
-import { classFor, parse } from '../state/nested.js';
+import { classFor, parseData } from '../state/entity-data.js';
 import { planModelWrite } from '../statements/plan.js';
 
 interface Self {
@@ -50,7 +50,7 @@ export const statics = Object.getOwnPropertyDescriptors({
     };
   },
   fromData(this: Self, data: unknown): object {
-    return instantiate(parse(classFor(this[MAPPER], data), data, undefined)).entity;
+    return instantiate(parseData(classFor(this[MAPPER], data), data, undefined)).entity;
   },
   hybrid(this: Self, name: string, sides: HybridSides<unknown>) {
     return this.define(name, hybrid(sides));

@@ -1,21 +1,21 @@
 import { groupBy, NONE, pushTo, type Task } from '@athanor/core/internal';
-import type { Desk } from '../loading/desk.js';
 import { finishLoad, loadRelationship } from '../loading/eager.js';
+import type { QueryExecutor } from '../loading/executor.js';
+import { fillCollection, placeUnflushed, reconcile } from '../loading/fill.js';
 import { Load } from '../loading/load.js';
 import { type Found, fetchRelated } from '../loading/related.js';
-import { placeUnflushed, reconcile, settleMembers } from '../loading/settle.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Link, Relationship } from '../mapping/relationship.js';
+import { inBulk, peekCollection } from '../state/collection-state.js';
 import { knownRelated, parentOf, setParent } from '../state/graph.js';
 import { loadedValue } from '../state/handles.js';
-import { doom, unmark } from '../state/lifecycle.js';
-import { inBulk, peekMembers } from '../state/members.js';
-import { Flag, isNew, type State, storedValue } from '../state/state.js';
+import { Flag, type InstanceState, isNew, storedValue } from '../state/instance-state.js';
+import { markRemoved, unmark } from '../state/lifecycle.js';
 
-import type { Unit } from '../state/unit.js';
-import { actsOnDelete } from './carried.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
+import { actsOnDelete } from './referential-actions.js';
 
-const isHard = ({ flags }: State): boolean => (flags & Flag.hard) !== 0;
+const isHard = ({ flags }: InstanceState): boolean => (flags & Flag.hard) !== 0;
 
 /** Whether the database's own action on the foreign key takes care of children that are not deleted with their parent. */
 function isLeftToDatabase({ link, field }: Relationship): boolean {
@@ -25,16 +25,21 @@ function isLeftToDatabase({ link, field }: Relationship): boolean {
 }
 
 /** The session's entity for the row of one that a stream may have let go of. */
-function inSession(unit: Unit, state: State): State {
+function inSession(unit: UnitOfWork, state: InstanceState): InstanceState {
   if (state.unit !== unit || !(state.flags & Flag.released)) return state;
-  const twin = unit.find(state.mapper.root, state.token);
+  const twin = unit.find(state.mapper.root, state.identityKey);
   if (!twin) unit.reclaim(state);
   return twin ?? state;
 }
 
 /** All that a relationship holds for each owner, which this reads where memory may not have it all. */
-function* membersOfAll(load: Load, relationship: Relationship, owners: readonly State[], hard: boolean): Task<Found> {
-  const { unit } = load.desk;
+function* membersOfAll(
+  load: Load,
+  relationship: Relationship,
+  owners: readonly InstanceState[],
+  hard: boolean,
+): Task<Found> {
+  const { unit } = load.executor;
   const path = { relationship, children: NONE };
   const hasHidden = hard && unit.catalog.familyOf(relationship.target).some((mapper) => mapper.softDelete);
   const all: Found = new Map();
@@ -46,13 +51,13 @@ function* membersOfAll(load: Load, relationship: Relationship, owners: readonly 
       owners.filter((owner) => loadedValue(owner, relationship) === undefined),
     );
   } else if (!(hard && relationship.field.options.passiveDeletes)) {
-    const unknown = owners.filter((owner) => hasHidden || !peekMembers(owner, relationship)?.isComplete);
+    const unknown = owners.filter((owner) => hasHidden || !peekCollection(owner, relationship)?.isComplete);
     const found = unknown.length > 0 ? yield* fetchRelated(load, path, relationship, unknown, hard) : all;
     placeUnflushed(unit, relationship);
     for (const owner of unknown) {
       const rows = found.get(owner) ?? NONE;
-      const isKept = !hasHidden && peekMembers(owner, relationship)?.loaded === true;
-      if (isKept) settleMembers(unit, owner, relationship, rows, false);
+      const isKept = !hasHidden && peekCollection(owner, relationship)?.loaded === true;
+      if (isKept) fillCollection(unit, owner, relationship, rows, false);
       // A one-to-one shows one child, even while two point at its owner.
       if (!isKept || !relationship.many) all.set(owner, reconcile(unit, owner, relationship, rows));
     }
@@ -67,10 +72,10 @@ function* membersOfAll(load: Load, relationship: Relationship, owners: readonly 
 }
 
 function byRelationship(
-  states: readonly State[],
+  states: readonly InstanceState[],
   isWanted: (relationship: Relationship) => boolean,
-): Map<Relationship, State[]> {
-  const owners = new Map<Relationship, State[]>();
+): Map<Relationship, InstanceState[]> {
+  const owners = new Map<Relationship, InstanceState[]>();
   for (const state of states) {
     layoutOf(state.mapper);
     for (const relationship of state.mapper.relationships)
@@ -80,11 +85,15 @@ function byRelationship(
 }
 
 /** Dooms what is deleted with these entities, at any depth, and gives all whose deletion was followed. */
-function* spread(load: Load, start: readonly State[], followed: Map<State, boolean>): Task<State[]> {
-  const { unit } = load.desk;
-  const reached: State[] = [];
+function* spread(
+  load: Load,
+  start: readonly InstanceState[],
+  followed: Map<InstanceState, boolean>,
+): Task<InstanceState[]> {
+  const { unit } = load.executor;
+  const reached: InstanceState[] = [];
   for (let level = start; level.length > 0; ) {
-    const next = new Set<State>();
+    const next = new Set<InstanceState>();
     for (const state of level) {
       followed.set(state, isHard(state));
       reached.push(state);
@@ -98,7 +107,7 @@ function* spread(load: Load, start: readonly State[], followed: Map<State, boole
           for (const members of found.values()) {
             for (const member of members) {
               if (member.unit !== unit || member.status === 'deleted' || !(hard || member.mapper.softDelete)) continue;
-              doom(unit, member, hard);
+              markRemoved(unit, member, hard);
               if (!isNew(member) && followed.get(member) !== isHard(member)) next.add(member);
             }
           }
@@ -111,13 +120,13 @@ function* spread(load: Load, start: readonly State[], followed: Map<State, boole
 }
 
 /** Does to entities with unwritten changes what ON DELETE would, since their rows may be written after it has acted. */
-function actOnUnwritten(unit: Unit): void {
+function actOnUnwritten(unit: UnitOfWork): void {
   inBulk(() => {
     for (const child of [...(unit.pending ?? NONE), ...(unit.dirty ?? NONE)]) {
       for (const link of layoutOf(child.mapper).links) {
         const parent = actsOnDelete(link) && child.unit === unit && !isHard(child) && parentOf(child, link);
         if (!parent || !isHard(parent)) continue;
-        if (link.constraint?.onDelete === 'cascade') doom(unit, child, true);
+        if (link.constraint?.onDelete === 'cascade') markRemoved(unit, child, true);
         else setParent(child, link, null);
       }
     }
@@ -128,10 +137,10 @@ function actOnUnwritten(unit: Unit): void {
  * Carries deletions to the entities that depend on them. `followed` has those that were dealt with, and whether as
  * hard ones. It is true if there were more.
  */
-export function* cascadeDeletes(desk: Desk, followed: Map<State, boolean>): Task<boolean> {
-  const start = [...(desk.unit.doomed ?? NONE)].filter((state) => followed.get(state) !== isHard(state));
+export function* cascadeDeletes(executor: QueryExecutor, followed: Map<InstanceState, boolean>): Task<boolean> {
+  const start = [...(executor.unit.removed ?? NONE)].filter((state) => followed.get(state) !== isHard(state));
   if (start.length === 0) return false;
-  const load = new Load(desk);
+  const load = new Load(executor);
   const removed = (yield* spread(load, start, followed)).filter(isHard);
   const releases = (each: Relationship): boolean =>
     !!each.link && !each.toParent && !each.cascades.delete && !isLeftToDatabase(each);
@@ -144,19 +153,20 @@ export function* cascadeDeletes(desk: Desk, followed: Map<State, boolean>): Task
       }
     });
   }
-  if (removed.some(({ mapper }) => mapper.root.linksIn.some(actsOnDelete))) actOnUnwritten(desk.unit);
+  if (removed.some(({ mapper }) => mapper.root.linksIn.some(actsOnDelete))) actOnUnwritten(executor.unit);
   yield* finishLoad(load);
   return true;
 }
 
 /** Restores the children that were soft-deleted together with these entities. */
-export function* cascadeRestores(desk: Desk, start: readonly State[]): Task {
-  const load = new Load(desk);
-  const markOf = (state: State): unknown => state.mapper.softDelete && storedValue(state, state.mapper.softDelete);
+export function* cascadeRestores(executor: QueryExecutor, start: readonly InstanceState[]): Task {
+  const load = new Load(executor);
+  const markOf = (state: InstanceState): unknown =>
+    state.mapper.softDelete && storedValue(state, state.mapper.softDelete);
   const isTogether = (a: unknown, b: unknown): boolean =>
     !!a && !!b && (!(a instanceof Date && b instanceof Date) || a.getTime() === b.getTime());
   for (let level = start; level.length > 0; ) {
-    const next: State[] = [];
+    const next: InstanceState[] = [];
     for (const state of level) state.flags &= ~Flag.restoring;
     for (const [relationship, owners] of byRelationship(level, ({ cascades }) => cascades.delete)) {
       for (const [owner, members] of yield* fetchRelated(
@@ -166,11 +176,11 @@ export function* cascadeRestores(desk: Desk, start: readonly State[]): Task {
         owners,
         true,
       )) {
-        for (const member of reconcile(desk.unit, owner, relationship, members)) {
+        for (const member of reconcile(executor.unit, owner, relationship, members)) {
           const { softDelete } = member.mapper;
           if (!softDelete || !member.values[softDelete.name] || !isTogether(markOf(owner), markOf(member))) continue;
           unmark(member);
-          peekMembers(owner, relationship)?.put(member);
+          peekCollection(owner, relationship)?.put(member);
           next.push(member);
         }
       }

@@ -1,25 +1,31 @@
 import { FlushOrderError } from '@athanor/core';
-import { describeEntity } from '../state/state.js';
-import { type Need, Step } from './step.js';
+import { describeEntity } from '../state/instance-state.js';
+import { type Dependency, RowWrite } from './row-write.js';
 
-function patchFor(main: Step, names: readonly string[]): Step {
-  const patch = new Step('update', main.state);
+function patchFor(main: RowWrite, names: readonly string[]): RowWrite {
+  const patch = new RowWrite('update', main.state);
   patch.main = main;
   patch.attributes = names.map((name) => main.state.mapper.attribute(name));
   return patch;
 }
 
-const binding = (on: Step, { reason }: Need): Need => ({ on, way: undefined, names: [], reason, inline: false });
+const binding = (on: RowWrite, { reason }: Dependency): Dependency => ({
+  on,
+  way: undefined,
+  names: [],
+  reason,
+  inline: false,
+});
 
-/** Frees a step of one need, with an extra update if that takes one. No extra update can be part of a cycle. */
-export function loosen(step: Step, need: Need, patches: Step[]): void {
-  const { on, way, names } = need;
-  const needs = step.needs as Need[];
+/** Frees a write of one dependency, with an extra update if that takes one. No extra update can be part of a cycle. */
+export function loosen(write: RowWrite, dependency: Dependency, patches: RowWrite[]): void {
+  const { on, way, names } = dependency;
+  const dependencies = write.dependencies as Dependency[];
   if (way === 'later') {
-    const patch = patchFor(step, names);
-    step.blanks = [...step.blanks, ...names];
-    patch.parents = step.parents;
-    patch.needs = [binding(step, need), binding(on, need)];
+    const patch = patchFor(write, names);
+    write.blanks = [...write.blanks, ...names];
+    patch.parents = write.parents;
+    patch.dependencies = [binding(write, dependency), binding(on, dependency)];
     patches.push(patch);
   } else if (way === 'sooner') {
     const patch = patchFor(on, names);
@@ -27,31 +33,31 @@ export function loosen(step: Step, need: Need, patches: Step[]): void {
     // The version stays last.
     if (on.kind === 'update')
       on.attributes = [...patch.attributes.filter((each) => !on.attributes.includes(each)), ...on.attributes];
-    on.need(binding(patch, need));
-    needs.push(binding(patch, need));
+    on.dependOn(binding(patch, dependency));
+    dependencies.push(binding(patch, dependency));
     patches.push(patch);
   }
-  need.way = undefined;
-  need.on = FREE;
+  dependency.way = undefined;
+  dependency.on = FREE;
 }
 
-/** Stands in a need that has been dealt with. */
-const FREE = Object.assign(new Step('update', undefined as never), { scheduled: true });
+/** Stands in a dependency that has been dealt with. */
+const FREE = Object.assign(new RowWrite('update', undefined as never), { scheduled: true });
 
 interface Visit {
-  readonly step: Step;
-  /** How many of its needs have been looked at. */
+  readonly write: RowWrite;
+  /** How many of its dependencies have been looked at. */
   next: number;
 }
 
-const lastNeed = ({ step, next }: Visit): Need => (step.needs as Need[])[next - 1];
+const lastDependency = ({ write, next }: Visit): Dependency => (write.dependencies as Dependency[])[next - 1];
 
 function noOrder(cycle: readonly Visit[]): FlushOrderError {
   const shown = cycle
     .slice(0, 4)
     .map(
       (visit) =>
-        `${describeEntity(visit.step.state)} waits for ${describeEntity(lastNeed(visit).on.state)} because of ${lastNeed(visit).reason}`,
+        `${describeEntity(visit.write.state)} waits for ${describeEntity(lastDependency(visit).on.state)} because of ${lastDependency(visit).reason}`,
     );
   return new FlushOrderError(
     `No order of statements can write these changes: ${shown.join('; ')}${cycle.length > 4 ? '; and so on' : ''}. ` +
@@ -59,30 +65,30 @@ function noOrder(cycle: readonly Visit[]): FlushOrderError {
   );
 }
 
-/** Loosens needs until these steps have an order, and gives the extra updates. */
-export function breakCycles(steps: readonly Step[]): Step[] {
-  const patches: Step[] = [];
-  /** A step's place on the path, or -1 once no cycle leads through it. */
-  const places = new Map<Step, number>();
+/** Loosens dependencies until these writes have an order, and gives the extra updates. */
+export function breakCycles(writes: readonly RowWrite[]): RowWrite[] {
+  const patches: RowWrite[] = [];
+  /** A write's place on the path, or -1 once no cycle leads through it. */
+  const places = new Map<RowWrite, number>();
   const path: Visit[] = [];
-  for (const start of steps) {
-    if (!places.has(start)) places.set(start, path.push({ step: start, next: 0 }) - 1);
+  for (const start of writes) {
+    if (!places.has(start)) places.set(start, path.push({ write: start, next: 0 }) - 1);
     for (let top = path.at(-1); top; top = path.at(-1)) {
-      const need = top.step.needs?.[top.next++];
-      if (!need) {
-        places.set(top.step, -1);
+      const dependency = top.write.dependencies?.[top.next++];
+      if (!dependency) {
+        places.set(top.write, -1);
         path.pop();
         continue;
       }
-      const place = need.on.scheduled ? -1 : places.get(need.on);
-      if (place === undefined) places.set(need.on, path.push({ step: need.on, next: 0 }) - 1);
+      const place = dependency.on.scheduled ? -1 : places.get(dependency.on);
+      if (place === undefined) places.set(dependency.on, path.push({ write: dependency.on, next: 0 }) - 1);
       if (place === undefined || place < 0) continue;
       let at = path.length - 1;
-      while (at >= place && !lastNeed(path[at]).way) at--;
+      while (at >= place && !lastDependency(path[at]).way) at--;
       if (at < place) throw noOrder(path.slice(place));
-      loosen(path[at].step, lastNeed(path[at]), patches);
-      // What lay beyond that need is looked at again, from another start.
-      for (const { step } of path.splice(at + 1)) places.delete(step);
+      loosen(path[at].write, lastDependency(path[at]), patches);
+      // What lay beyond that dependency is looked at again, from another start.
+      for (const { write } of path.splice(at + 1)) places.delete(write);
     }
   }
   return patches;

@@ -8,21 +8,21 @@ import {
   SOURCE,
   type Task,
 } from '@athanor/core/internal';
-import { channelFor, type Desk, KEYS_PER_STATEMENT, keyCondition, selectRows } from '../loading/desk.js';
+import { channelFor, KEYS_PER_STATEMENT, keyCondition, type QueryExecutor, selectRows } from '../loading/executor.js';
+import type { TablePart } from '../mapping/attributes.js';
 import type { Mapper } from '../mapping/mapper.js';
-import type { TablePart } from '../mapping/members.js';
-import { compareKeys } from '../state/state.js';
-import { reachedByDelete } from './carried.js';
-import type { Plan } from './plan.js';
+import { compareKeys } from '../state/instance-state.js';
+import type { FlushPlan } from './plan.js';
+import { reachedByDelete } from './referential-actions.js';
 import { checkMatched, findersOf, nodesOf } from './row-keys.js';
-import type { Step } from './step.js';
+import type { RowWrite } from './row-write.js';
 
-function rowsOf(plan: Plan, part: TablePart, steps: readonly Step[]): Expr[] {
-  const columns = findersOf(plan, steps[0], part);
+function rowsOf(plan: FlushPlan, part: TablePart, writes: readonly RowWrite[]): Expr[] {
+  const columns = findersOf(plan, writes[0], part);
   const nodes = nodesOf(part.table, columns);
   // A null, which an old row's version may be, is equal to nothing in a list.
   const byNull = groupBy(
-    steps.map((step) => columns.map(({ key }) => step.held(key))),
+    writes.map((write) => columns.map(({ key }) => write.held(key))),
     (key) => key.includes(null),
   );
   const terms = [...byNull].flatMap(([hasNull, keys]) =>
@@ -33,36 +33,36 @@ function rowsOf(plan: Plan, part: TablePart, steps: readonly Step[]): Expr[] {
 
 /** The deletions of one round. */
 export class Deletions {
-  readonly #desk: Desk;
-  readonly #plan: Plan;
+  readonly #executor: QueryExecutor;
+  readonly #plan: FlushPlan;
   /** The root classes whose rows were counted before any was deleted. */
   readonly #counted = new Set<Mapper>();
 
-  constructor(desk: Desk, plan: Plan) {
-    this.#desk = desk;
+  constructor(executor: QueryExecutor, plan: FlushPlan) {
+    this.#executor = executor;
     this.#plan = plan;
   }
 
   /** Where the database's own cascade may take a row before its statement does, a missed row proves nothing later. */
   *countFirst(): Task {
     const byRoot = groupBy(
-      this.#plan.steps.filter(({ kind }) => kind === 'delete'),
+      this.#plan.writes.filter(({ kind }) => kind === 'delete'),
       ({ state }) => state.mapper.root,
     );
-    for (const [root, steps] of byRoot) {
+    for (const [root, writes] of byRoot) {
       const cascades = root.linksOut.some(({ constraint }) => constraint?.onDelete === 'cascade');
       const isAtRisk = (other: Mapper): boolean =>
         reachedByDelete(other).has(root) &&
         (other === root
-          ? steps.length > 1
+          ? writes.length > 1
           : reachedByDelete(root).has(other) || !root.linksOut.some(({ parent }) => parent === other));
       if (!cascades || ![...byRoot.keys()].some(isAtRisk)) continue;
       this.#counted.add(root);
-      yield* this.#each(steps, function* (this: Deletions, channel, { table }, where, chunk) {
+      yield* this.#each(writes, function* (this: Deletions, channel, { table }, where, chunk) {
         const outputs = outputList(nodesOf(table, table.primaryKey));
         checkMatched(
           chunk,
-          (yield* selectRows(this.#desk, channel, {
+          (yield* selectRows(this.#executor, channel, {
             kind: 'select',
             outputs,
             from: [table[SOURCE]],
@@ -74,22 +74,22 @@ export class Deletions {
     }
   }
 
-  *run(steps: Step[]): Task {
-    steps.sort((a, b) => compareKeys(a.state, b.state));
-    yield* this.#each(steps, function* (this: Deletions, channel, { table }, where, chunk) {
+  *run(writes: RowWrite[]): Task {
+    writes.sort((a, b) => compareKeys(a.state, b.state));
+    yield* this.#each(writes, function* (this: Deletions, channel, { table }, where, chunk) {
       const { rowCount } = yield* channel.run(
-        channel.gateway.bind({ kind: 'delete', target: table[SOURCE], where }, this.#desk.unit.setting),
+        channel.gateway.bind({ kind: 'delete', target: table[SOURCE], where }, this.#executor.unit.environment),
       );
       if (!this.#counted.has(chunk[0].state.mapper.root)) checkMatched(chunk, rowCount);
     });
   }
 
   *#each(
-    steps: readonly Step[],
-    work: (this: Deletions, channel: Channel, part: TablePart, where: Expr[], chunk: readonly Step[]) => Task,
+    writes: readonly RowWrite[],
+    work: (this: Deletions, channel: Channel, part: TablePart, where: Expr[], chunk: readonly RowWrite[]) => Task,
   ): Task {
-    for (const [mapper, own] of groupBy(steps, (step) => step.state.mapper)) {
-      const channel = channelFor(this.#desk, mapper);
+    for (const [mapper, own] of groupBy(writes, (write) => write.state.mapper)) {
+      const channel = channelFor(this.#executor, mapper);
       for (const part of mapper.parts.toReversed()) {
         for (const chunk of chunks(own, KEYS_PER_STATEMENT))
           yield* work.call(this, channel, part, rowsOf(this.#plan, part, chunk), chunk);

@@ -14,9 +14,9 @@ import {
   tokenText,
   valueToken,
 } from '@athanor/core/internal';
-import { type Desk, keyCondition, selectRows } from '../loading/desk.js';
-import type { Attribute } from '../mapping/members.js';
-import type { Step } from './step.js';
+import { keyCondition, type QueryExecutor, selectRows } from '../loading/executor.js';
+import type { Attribute } from '../mapping/attributes.js';
+import type { RowWrite } from './row-write.js';
 
 /** No database promises to return rows in the order of an INSERT. Keys that ascend as they came were made in it. */
 export function ascends({ gateway }: Channel, table: Table, rows: readonly unknown[][]): boolean {
@@ -26,13 +26,13 @@ export function ascends({ gateway }: Channel, table: Table, rows: readonly unkno
   return true;
 }
 
-/** Gives the rows that an INSERT returned in the order of its steps, by what each has stored. */
+/** Gives the rows that an INSERT returned in the order of its writes, by what each has stored. */
 export function* alignByContent(
-  desk: Desk,
+  executor: QueryExecutor,
   channel: Channel,
   table: Table,
   columns: readonly ColumnDefinition[],
-  steps: readonly Step[],
+  writes: readonly RowWrite[],
   rows: unknown[][],
 ): Task<unknown[][]> {
   const key = table.autoIncrement as ColumnDefinition;
@@ -50,7 +50,7 @@ export function* alignByContent(
     values.map((value, index) => tokenText(valueToken(columns[index].type, value ?? null))).join();
   const returned = new Map(rows.map((row) => [decodeStored(row[0]), row]));
   const byContent = new Map<string, (unknown[] | undefined)[]>();
-  for (const [id, ...cells] of yield* selectRows(desk, channel, {
+  for (const [id, ...cells] of yield* selectRows(executor, channel, {
     kind: 'select',
     outputs: outputList(nodes),
     from: [table[SOURCE]],
@@ -62,8 +62,8 @@ export function* alignByContent(
       returned.get(decodeStored(id)),
     );
   }
-  return steps.map((step) => {
-    const row = byContent.get(contentOf(columns.map((column) => step.written(column.key))))?.pop();
+  return writes.map((write) => {
+    const row = byContent.get(contentOf(columns.map((column) => write.written(column.key))))?.pop();
     if (row) return row;
     throw new DatabaseError(
       `The keys of new rows of ${table.name} came out of order, and a trigger changed the rows, so they cannot be matched to their entities. Flush them one by one.`,

@@ -1,9 +1,9 @@
 import type { Dialect, Table } from '@athanor/core';
 import { type ColumnDefinition, type Decoder, NONE } from '@athanor/core/internal';
+import type { Attribute, TablePart } from '../mapping/attributes.js';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Attribute, TablePart } from '../mapping/members.js';
-import { type RowWriter, rowWriter } from './row-writer.js';
-import type { Omissions, Step } from './step.js';
+import { type BatchWriter, rowWriter } from './batch-writer.js';
+import type { Omissions, RowWrite } from './row-write.js';
 
 /** How new rows go into one table, and how what the database made of them comes back. */
 export interface InsertShape {
@@ -21,7 +21,7 @@ export interface InsertShape {
   readonly readLater: readonly string[];
   /** Nothing would tell the rows of one statement apart. */
   readonly singly: boolean;
-  readonly writer: RowWriter;
+  readonly writer: BatchWriter;
 }
 
 /** The attributes that follow from a key which the database has yet to make. */
@@ -33,7 +33,7 @@ function shapeOf(
   mapper: Mapper,
   { table, columns: own }: TablePart,
   omissions: Omissions,
-  expressions: Step['expressions'],
+  expressions: RowWrite['expressions'],
 ): InsertShape {
   const { insertReturning, returningSeesTriggers } = dialect.capabilities;
   const byServer = omissions.byServer.map(({ column }) => column).filter((column) => column.table === table);
@@ -72,10 +72,10 @@ export const cellsOf = (
 
 const known = new WeakMap<Omissions, { readonly dialect: Dialect; readonly shapes: readonly InsertShape[] }>();
 
-/** The shape for each table of a step's entity. */
+/** The shape for each table of a write's entity. */
 export function insertShapes(
   dialect: Dialect,
-  { state: { mapper }, omissions, expressions }: Step,
+  { state: { mapper }, omissions, expressions }: RowWrite,
 ): readonly InsertShape[] {
   const cached = expressions ? undefined : known.get(omissions as Omissions);
   if (cached?.dialect === dialect) return cached.shapes;

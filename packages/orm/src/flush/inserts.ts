@@ -12,75 +12,75 @@ import {
   type Task,
   valueNode,
 } from '@athanor/core/internal';
-import { channelFor, type Desk, selectRows } from '../loading/desk.js';
+import { channelFor, type QueryExecutor, selectRows } from '../loading/executor.js';
 import { tokenReader } from '../loading/related.js';
-import type { Attribute } from '../mapping/members.js';
+import type { Attribute } from '../mapping/attributes.js';
 import { takenKey } from '../state/assign.js';
-import { Flag, storedValues, tokenOf } from '../state/state.js';
+import { Flag, storedValues, tokenOf } from '../state/instance-state.js';
 import { markGone } from '../state/stored.js';
+import { rowWriter } from './batch-writer.js';
 import { alignByContent, ascends, placeholderFor } from './generated-keys.js';
 import { cellsOf, type InsertShape, insertShapes, unfilledOf } from './insert-shape.js';
 import type { ReadBack } from './read-back.js';
-import { rowWriter } from './row-writer.js';
-import type { Wave } from './schedule.js';
-import { type Omissions, planned, type Step, setPlanned } from './step.js';
+import { type Omissions, planned, type RowWrite, setPlanned } from './row-write.js';
+import type { Batch } from './schedule.js';
 
-const keyToken = ({ state }: Step): unknown => tokenOf(state.mapper, state.mapper.keyNames, storedValues(state));
+const keyToken = ({ state }: RowWrite): unknown => tokenOf(state.mapper, state.mapper.keyNames, storedValues(state));
 
 /** Inserts entities of one class that leave the same attributes to the database. */
 class Insertion {
-  readonly #desk: Desk;
+  readonly #executor: QueryExecutor;
   readonly #channel: Channel;
-  readonly #steps: readonly Step[];
+  readonly #writes: readonly RowWrite[];
   readonly #readBack: ReadBack;
   readonly #omissions: Omissions;
   /** The attributes that wait for a key which is not known yet. */
   readonly #unfilled: readonly Attribute[];
 
-  constructor(desk: Desk, steps: readonly Step[], readBack: ReadBack) {
-    this.#desk = desk;
-    this.#channel = channelFor(desk, steps[0].state.mapper);
-    this.#steps = steps;
+  constructor(executor: QueryExecutor, writes: readonly RowWrite[], readBack: ReadBack) {
+    this.#executor = executor;
+    this.#channel = channelFor(executor, writes[0].state.mapper);
+    this.#writes = writes;
     this.#readBack = readBack;
-    this.#omissions = steps[0].omissions as Omissions;
+    this.#omissions = writes[0].omissions as Omissions;
     this.#unfilled = unfilledOf(this.#omissions);
   }
 
   *run(): Task {
     this.#complete();
-    for (const shape of insertShapes(this.#channel.gateway.dialect, this.#steps[0])) yield* this.#insert(shape);
+    for (const shape of insertShapes(this.#channel.gateway.dialect, this.#writes[0])) yield* this.#insert(shape);
     this.#register();
     if (this.#unfilled.length > 0) yield* this.#replacePlaceholders();
-    this.#readBack.addWritten(this.#steps);
+    this.#readBack.addWritten(this.#writes);
   }
 
   #complete(): void {
-    for (let at = 0; at < this.#steps.length; at++) this.#steps[at].inheritKeys();
+    for (let at = 0; at < this.#writes.length; at++) this.#writes[at].inheritKeys();
     if (this.#unfilled.length === 0) this.#fillFromKeys();
   }
 
   #register(): void {
-    const { unit } = this.#desk;
-    const steps = this.#steps;
-    const { mapper } = steps[0].state;
+    const { unit } = this.#executor;
+    const writes = this.#writes;
+    const { mapper } = writes[0].state;
     const map = unit.mapOf(mapper.root);
-    const siblings = mapper.relationships.length > 0 ? steps.map((step) => step.state) : undefined;
-    for (let at = 0; at < steps.length; at++) {
-      const step = steps[at];
-      const token = keyToken(step);
+    const siblings = mapper.relationships.length > 0 ? writes.map((write) => write.state) : undefined;
+    for (let at = 0; at < writes.length; at++) {
+      const write = writes[at];
+      const token = keyToken(write);
       // The key was free, so an entity that had it has lost its row.
       const former = map.get(token);
-      if (former && former !== step.state) markGone(former);
-      if (step.state.unit === unit) map.set(token, step.state);
-      step.state.token = token;
-      step.state.siblings = siblings;
-      step.done = true;
+      if (former && former !== write.state) markGone(former);
+      if (write.state.unit === unit) map.set(token, write.state);
+      write.state.identityKey = token;
+      write.state.siblings = siblings;
+      write.done = true;
     }
   }
 
   #fillFromKeys(): void {
     for (const attribute of this.#omissions.byKey) {
-      for (const { state } of this.#steps) {
+      for (const { state } of this.#writes) {
         const key = state.mapper.keyNames.map((name) => planned(state, name));
         const value = attribute.rules.defaultFromKey?.(key.length === 1 ? key[0] : key, state.entity as never);
         setPlanned(state, attribute, fitColumn(attribute.rules, value, state.mapper.name));
@@ -90,7 +90,7 @@ class Insertion {
 
   *#replacePlaceholders(): Task {
     this.#fillFromKeys();
-    for (const { table, columns: own } of this.#steps[0].state.mapper.parts) {
+    for (const { table, columns: own } of this.#writes[0].state.mapper.parts) {
       const columns = this.#unfilled.flatMap(({ name }) => own.get(name) ?? []);
       const cells = [...table.primaryKey, ...columns];
       if (columns.length === 0) continue;
@@ -102,25 +102,25 @@ class Insertion {
       });
       yield* writer.write(
         this.#channel,
-        this.#desk.unit.setting,
-        this.#steps,
-        (step, at) => planned(step.state, cells[at].key),
+        this.#executor.unit.environment,
+        this.#writes,
+        (write, at) => planned(write.state, cells[at].key),
         () => undefined,
       );
     }
   }
 
   *#insert(shape: InsertShape): Task {
-    const steps = this.#steps;
-    const first = steps[0];
+    const writes = this.#writes;
+    const first = writes[0];
     const { table, columns, waits, returning } = shape;
     if (shape.fetchedFirst.length > 0) yield* this.#fetchDefaults(shape.fetchedFirst);
-    this.#readBack.add(steps, shape.readLater);
-    const onBatch = (batch: readonly Step[], result: DriverResult): Task | undefined =>
+    this.#readBack.add(writes, shape.readLater);
+    const onBatch = (batch: readonly RowWrite[], result: DriverResult): Task | undefined =>
       this.#takeRows(shape, batch, result);
-    const read = (step: Step, at: number): unknown => {
+    const read = (write: RowWrite, at: number): unknown => {
       const attribute = waits[at];
-      return attribute ? placeholderFor(attribute, step.state.mapper.name) : step.written(columns[at].key);
+      return attribute ? placeholderFor(attribute, write.state.mapper.name) : write.written(columns[at].key);
     };
     try {
       if (first.expressions) {
@@ -130,12 +130,12 @@ class Insertion {
         const outputs =
           returning.length > 0 ? outputList(returning.map((column) => table.c[column.key][NODE])) : undefined;
         const node: InsertNode = { kind: 'insert', target: table.node, columns, rows: [row], returning: outputs };
-        onBatch(steps, yield* this.#channel.run(this.#channel.gateway.bind(node, this.#desk.unit.setting)));
+        onBatch(writes, yield* this.#channel.run(this.#channel.gateway.bind(node, this.#executor.unit.environment)));
         return;
       }
-      yield* shape.writer.write(this.#channel, this.#desk.unit.setting, steps, read, onBatch, shape.singly);
+      yield* shape.writer.write(this.#channel, this.#executor.unit.environment, writes, read, onBatch, shape.singly);
     } catch (error) {
-      const nested = steps.find(({ state }) => state.flags & Flag.nested)?.state;
+      const nested = writes.find(({ state }) => state.flags & Flag.nested)?.state;
       const isTaken =
         nested && error instanceof UniqueViolationError && error.constraint === table.constraints.primaryKeyName;
       throw isTaken ? takenKey(nested.mapper, nested.path) : error;
@@ -144,13 +144,21 @@ class Insertion {
 
   *#fetchDefaults(columns: readonly ColumnDefinition[]): Task {
     const outputs = outputList(columns.map((column) => column.serverDefault as Expr));
-    const cells = cellsOf(this.#channel.gateway.dialect, this.#steps[0].state.mapper, columns);
-    for (const step of this.#steps)
-      setCells([step], cells, yield* selectRows(this.#desk, this.#channel, { kind: 'select', outputs, from: NONE }));
+    const cells = cellsOf(this.#channel.gateway.dialect, this.#writes[0].state.mapper, columns);
+    for (const write of this.#writes)
+      setCells(
+        [write],
+        cells,
+        yield* selectRows(this.#executor, this.#channel, { kind: 'select', outputs, from: NONE }),
+      );
   }
 
   /** Puts what a statement returned on its entities. Only rows that came out of order leave more to do. */
-  #takeRows(shape: InsertShape, batch: readonly Step[], { rows, rowCount, insertId }: DriverResult): Task | undefined {
+  #takeRows(
+    shape: InsertShape,
+    batch: readonly RowWrite[],
+    { rows, rowCount, insertId }: DriverResult,
+  ): Task | undefined {
     const { table, returning, returned, isNumbered } = shape;
     if (rowCount < batch.length || (returning.length > 0 && rows.length !== batch.length)) {
       throw new DatabaseError(
@@ -165,12 +173,16 @@ class Insertion {
     return undefined;
   }
 
-  *#takeByContent({ table, columns, waits, returned }: InsertShape, batch: readonly Step[], rows: unknown[][]): Task {
+  *#takeByContent(
+    { table, columns, waits, returned }: InsertShape,
+    batch: readonly RowWrite[],
+    rows: unknown[][],
+  ): Task {
     const known = columns.filter((_, at) => !waits[at]);
-    setCells(batch, returned, yield* alignByContent(this.#desk, this.#channel, table, known, batch, rows));
+    setCells(batch, returned, yield* alignByContent(this.#executor, this.#channel, table, known, batch, rows));
   }
 
-  #takeByKey({ returning, returned }: InsertShape, batch: readonly Step[], rows: unknown[][]): void {
+  #takeByKey({ returning, returned }: InsertShape, batch: readonly RowWrite[], rows: unknown[][]): void {
     const { mapper } = batch[0].state;
     const names = returning.map((column) => column.key);
     const tokenAt = tokenReader(
@@ -180,19 +192,23 @@ class Insertion {
       mapper.keyNames.map((name) => names.indexOf(name)),
     );
     const byToken = new Map(rows.map((row) => [tokenAt(row), row]));
-    for (const step of batch) {
-      const row = byToken.get(keyToken(step));
-      if (row) setCells([step], returned, [row]);
-      else this.#readBack.add([step], names);
+    for (const write of batch) {
+      const row = byToken.get(keyToken(write));
+      if (row) setCells([write], returned, [row]);
+      else this.#readBack.add([write], names);
     }
   }
 }
 
-function setCells(steps: readonly Step[], cells: InsertShape['returned'], rows: readonly (readonly unknown[])[]): void {
+function setCells(
+  writes: readonly RowWrite[],
+  cells: InsertShape['returned'],
+  rows: readonly (readonly unknown[])[],
+): void {
   for (let cell = 0; cell < cells.length; cell++) {
     const { attribute, decode } = cells[cell];
-    for (let at = 0; at < steps.length; at++)
-      setPlanned(steps[at].state, attribute, rows[at][cell] === null ? null : decode(rows[at][cell]));
+    for (let at = 0; at < writes.length; at++)
+      setPlanned(writes[at].state, attribute, rows[at][cell] === null ? null : decode(rows[at][cell]));
   }
 }
 
@@ -206,12 +222,13 @@ export function runsOf<T>(items: readonly T[], keyOf: (item: T) => unknown): T[]
   return runs;
 }
 
-export function* runInserts(desk: Desk, { steps, isOrdered }: Wave, readBack: ReadBack): Task {
-  const keyOf = (step: Step): unknown => (step.expressions ? step : step.omissions);
-  const groups = steps.length === 1 ? [steps] : isOrdered ? runsOf(steps, keyOf) : [...groupBy(steps, keyOf).values()];
+export function* runInserts(executor: QueryExecutor, { writes, isOrdered }: Batch, readBack: ReadBack): Task {
+  const keyOf = (write: RowWrite): unknown => (write.expressions ? write : write.omissions);
+  const groups =
+    writes.length === 1 ? [writes] : isOrdered ? runsOf(writes, keyOf) : [...groupBy(writes, keyOf).values()];
   // Given keys go first, so that a generated one cannot take one of them.
-  const isNumbered = ([{ omissions }]: Step[]): number =>
+  const isNumbered = ([{ omissions }]: RowWrite[]): number =>
     +(omissions as Omissions).byServer.some(({ column }) => column.primaryKey);
   if (!isOrdered && groups.length > 1) groups.sort((a, b) => isNumbered(a) - isNumbered(b));
-  for (const group of groups) yield* new Insertion(desk, group, readBack).run();
+  for (const group of groups) yield* new Insertion(executor, group, readBack).run();
 }

@@ -15,21 +15,21 @@ import {
   tokenText,
   valueToken,
 } from '@athanor/core/internal';
-import { type Desk, KEYS_PER_STATEMENT, keyCondition, selectRows } from '../loading/desk.js';
+import { KEYS_PER_STATEMENT, keyCondition, type QueryExecutor, selectRows } from '../loading/executor.js';
 import { ownRowsSource } from '../mapping/expansion.js';
 import type { Junction } from '../mapping/relationship.js';
-import { pinsOf, WITH_DELETED } from '../mapping/restrictions.js';
+import { filterValuesOf, WITH_DELETED } from '../mapping/restrictions.js';
+import { setSlot } from '../state/collection-state.js';
 import { pairsOf } from '../state/graph.js';
+import { Flag, type InstanceState, isNew, storedValues } from '../state/instance-state.js';
 import { isRowGone } from '../state/lifecycle.js';
-import { setSlot } from '../state/members.js';
-import { Flag, isNew, type State, storedValues } from '../state/state.js';
-import type { Unit } from '../state/unit.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
 import { deleteModelLinks, givenValues, isPairUnique, restoreModelLinks } from './link-models.js';
 import { checkPin } from './new-rows.js';
-import { planned } from './step.js';
+import { planned } from './row-write.js';
 
 interface NewLink {
-  readonly ends: readonly [State, State];
+  readonly ends: readonly [InstanceState, InstanceState];
   /** The row may be there already. */
   readonly isDoubtful: boolean;
 }
@@ -45,15 +45,15 @@ const NO_CHANGES: LinkChanges = { removed: new Map(), added: new Map() };
 
 /** Takes the unwritten pairs off the entities of a flush. */
 export function takeLinkChanges(
-  unit: Unit,
-  pending: readonly State[],
-  dirty: readonly State[],
-  deleted: readonly State[],
+  unit: UnitOfWork,
+  pending: readonly InstanceState[],
+  dirty: readonly InstanceState[],
+  deleted: readonly InstanceState[],
 ): LinkChanges {
-  const isPaired = ({ mapper }: State): boolean => mapper.root.junctions.length > 0;
+  const isPaired = ({ mapper }: InstanceState): boolean => mapper.root.junctions.length > 0;
   if (!pending.some(isPaired) && !dirty.some(isPaired) && !deleted.some(isPaired)) return NO_CHANGES;
   const changes: LinkChanges = { removed: new Map(), added: new Map() };
-  const keyOf = (junction: Junction, side: number, state: State): unknown[] =>
+  const keyOf = (junction: Junction, side: number, state: InstanceState): unknown[] =>
     junction.sides[side].names.map((name) => storedValues(state)[name]);
   const remove = (junction: Junction, by: 'pair' | 0 | 1, key: unknown[]): void => {
     if (!changes.removed.has(junction)) changes.removed.set(junction, new Map());
@@ -94,19 +94,19 @@ const nodesOf = ({ table }: Junction, columns: readonly ColumnDefinition[]): Exp
   columns.map(({ key }) => table.c[key][NODE]);
 
 /** Deletes link rows. One that someone else has removed already is no error. */
-export function* deleteLinks(desk: Desk, { removed }: LinkChanges): Task {
+export function* deleteLinks(executor: QueryExecutor, { removed }: LinkChanges): Task {
   for (const [junction, lists] of removed) {
-    const channel = desk.channelOf(junction.table);
+    const channel = executor.channelOf(junction.table);
     for (const [by, keys] of lists) {
       if (junction.model) {
         // A link cannot outlive one of its ends, even as a soft-deleted row.
-        yield* deleteModelLinks(desk, junction.model, { columns: columnsOf(junction, by), keys }, by !== 'pair');
+        yield* deleteModelLinks(executor, junction.model, { columns: columnsOf(junction, by), keys }, by !== 'pair');
         continue;
       }
       for (const chunk of chunks(keys, KEYS_PER_STATEMENT)) {
         const where = [keyCondition(nodesOf(junction, columnsOf(junction, by)), chunk)];
         yield* channel.run(
-          channel.gateway.bind({ kind: 'delete', target: junction.table[SOURCE], where }, desk.unit.setting),
+          channel.gateway.bind({ kind: 'delete', target: junction.table[SOURCE], where }, executor.unit.environment),
         );
       }
     }
@@ -114,11 +114,11 @@ export function* deleteLinks(desk: Desk, { removed }: LinkChanges): Task {
 }
 
 /** Inserts the link rows that the session does not see, or restores them where no second row could be inserted. */
-export function* insertLinks(desk: Desk, { added }: LinkChanges): Task {
-  const { setting } = desk.unit;
+export function* insertLinks(executor: QueryExecutor, { added }: LinkChanges): Task {
+  const { environment } = executor.unit;
   for (const [junction, links] of added) {
     const { table, sides, model } = junction;
-    const channel = desk.channelOf(table);
+    const channel = executor.channelOf(table);
     const { dialect } = channel.gateway;
     const columns = columnsOf(junction, 'pair');
     const narrowed = (value: unknown, at: number): unknown =>
@@ -136,30 +136,35 @@ export function* insertLinks(desk: Desk, { added }: LinkChanges): Task {
       for (const chunk of chunks(sought, KEYS_PER_STATEMENT)) {
         const where = [keyCondition(nodes, chunk.map(valuesOf))];
         const outputs = outputList(nodes);
-        for (const row of yield* selectRows(desk, channel, { kind: 'select', outputs, from, where, lifted }))
+        for (const row of yield* selectRows(executor, channel, { kind: 'select', outputs, from, where, lifted }))
           found.add(tokenOf(row.map((value, at) => dialect.codec.decoder(columns[at].type)(value))));
       }
       return found;
     }
     const present = yield* findStored(links.filter((link) => link.isDoubtful));
-    if (model?.softDelete && isPairUnique(model, columns, setting)) {
+    if (model?.softDelete && isPairUnique(model, columns, environment)) {
       const absent = links.filter((link) => !present.has(tokenOf(valuesOf(link))));
       const hidden = yield* findStored(absent, [WITH_DELETED]);
       const keys = absent.map(valuesOf).filter((values) => hidden.has(tokenOf(values)));
-      yield* restoreModelLinks(desk, model, { columns, keys });
+      yield* restoreModelLinks(executor, model, { columns, keys });
       for (const token of hidden) present.add(token);
     }
-    const given = model ? Object.entries(givenValues(model, setting)) : NONE;
+    const given = model ? Object.entries(givenValues(model, environment)) : NONE;
     const rows = links
       .map(valuesOf)
       .filter((values) => present.size === 0 || !present.has(tokenOf(values)))
       .map((values) => Object.fromEntries([...given, ...columns.map(({ key }, at) => [key, values[at]])]));
     if (model)
-      for (const pin of pinsOf(model, setting).pins)
+      for (const pin of filterValuesOf(model, environment).filterValues)
         for (const row of rows) checkPin(model, pin, row[pin.attribute.name]);
     if (rows.length === 0) continue;
-    for (const node of planWrite({ ...newWriteState('insert', table), rows }, dialect, setting.context, undefined)) {
-      yield* channel.run(channel.gateway.bind(node, setting));
+    for (const node of planWrite(
+      { ...newWriteState('insert', table), rows },
+      dialect,
+      environment.context,
+      undefined,
+    )) {
+      yield* channel.run(channel.gateway.bind(node, environment));
     }
   }
 }

@@ -10,14 +10,14 @@ import {
   nodeOf,
   type Path,
 } from '@athanor/core/internal';
+import type { Attribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Attribute } from '../mapping/members.js';
-import type { Pin } from '../mapping/restrictions.js';
+import type { FilterValue } from '../mapping/restrictions.js';
 import { parentOf } from '../state/graph.js';
-import { assignedAny, hasValue, holdsAny, keepShadow, readsOwnRow, State } from '../state/state.js';
-import type { Unit } from '../state/unit.js';
-import type { Omissions, Step } from './step.js';
+import { assignedAny, hasValue, holdsAny, InstanceState, keepShadow, readsOwnRow } from '../state/instance-state.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
+import type { Omissions, RowWrite } from './row-write.js';
 
 // Completes new entities with what their INSERT needs.
 
@@ -28,7 +28,7 @@ export const fitted = (mapper: Mapper, { rules }: Attribute, value: unknown): un
   nodeOf(value) ? value : fitColumn(rules, value, mapper.name);
 
 /** Refuses a value that would put a row outside a filter. */
-export function checkPin(mapper: Mapper, { attribute, value, filter }: Pin, given: unknown, path?: Path): void {
+export function checkPin(mapper: Mapper, { attribute, value, filter }: FilterValue, given: unknown, path?: Path): void {
   if (!nodeOf(given) && isSameValue(attribute.type, given, value)) return;
   throw invalidValue(
     mapper.name,
@@ -39,31 +39,31 @@ export function checkPin(mapper: Mapper, { attribute, value, filter }: Pin, give
 }
 
 /** Notes the parents whose keys may be made or changed by this flush. */
-export function findParents(step: Step): void {
-  const { slots, mapper, unit } = step.state;
+export function findParents(write: RowWrite): void {
+  const { slots, mapper, unit } = write.state;
   // A foreign key that was set before its parent was loaded still means that parent, whose key may have changed since.
-  const seeks = !!unit?.dirty && (step.kind === 'insert' || !!step.state.original);
+  const seeks = !!unit?.dirty && (write.kind === 'insert' || !!write.state.original);
   const links = slots || seeks ? layoutOf(mapper).links : NONE;
   for (let at = 0; at < links.length; at++) {
     const link = links[at];
-    const isSet = seeks && (step.kind === 'insert' || assignedAny(step.state, link.childNames));
-    const parent = isSet ? parentOf(step.state, link) : slots?.[link.slot];
-    if (!(parent instanceof State)) continue;
+    const isSet = seeks && (write.kind === 'insert' || assignedAny(write.state, link.childNames));
+    const parent = isSet ? parentOf(write.state, link) : slots?.[link.slot];
+    if (!(parent instanceof InstanceState)) continue;
     const isOpen =
       parent.status === 'pending' ||
       // It was chosen while the flush that gave it its key ran.
-      holdsAny(step.state.values, link.childNames, undefined) ||
-      (parent.unit === step.state.unit && assignedAny(parent, link.parentNames));
-    if (isOpen) step.addParent(link, parent);
+      holdsAny(write.state.values, link.childNames, undefined) ||
+      (parent.unit === write.state.unit && assignedAny(parent, link.parentNames));
+    if (isOpen) write.addParent(link, parent);
   }
 }
 
 /** The attributes that a new entity has no value for. */
-export const absentFrom = (state: State): Attribute[] =>
+export const absentFrom = (state: InstanceState): Attribute[] =>
   state.mapper.attributes.filter(({ name }) => !hasValue(state, name));
 
 /** Whether those are the attributes that it has no value for. */
-export function lacksExactly(state: State, absent: readonly Attribute[]): boolean {
+export function lacksExactly(state: InstanceState, absent: readonly Attribute[]): boolean {
   const { attributes } = state.mapper;
   for (let at = 0, next = 0; at < attributes.length; at++) {
     const isListed = next < absent.length && absent[next] === attributes[at];
@@ -74,7 +74,7 @@ export function lacksExactly(state: State, absent: readonly Attribute[]): boolea
 }
 
 /** The omissions for what `completeRow` gave. */
-export function omissionsOf({ catalog }: Unit, mapper: Mapper, signature: string): Omissions {
+export function omissionsOf({ catalog }: UnitOfWork, mapper: Mapper, signature: string): Omissions {
   const known = catalog.derive(newCache, mapper);
   const found = known.get(signature);
   if (found) return found;
@@ -87,12 +87,17 @@ export function omissionsOf({ catalog }: Unit, mapper: Mapper, signature: string
 }
 
 /** Gives the `absent` attributes of a new entity the values that are known before the INSERT, and names the rest. */
-export function completeRow(unit: Unit, step: Step, absent: readonly Attribute[], pins: readonly Pin[]): string {
-  const { state } = step;
+export function completeRow(
+  unit: UnitOfWork,
+  write: RowWrite,
+  absent: readonly Attribute[],
+  filterValues: readonly FilterValue[],
+): string {
+  const { state } = write;
   const { mapper, values } = state;
-  step.inheritKeys();
-  for (let at = 0; at < pins.length; at++) {
-    const pin = pins[at];
+  write.inheritKeys();
+  for (let at = 0; at < filterValues.length; at++) {
+    const pin = filterValues[at];
     if (!hasValue(state, pin.attribute.name)) values[pin.attribute.name] = fitted(mapper, pin.attribute, pin.value);
     checkPin(mapper, pin, values[pin.attribute.name], state.path);
   }
@@ -103,8 +108,8 @@ export function completeRow(unit: Unit, step: Step, absent: readonly Attribute[]
   for (let at = 0; at < absent.length; at++) {
     const attribute = absent[at];
     const { name, rules, column } = attribute;
-    if (hasValue(state, name) || step.inherits(name)) continue;
-    const value = rules.default ? defaultValue(rules, state.entity, unit.setting.context) : undefined;
+    if (hasValue(state, name) || write.inherits(name)) continue;
+    const value = rules.default ? defaultValue(rules, state.entity, unit.environment.context) : undefined;
     if (value !== undefined) values[name] = fitted(mapper, attribute, value);
     else if (rules.defaultFromKey || isServerFilled(column)) {
       signature = signature === '' ? name : `${signature}\0${name}`;
@@ -114,9 +119,9 @@ export function completeRow(unit: Unit, step: Step, absent: readonly Attribute[]
   return signature;
 }
 
-/** Takes SQL expressions off an entity for its step, and checks values that may have changed in place. */
-export function sealValues(unit: Unit, step: Step, attributes: readonly Attribute[]): void {
-  const { state } = step;
+/** Takes SQL expressions off an entity for its write, and checks values that may have changed in place. */
+export function sealValues(unit: UnitOfWork, write: RowWrite, attributes: readonly Attribute[]): void {
+  const { state } = write;
   const { mapper, values } = state;
   for (let at = 0; at < attributes.length; at++) {
     const attribute = attributes[at];
@@ -124,19 +129,19 @@ export function sealValues(unit: Unit, step: Step, attributes: readonly Attribut
     const value = values[name];
     if (typeof value === 'object' && value !== null) {
       if (nodeOf(value)) {
-        if (step.kind === 'insert' && readsOwnRow(value))
+        if (write.kind === 'insert' && readsOwnRow(value))
           throw invalidValue(
             mapper.name,
             name,
             'a new entity has no row for this expression to read; give a value, or flush first',
             state.path,
           );
-        step.expressions ??= new Map();
-        step.expressions.set(name, value);
+        write.expressions ??= new Map();
+        write.expressions.set(name, value);
         values[name] = undefined;
-      } else if (attribute.shadow >= 0) fitColumn(attribute.rules, value, mapper.name);
+      } else if (attribute.snapshotIndex >= 0) fitColumn(attribute.rules, value, mapper.name);
     }
     keepShadow(state, attribute);
   }
-  if (step.expressions) unit.undo.push({ kind: 'generated', state, before: step.expressions });
+  if (write.expressions) unit.undo.push({ kind: 'generated', state, before: write.expressions });
 }

@@ -1,12 +1,12 @@
 import { NotNullViolationError } from '@athanor/core';
 import { checkWritable, NONE } from '@athanor/core/internal';
-import type { Desk } from '../loading/desk.js';
+import type { QueryExecutor } from '../loading/executor.js';
+import type { Attribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Attribute } from '../mapping/members.js';
-import { type Pin, pinsOf } from '../mapping/restrictions.js';
+import { type FilterValue, filterValuesOf } from '../mapping/restrictions.js';
+import { peekCollection, setSlot } from '../state/collection-state.js';
 import { keyEntries } from '../state/graph.js';
-import { peekMembers, setSlot } from '../state/members.js';
 import {
   assignedAny,
   changedAttributes,
@@ -14,15 +14,15 @@ import {
   detectInPlace,
   Flag,
   hasValue,
+  type InstanceState,
   isChanged,
   keepShadow,
-  type State,
   storedValue,
   tokenOf,
-  write,
-} from '../state/state.js';
+  writeAttribute,
+} from '../state/instance-state.js';
 import { markDeleted } from '../state/stored.js';
-import type { Unit } from '../state/unit.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
 import { type LinkChanges, takeLinkChanges } from './link-rows.js';
 import {
   absentFrom,
@@ -34,25 +34,25 @@ import {
   omissionsOf,
   sealValues,
 } from './new-rows.js';
-import { type Omissions, Step } from './step.js';
+import { type Omissions, RowWrite } from './row-write.js';
 import { updateAction } from './update-action.js';
 
 /** New entities of one class that lack the same attributes. */
 interface Alike {
   readonly absent: readonly Attribute[];
-  readonly states: State[];
+  readonly states: InstanceState[];
   /** What the last one left to the database. */
   left: { readonly signature: string; readonly omissions: Omissions } | undefined;
 }
 
-function markInserted(unit: Unit, state: State): void {
+function markInserted(unit: UnitOfWork, state: InstanceState): void {
   state.status = 'persistent';
-  state.stamp = unit.stamp;
+  state.readAt = unit.clock;
   const relationships = state.slots ? state.mapper.relationships : NONE;
   for (let at = 0; at < relationships.length; at++) {
     const relationship = relationships[at];
-    const members = peekMembers(state, relationship);
-    if (members && !relationship.filtered && !relationship.viewOnly) members.stamp = unit.stamp;
+    const members = peekCollection(state, relationship);
+    if (members && !relationship.filtered && !relationship.viewOnly) members.readAt = unit.clock;
   }
 }
 
@@ -60,70 +60,71 @@ function markInserted(unit: Unit, state: State): void {
  * The writes of one round of a flush. Making the plan takes the changes off the entities and records how to bring
  * them back, so that what is assigned while its statements run counts as a new change.
  */
-export class Plan {
-  readonly desk: Desk;
-  readonly steps: Step[] = [];
+export class FlushPlan {
+  readonly executor: QueryExecutor;
+  readonly writes: RowWrite[] = [];
   readonly links: LinkChanges;
-  readonly #unit: Unit;
-  #byState: Map<State, Step> | undefined;
-  #pins: Map<Mapper, readonly Pin[]> | undefined;
+  readonly #unit: UnitOfWork;
+  #byState: Map<InstanceState, RowWrite> | undefined;
+  #filterValues: Map<Mapper, readonly FilterValue[]> | undefined;
   #now: Date | undefined;
 
-  constructor(desk: Desk) {
-    const { unit } = desk;
-    this.desk = desk;
+  constructor(executor: QueryExecutor) {
+    const { unit } = executor;
+    this.executor = executor;
     this.#unit = unit;
     const pending = unit.pending?.toArray() ?? NONE;
-    const doomed = [...(unit.doomed ?? NONE)];
-    for (const state of doomed) if (!(state.flags & Flag.hard)) this.#markSoftly(state);
-    const removed = doomed.filter(({ flags }) => flags & Flag.hard);
+    const removed = [...(unit.removed ?? NONE)];
+    for (const state of removed) if (!(state.flags & Flag.hard)) this.#markSoftly(state);
+    const deleted = removed.filter(({ flags }) => flags & Flag.hard);
     const dirty = [...(unit.dirty ?? NONE)].filter(({ flags }) => !(flags & Flag.hard));
-    this.links = takeLinkChanges(unit, pending, dirty, removed);
+    this.links = takeLinkChanges(unit, pending, dirty, deleted);
     // Parents are judged by their changes, so all are found before any change is taken.
-    const inserts = pending.map((state) => this.#stepFor('insert', state));
-    const updates = dirty.map((state) => this.#stepFor('update', state));
+    const inserts = pending.map((state) => this.#writeFor('insert', state));
+    const updates = dirty.map((state) => this.#writeFor('update', state));
     this.#planInserts(inserts);
-    for (const step of updates) this.#planUpdate(step);
-    for (const state of removed) this.#planDelete(state);
-    for (let at = 0; at < this.steps.length; at++) this.steps[at].inheritKeys();
-    for (const state of doomed) state.flags &= ~Flag.doomed;
-    unit.pending = unit.dirty = unit.doomed = unit.heirs = undefined;
-    markDeleted(unit, removed);
+    for (const write of updates) this.#planUpdate(write);
+    for (const state of deleted) this.#planDelete(state);
+    for (let at = 0; at < this.writes.length; at++) this.writes[at].inheritKeys();
+    for (const state of removed) state.flags &= ~Flag.removed;
+    unit.pending = unit.dirty = unit.removed = unit.childrenOfReusedKeys = undefined;
+    markDeleted(unit, deleted);
   }
 
-  stepOf(state: State): Step | undefined {
+  writeOf(state: InstanceState): RowWrite | undefined {
     if (!this.#byState) {
       this.#byState = new Map();
-      for (const step of this.steps) this.#byState.set(step.state, step);
+      for (const write of this.writes) this.#byState.set(write.state, write);
     }
     return this.#byState.get(state);
   }
 
   /** The values that the session's filters hold a class to. */
-  pinsOf(mapper: Mapper): readonly Pin[] {
+  pinsOf(mapper: Mapper): readonly FilterValue[] {
     if (mapper.filters.length === 0) return NONE;
-    this.#pins ??= new Map();
-    if (!this.#pins.has(mapper)) this.#pins.set(mapper, pinsOf(mapper, this.#unit.setting).pins);
-    return this.#pins.get(mapper) as readonly Pin[];
+    this.#filterValues ??= new Map();
+    if (!this.#filterValues.has(mapper))
+      this.#filterValues.set(mapper, filterValuesOf(mapper, this.#unit.environment).filterValues);
+    return this.#filterValues.get(mapper) as readonly FilterValue[];
   }
 
-  #markSoftly(state: State): void {
+  #markSoftly(state: InstanceState): void {
     const attribute = state.mapper.softDelete as Attribute;
     // One time for all, by which a restore knows what was deleted together.
     this.#now ??= new Date();
     if (!state.values[attribute.name])
-      write(state, attribute, attribute.type.kind === 'boolean' ? true : new Date(this.#now));
+      writeAttribute(state, attribute, attribute.type.kind === 'boolean' ? true : new Date(this.#now));
   }
 
-  #stepFor(kind: Step['kind'], state: State): Step {
-    const step = new Step(kind, state);
-    findParents(step);
+  #writeFor(kind: RowWrite['kind'], state: InstanceState): RowWrite {
+    const write = new RowWrite(kind, state);
+    findParents(write);
     if (state.slots?.includes(null)) this.#endLinks(state);
-    return step;
+    return write;
   }
 
-  /** Forgets that the user ended these links, which the step will now store. */
-  #endLinks(state: State): void {
+  /** Forgets that the user ended these links, which the write will now store. */
+  #endLinks(state: InstanceState): void {
     for (const link of layoutOf(state.mapper).links) {
       if (state.slots?.[link.slot] !== null) continue;
       // A required attribute of a single-table subclass has a nullable column.
@@ -139,17 +140,17 @@ export class Plan {
     }
   }
 
-  #planInserts(steps: readonly Step[]): void {
+  #planInserts(writes: readonly RowWrite[]): void {
     const unit = this.#unit;
     // Entities of one class mostly lack the same attributes, and then share an undo record.
     const last = new Map<Mapper, Alike>();
-    for (let at = 0; at < steps.length; at++) this.#planInsert(steps[at], last);
-    for (let at = 0; at < steps.length; at++) markInserted(unit, steps[at].state);
+    for (let at = 0; at < writes.length; at++) this.#planInsert(writes[at], last);
+    for (let at = 0; at < writes.length; at++) markInserted(unit, writes[at].state);
   }
 
-  #planInsert(step: Step, last: Map<Mapper, Alike>): void {
+  #planInsert(write: RowWrite, last: Map<Mapper, Alike>): void {
     const unit = this.#unit;
-    const { state } = step;
+    const { state } = write;
     const { mapper, values } = state;
     const version = mapper.version?.attribute.name;
     if (version !== undefined && hasValue(state, version))
@@ -162,46 +163,48 @@ export class Plan {
       unit.undo.push({ kind: 'inserted', states: alike.states, generated: alike.absent.map(({ name }) => name) });
     }
     alike.states.push(state);
-    const signature = completeRow(unit, step, alike.absent, this.pinsOf(mapper));
+    const signature = completeRow(unit, write, alike.absent, this.pinsOf(mapper));
     if (alike.left?.signature !== signature)
       alike.left = { signature, omissions: omissionsOf(unit, mapper, signature) };
-    step.omissions = alike.left.omissions;
-    sealValues(unit, step, mapper.attributes);
-    this.steps.push(step);
+    write.omissions = alike.left.omissions;
+    sealValues(unit, write, mapper.attributes);
+    this.writes.push(write);
   }
 
   /** Writes the keys of an update's parents, and gives the attributes that must be stored even if they look the same. */
-  #pointAtParents(step: Step): string[] {
-    const { state, parents } = step;
-    step.parents = undefined;
+  #pointAtParents(write: RowWrite): string[] {
+    const { state, parents } = write;
+    write.parents = undefined;
     for (let each = parents; each; each = each.next) {
       const { link, parent } = each;
       // ON UPDATE CASCADE takes a row along with the parent that it has had all the time.
       const isCarried =
-        updateAction(this.desk, link) === 'cascade' &&
-        parent.token !== undefined &&
+        updateAction(this.executor, link) === 'cascade' &&
+        parent.identityKey !== undefined &&
         !assignedAny(state, link.childNames);
-      if (!isCarried) step.addParent(link, parent);
+      if (!isCarried) write.addParent(link, parent);
     }
     const inherited: string[] = [];
-    for (let each = step.parents as Step['parents']; each; each = each.next) {
+    for (let each = write.parents as RowWrite['parents']; each; each = each.next) {
       const { link, parent } = each;
-      for (const [name, value] of keyEntries(state, link, parent)) write(state, state.mapper.attribute(name), value);
+      for (const [name, value] of keyEntries(state, link, parent))
+        writeAttribute(state, state.mapper.attribute(name), value);
       // A row that goes to a new parent is written even if that parent has the old one's key.
       const bringsKey =
-        parent.token !== tokenOf(parent.mapper, parent.mapper.keyNames, parent.values) || parent.token === undefined;
+        parent.identityKey !== tokenOf(parent.mapper, parent.mapper.keyNames, parent.values) ||
+        parent.identityKey === undefined;
       if (bringsKey && link.constraint) inherited.push(...link.childNames);
     }
     return inherited;
   }
 
-  #planUpdate(step: Step): void {
+  #planUpdate(write: RowWrite): void {
     const unit = this.#unit;
-    const { state } = step;
+    const { state } = write;
     const { mapper, values } = state;
     const { version } = mapper;
     detectInPlace(state);
-    const inherited: readonly string[] = step.parents ? this.#pointAtParents(step) : NONE;
+    const inherited: readonly string[] = write.parents ? this.#pointAtParents(write) : NONE;
     const { original } = state;
     if (!original) return;
     const changed =
@@ -211,15 +214,15 @@ export class Plan {
     state.original = undefined;
     if (changed.length === 0) {
       // A version that the user supplied is still to be compared, so no query of this transaction may advance it.
-      if (version && original.has(version.attribute.name) && unit.isStale(state)) state.stamp = unit.freshFrom;
+      if (version && original.has(version.attribute.name) && unit.isStale(state)) state.readAt = unit.startedAt;
       return;
     }
     unit.undo.push({ kind: 'assigned', state, before: original });
     checkWritable(mapper.table);
     const before = new Map(original);
-    step.before = before;
+    write.before = before;
     for (const pin of this.pinsOf(mapper))
-      for (const value of [step.held(pin.attribute.name), values[pin.attribute.name]]) checkPin(mapper, pin, value);
+      for (const value of [write.held(pin.attribute.name), values[pin.attribute.name]]) checkPin(mapper, pin, value);
     const attributes = changed.filter((attribute) => attribute !== version?.attribute);
     let generated: Map<string, unknown> | undefined;
     const generate = (attribute: Attribute, value: unknown): void => {
@@ -237,32 +240,32 @@ export class Plan {
       const { onUpdate } = attribute.rules;
       const value =
         onUpdate && !changed.includes(attribute) && attribute !== version?.attribute
-          ? onUpdate(state.entity as never, unit.setting.context)
+          ? onUpdate(state.entity as never, unit.environment.context)
           : undefined;
       if (value !== undefined) generate(attribute, value);
     }
     // It goes last, since MySQL's later assignments see the earlier ones and a batch finds its rows by the version.
     if (version) generate(version.attribute, version.next(values[version.attribute.name]));
-    step.attributes = attributes;
-    step.soft = (state.flags & Flag.doomed) !== 0;
-    sealValues(unit, step, attributes);
-    this.steps.push(step);
+    write.attributes = attributes;
+    write.soft = (state.flags & Flag.removed) !== 0;
+    sealValues(unit, write, attributes);
+    this.writes.push(write);
   }
 
-  #planDelete(state: State): void {
+  #planDelete(state: InstanceState): void {
     const { mapper } = state;
-    const step = new Step('delete', state);
+    const write = new RowWrite('delete', state);
     checkWritable(mapper.table);
     detectInPlace(state);
     for (const pin of this.pinsOf(mapper)) checkPin(mapper, pin, storedValue(state, pin.attribute));
     if (state.original) {
       this.#unit.undo.push({ kind: 'assigned', state, before: state.original });
-      step.before = new Map(state.original);
+      write.before = new Map(state.original);
       // A version that the user supplied is the one to compare.
-      if (mapper.version) step.before.delete(mapper.version.attribute.name);
+      if (mapper.version) write.before.delete(mapper.version.attribute.name);
       state.original = undefined;
       for (const attribute of mapper.mutable) keepShadow(state, attribute);
     }
-    this.steps.push(step);
+    this.writes.push(write);
   }
 }

@@ -1,31 +1,31 @@
 import { LimitError, limits, QueryError } from '@athanor/core';
 import { groupBy, NONE, pushTo, type Task } from '@athanor/core/internal';
-import type { Desk } from '../loading/desk.js';
 import { finishLoad, loadRelationship } from '../loading/eager.js';
-import { type Notice, notify } from '../loading/handlers.js';
+import type { QueryExecutor } from '../loading/executor.js';
+import { hasMoved } from '../loading/fill.js';
+import { type EntityEvent, emitEntityEvents } from '../loading/handlers.js';
 import { Load } from '../loading/load.js';
 import { fetchChildren, fetchStoredParents } from '../loading/related.js';
-import { hasMoved } from '../loading/settle.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { ModelEvent } from '../mapping/options.js';
 import type { Link, Relationship } from '../mapping/relationship.js';
+import { inBulk, setSlot } from '../state/collection-state.js';
 import { meetsFixed, parentOf, setParent } from '../state/graph.js';
-import { addToUnit, doom, isRowGone } from '../state/lifecycle.js';
-import { inBulk, setSlot } from '../state/members.js';
 import {
   changedAny,
   changedAttributes,
   describeEntity,
   detectInPlace,
   Flag,
+  InstanceState,
   isNew,
-  State,
   storedValue,
-  write,
-} from '../state/state.js';
-import type { Unit } from '../state/unit.js';
+  writeAttribute,
+} from '../state/instance-state.js';
+import { addToUnit, isRowGone, markRemoved } from '../state/lifecycle.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
 import { cascadeDeletes, cascadeRestores } from './cascades.js';
-import { readGuards } from './deferred-guards.js';
+import { readGuards } from './deferred-columns.js';
 import { passToSuccessors } from './successors.js';
 import { updateAction } from './update-action.js';
 
@@ -36,13 +36,13 @@ export const tooManyRounds = (): LimitError =>
     `A flush ran ${limits.flushRounds} rounds, and its handlers keep making changes. Make each handler change an entity only if it needs it.`,
   );
 
-const ownsChild = (link: Link, child: State): boolean =>
+const ownsChild = (link: Link, child: InstanceState): boolean =>
   link.toChildren.some(({ cascades, target }) => cascades.deleteOrphan && child.mapper.isA(target));
 
 /** Whether an entity was taken from a parent that it cannot live without, and given no other such parent. */
-export function isOrphan(state: State): boolean {
+export function isOrphan(state: InstanceState): boolean {
   const { slots, mapper, flags } = state;
-  if (!slots?.includes(null) || flags & Flag.doomed) return false;
+  if (!slots?.includes(null) || flags & Flag.removed) return false;
   const owning = layoutOf(mapper).links.filter((link) => ownsChild(link, state));
   return (
     owning.some((link) => slots[link.slot] === null) &&
@@ -50,21 +50,21 @@ export function isOrphan(state: State): boolean {
   );
 }
 
-function dropOrphan(unit: Unit, state: State): void {
+function dropOrphan(unit: UnitOfWork, state: InstanceState): void {
   // A soft deletion nulls no key.
   for (const link of state.mapper.softDelete && !isNew(state) ? layoutOf(state.mapper).links : NONE) {
     if (state.slots?.[link.slot] !== null || !ownsChild(link, state)) continue;
     for (const attribute of link.nullable.map((name) => state.mapper.attribute(name)))
-      write(state, attribute, storedValue(state, attribute));
+      writeAttribute(state, attribute, storedValue(state, attribute));
     setSlot(state, link.slot, undefined);
   }
-  doom(unit, state, false);
+  markRemoved(unit, state, false);
 }
 
-function addParent(unit: Unit, child: State, link: Link, parent: State): void {
+function addParent(unit: UnitOfWork, child: InstanceState, link: Link, parent: InstanceState): void {
   if (parent.flags & Flag.abandoned) {
     // It has no collection through which its deletion could reach the child.
-    if (link.constraint?.onDelete === 'cascade') doom(unit, child, false);
+    if (link.constraint?.onDelete === 'cascade') markRemoved(unit, child, false);
     else setParent(child, link, null);
   } else if (link.toParent.some(({ cascades }) => cascades.save)) addToUnit(unit, [parent]);
   else
@@ -73,10 +73,10 @@ function addParent(unit: Unit, child: State, link: Link, parent: State): void {
     );
 }
 
-/** Refuses to keep an entity whose children this flush has already doomed or released. */
-function checkStillDoomed(followed: Iterable<State>): void {
+/** Refuses to keep an entity whose children this flush has already removed or released. */
+function checkStillDoomed(followed: Iterable<InstanceState>): void {
   for (const state of followed) {
-    if (state.flags & Flag.doomed || isRowGone(state)) continue;
+    if (state.flags & Flag.removed || isRowGone(state)) continue;
     if (state.mapper.relationships.some(({ cascades, link, toParent }) => cascades.delete || (link && !toParent)))
       throw new QueryError(
         `The deletion of ${describeEntity(state)} was taken back after the flush had followed its cascades. Take it back in a 'beforeFlush' listener, or throw to stop the flush.`,
@@ -86,15 +86,15 @@ function checkStillDoomed(followed: Iterable<State>): void {
 
 /** The work before one round of a flush. */
 export class Preparation {
-  readonly #desk: Desk;
-  readonly #unit: Unit;
-  #followed: Map<State, boolean> | undefined;
+  readonly #executor: QueryExecutor;
+  readonly #unit: UnitOfWork;
+  #followed: Map<InstanceState, boolean> | undefined;
   /** What has been done for each entity already: an event, or a link along which its change was followed. */
-  #handled: Map<unknown, Set<State>> | undefined;
+  #handled: Map<unknown, Set<InstanceState>> | undefined;
 
-  constructor(desk: Desk) {
-    this.#desk = desk;
-    this.#unit = desk.unit;
+  constructor(executor: QueryExecutor) {
+    this.#executor = executor;
+    this.#unit = executor.unit;
   }
 
   *run(): Task {
@@ -104,28 +104,28 @@ export class Preparation {
       for (let isBusy = true; isBusy; ) {
         if (unit.unresolved) yield* this.#resolve();
         isBusy = this.#checkParents();
-        if ((unit.doomed || unit.heirs) && (unit.pending || unit.dirty)) passToSuccessors(unit);
+        if ((unit.removed || unit.childrenOfReusedKeys) && (unit.pending || unit.dirty)) passToSuccessors(unit);
         const work = unit.dirty && this.#consequences();
         if (work) yield* work;
-        if (unit.doomed) {
+        if (unit.removed) {
           this.#followed ??= new Map();
-          if (yield* cascadeDeletes(this.#desk, this.#followed)) isBusy = true;
+          if (yield* cascadeDeletes(this.#executor, this.#followed)) isBusy = true;
         }
-        const reading = (unit.dirty || unit.doomed) && readGuards(this.#desk);
+        const reading = (unit.dirty || unit.removed) && readGuards(this.#executor);
         if (reading) yield* reading;
         isBusy ||= !!work || !!reading || !!unit.unresolved;
       }
       if (this.#followed) checkStillDoomed(this.#followed.keys());
-      const notices = this.#notices();
-      if (notices.length === 0) return;
-      yield* notify(this.#desk, notices);
-      for (const [, state] of notices) if (state.status === 'persistent') detectInPlace(state);
+      const events = this.#events();
+      if (events.length === 0) return;
+      yield* emitEntityEvents(this.#executor, events);
+      for (const [, state] of events) if (state.status === 'persistent') detectInPlace(state);
     }
   }
 
-  #isFirst(topic: unknown, state: State): boolean {
+  #isFirst(topic: unknown, state: InstanceState): boolean {
     this.#handled ??= new Map();
-    const states = this.#handled.get(topic) ?? new Set<State>();
+    const states = this.#handled.get(topic) ?? new Set<InstanceState>();
     this.#handled.set(topic, states);
     return !states.has(state) && !!states.add(state);
   }
@@ -137,7 +137,7 @@ export class Preparation {
       ({ owner, replacing, waiting }) => owner.unit === unit && (replacing || waiting),
     );
     unit.unresolved = undefined;
-    const load = new Load(this.#desk);
+    const load = new Load(this.#executor);
     for (const [relationship, list] of groupBy(open, (members) => members.relationship)) {
       yield* loadRelationship(
         load,
@@ -153,8 +153,8 @@ export class Preparation {
   #checkParents(): boolean {
     const unit = this.#unit;
     let isChanging = false;
-    const check = (state: State): void => {
-      if (!state.slots || state.flags & Flag.doomed) return;
+    const check = (state: InstanceState): void => {
+      if (!state.slots || state.flags & Flag.removed) return;
       if (isOrphan(state)) {
         isChanging = true;
         dropOrphan(unit, state);
@@ -164,7 +164,7 @@ export class Preparation {
       for (let at = 0; at < links.length; at++) {
         const link = links[at];
         const parent = state.slots[link.slot];
-        if (!(parent instanceof State) || parent.unit === unit || !isNew(parent)) continue;
+        if (!(parent instanceof InstanceState) || parent.unit === unit || !isNew(parent)) continue;
         isChanging = true;
         addParent(unit, state, link, parent);
       }
@@ -178,14 +178,14 @@ export class Preparation {
 
   /** The work that follows from changed keys and restored entities, if there is any. */
   #consequences(): Task | undefined {
-    const rekeyed = new Map<Link, State[]>();
-    const replaced = new Map<Relationship, State[]>();
-    const restored: State[] = [];
+    const rekeyed = new Map<Link, InstanceState[]>();
+    const replaced = new Map<Relationship, InstanceState[]>();
+    const restored: InstanceState[] = [];
     for (const state of this.#unit.dirty ?? NONE) {
       const { mapper, flags } = state;
       if (flags & Flag.restoring) restored.push(state);
       for (const link of flags & Flag.hard ? NONE : mapper.root.linksIn) {
-        if (changedAny(state, link.parentNames) && !updateAction(this.#desk, link) && this.#isFirst(link, state))
+        if (changedAny(state, link.parentNames) && !updateAction(this.#executor, link) && this.#isFirst(link, state))
           pushTo(rekeyed, link, state);
       }
       for (const each of mapper.relationships) {
@@ -201,13 +201,17 @@ export class Preparation {
     return rekeyed.size + replaced.size + restored.length > 0 ? this.#follow(rekeyed, replaced, restored) : undefined;
   }
 
-  *#follow(rekeyed: Map<Link, State[]>, replaced: Map<Relationship, State[]>, restored: State[]): Task {
+  *#follow(
+    rekeyed: Map<Link, InstanceState[]>,
+    replaced: Map<Relationship, InstanceState[]>,
+    restored: InstanceState[],
+  ): Task {
     const unit = this.#unit;
-    const load = new Load(this.#desk);
-    yield* cascadeRestores(this.#desk, restored);
+    const load = new Load(this.#executor);
+    yield* cascadeRestores(this.#executor, restored);
     for (const [link, parents] of rekeyed) {
       for (const [parent, children] of yield* fetchChildren(load, link, parents)) {
-        const stays = (child: State): boolean => meetsFixed(child, link) && !hasMoved(child, link);
+        const stays = (child: InstanceState): boolean => meetsFixed(child, link) && !hasMoved(child, link);
         for (const child of children) if (stays(child) && !(child.flags & Flag.hard)) setParent(child, link, parent);
       }
     }
@@ -218,22 +222,22 @@ export class Preparation {
         layoutOf(state.mapper).links.includes(link),
       );
       const kept = new Set(holders.map((state) => parentOf(state, link)));
-      for (const [former] of found.values()) if (!kept.has(former)) doom(unit, former, false);
+      for (const [former] of found.values()) if (!kept.has(former)) markRemoved(unit, former, false);
     }
     yield* finishLoad(load);
   }
 
-  #notices(): Notice[] {
-    const { pending, dirty, doomed } = this.#unit;
-    const notices: Notice[] = [];
-    const add = (event: ModelEvent, state: State): void => {
+  #events(): EntityEvent[] {
+    const { pending, dirty, removed } = this.#unit;
+    const events: EntityEvent[] = [];
+    const add = (event: ModelEvent, state: InstanceState): void => {
       if (state.mapper.handlersOf(event).length === 0) return;
-      const isDue = event !== 'beforeUpdate' || (!(state.flags & Flag.doomed) && changedAttributes(state).length > 0);
-      if (isDue && this.#isFirst(event, state)) notices.push([event, state]);
+      const isDue = event !== 'beforeUpdate' || (!(state.flags & Flag.removed) && changedAttributes(state).length > 0);
+      if (isDue && this.#isFirst(event, state)) events.push([event, state]);
     };
     pending?.forEach((state) => void add('beforeInsert', state));
     for (const state of dirty ?? NONE) add('beforeUpdate', state);
-    for (const state of doomed ?? NONE) add('beforeDelete', state);
-    return notices;
+    for (const state of removed ?? NONE) add('beforeDelete', state);
+    return events;
   }
 }

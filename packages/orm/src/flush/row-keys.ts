@@ -1,12 +1,16 @@
 import { StaleDataError, type Table } from '@athanor/core';
 import { type ColumnDefinition, type Expr, NODE } from '@athanor/core/internal';
-import type { TablePart } from '../mapping/members.js';
-import { describeEntity } from '../state/state.js';
-import type { Plan } from './plan.js';
-import type { Step } from './step.js';
+import type { TablePart } from '../mapping/attributes.js';
+import { describeEntity } from '../state/instance-state.js';
+import type { FlushPlan } from './plan.js';
+import type { RowWrite } from './row-write.js';
 
-/** The columns by which a step finds its row: the key, and what must still hold for the write to be allowed. */
-export function findersOf(plan: Plan, { state: { mapper }, main }: Step, { table }: TablePart): ColumnDefinition[] {
+/** The columns by which a write finds its row: the key, and what must still hold for the write to be allowed. */
+export function findersOf(
+  plan: FlushPlan,
+  { state: { mapper }, main }: RowWrite,
+  { table }: TablePart,
+): ColumnDefinition[] {
   if (!mapper.version && mapper.filters.length === 0) return table.primaryKey;
   const guards = plan.pinsOf(mapper).map(({ attribute }) => attribute.column);
   if (mapper.version && !main) guards.push(mapper.version.attribute.column);
@@ -17,12 +21,12 @@ export const nodesOf = (table: Table, columns: readonly ColumnDefinition[]): Exp
   columns.map(({ key }) => table.c[key][NODE]);
 
 /** Refuses a statement that did not find all its rows. */
-export function checkMatched(steps: readonly Step[], matched: number): void {
-  if (matched === steps.length) return;
-  const [{ state, kind }] = steps;
-  const subject = steps.length === 1 ? describeEntity(state) : `${steps.length} rows of ${state.mapper.name}`;
+export function checkMatched(writes: readonly RowWrite[], matched: number): void {
+  if (matched === writes.length) return;
+  const [{ state, kind }] = writes;
+  const subject = writes.length === 1 ? describeEntity(state) : `${writes.length} rows of ${state.mapper.name}`;
   const cause =
-    matched > steps.length
+    matched > writes.length
       ? 'Its primary key is not unique in the table'
       : `Someone else ${state.mapper.version ? 'changed or ' : ''}deleted it first`;
   throw new StaleDataError(

@@ -2,11 +2,11 @@ import { NONE, pushTo } from '@athanor/core/internal';
 import type { Catalog } from '../mapping/catalog.js';
 import type { Mapper } from '../mapping/mapper.js';
 import { breakCycles, loosen } from './cycles.js';
-import type { Step } from './step.js';
+import type { RowWrite } from './row-write.js';
 
-/** Steps of one kind on one table, none of which needs another unless `isOrdered`. */
-export interface Wave {
-  readonly steps: Step[];
+/** Writes of one kind on one table, none of which needs another unless `isOrdered`. */
+export interface Batch {
+  readonly writes: RowWrite[];
   /** A row may need one before it, so their order must be kept. */
   readonly isOrdered: boolean;
 }
@@ -17,99 +17,104 @@ const MOST_LEVELS = 32;
 const PHASE = 1_000_000;
 
 /** Parents before children, updates before inserts, and deletes last with children first. */
-function priorityOf({ kind, main, blanks, state }: Step, catalog: Catalog): number {
+function priorityOf({ kind, main, blanks, state }: RowWrite, catalog: Catalog): number {
   const rank = catalog.rankOf(state.mapper);
   if (main) return (blanks.length > 0 ? -PHASE : PHASE) + rank;
   return kind === 'delete' ? 3 * PHASE - rank : 2 * rank + (kind === 'insert' ? 1 : 0);
 }
 
 class Schedule {
-  readonly waves: Wave[] = [];
+  readonly batches: Batch[] = [];
   readonly #catalog: Catalog;
-  readonly #ready = new Map<number, Step[]>();
+  readonly #ready = new Map<number, RowWrite[]>();
 
   constructor(catalog: Catalog) {
     this.#catalog = catalog;
   }
 
-  /** Schedules what it can. It gives the steps that are left, with any extra updates that they need to go on. */
-  advance(steps: readonly Step[], mayFlatten: boolean): Step[] {
+  /** Schedules what it can. It gives the writes that are left, with any extra updates that they need to go on. */
+  advance(writes: readonly RowWrite[], mayFlatten: boolean): RowWrite[] {
     this.#ready.clear();
-    for (const step of steps) step.dependents = undefined;
-    for (const step of steps) {
-      step.waiting = 0;
-      for (const need of step.needs ?? NONE) {
-        if (need.on.scheduled) continue;
-        step.waiting++;
-        need.on.dependents ??= [];
-        need.on.dependents.push([step, need]);
+    for (const write of writes) write.dependents = undefined;
+    for (const write of writes) {
+      write.waiting = 0;
+      for (const dependency of write.dependencies ?? NONE) {
+        if (dependency.on.scheduled) continue;
+        write.waiting++;
+        dependency.on.dependents ??= [];
+        dependency.on.dependents.push([write, dependency]);
       }
-      if (step.waiting === 0) pushTo(this.#ready, priorityOf(step, this.#catalog), step);
+      if (write.waiting === 0) pushTo(this.#ready, priorityOf(write, this.#catalog), write);
     }
-    const left = (): Step[] => steps.filter((step) => !step.scheduled);
+    const left = (): RowWrite[] => writes.filter((write) => !write.scheduled);
     for (let levels = 0; this.#ready.size > 0; ) {
-      const wave = this.#takeWave();
-      if (wave.steps[0].kind === 'insert' && ++levels > MOST_LEVELS + this.#catalog.mappers.size && mayFlatten)
+      const batch = this.#takeWave();
+      if (batch.writes[0].kind === 'insert' && ++levels > MOST_LEVELS + this.#catalog.mappers.size && mayFlatten)
         return flatten(left());
     }
     const stuck = left();
     return stuck.length > 0 ? [...stuck, ...breakCycles(stuck)] : stuck;
   }
 
-  #takeWave(): Wave {
+  #takeWave(): Batch {
     const priority = Math.min(...this.#ready.keys());
-    const wave = { steps: this.#ready.get(priority) as Step[], isOrdered: false };
+    const batch = { writes: this.#ready.get(priority) as RowWrite[], isOrdered: false };
     this.#ready.delete(priority);
     // The list grows while it is read.
-    for (const step of wave.steps) {
-      step.scheduled = true;
-      for (const [dependent, need] of step.dependents ?? NONE) {
+    for (const write of batch.writes) {
+      write.scheduled = true;
+      for (const [dependent, dependency] of write.dependents ?? NONE) {
         if (--dependent.waiting > 0) continue;
         const joins =
-          need.inline &&
-          (dependent.needs ?? NONE).every(
-            ({ on, inline }) => inline || on.state?.mapper.root !== step.state.mapper.root,
+          dependency.inline &&
+          (dependent.dependencies ?? NONE).every(
+            ({ on, inline }) => inline || on.state?.mapper.root !== write.state.mapper.root,
           );
-        if (joins) wave.steps.push(dependent);
+        if (joins) batch.writes.push(dependent);
         else pushTo(this.#ready, priorityOf(dependent, this.#catalog), dependent);
-        wave.isOrdered ||= joins;
+        batch.isOrdered ||= joins;
       }
     }
-    this.waves.push(wave);
-    return wave;
+    this.batches.push(batch);
+    return batch;
   }
 }
 
 /** Frees new rows of their new parents in the same table. A CHECK might refuse the null that stands in. */
-function flatten(steps: Step[]): Step[] {
-  const patches: Step[] = [];
-  for (const step of steps) {
-    const { mapper } = step.state;
-    if (step.kind !== 'insert' || mapper.parts.some(({ table }) => table.constraints.checks.length > 0)) continue;
-    for (const need of step.needs ?? NONE) {
-      if (need.way === 'later' && !need.inline && !need.on.scheduled && need.on.state.mapper.root === mapper.root)
-        loosen(step, need, patches);
+function flatten(writes: RowWrite[]): RowWrite[] {
+  const patches: RowWrite[] = [];
+  for (const write of writes) {
+    const { mapper } = write.state;
+    if (write.kind !== 'insert' || mapper.parts.some(({ table }) => table.constraints.checks.length > 0)) continue;
+    for (const dependency of write.dependencies ?? NONE) {
+      if (
+        dependency.way === 'later' &&
+        !dependency.inline &&
+        !dependency.on.scheduled &&
+        dependency.on.state.mapper.root === mapper.root
+      )
+        loosen(write, dependency, patches);
     }
   }
-  return [...steps, ...patches];
+  return [...writes, ...patches];
 }
 
-/** Puts steps into as few waves as their needs allow. */
-export function schedule(steps: readonly Step[], catalog: Catalog): Wave[] {
+/** Puts writes into as few batches as their dependencies allow. */
+export function schedule(writes: readonly RowWrite[], catalog: Catalog): Batch[] {
   const plan = new Schedule(catalog);
-  let left = plan.advance(steps, true);
+  let left = plan.advance(writes, true);
   while (left.length > 0) left = plan.advance(left, false);
-  return plan.waves;
+  return plan.batches;
 }
 
-/** The waves of steps that have no needs and delete nothing. */
-export function wavesByRank(byRoot: ReadonlyMap<Mapper, readonly Step[]>, catalog: Catalog): Wave[] {
-  const waves: Wave[] = [];
+/** The batches of writes that have no dependencies and delete nothing. */
+export function wavesByRank(byRoot: ReadonlyMap<Mapper, readonly RowWrite[]>, catalog: Catalog): Batch[] {
+  const batches: Batch[] = [];
   for (const root of [...byRoot.keys()].sort((a, b) => catalog.rankOf(a) - catalog.rankOf(b))) {
     for (const kind of ['update', 'insert']) {
-      const steps = (byRoot.get(root) as Step[]).filter((step) => step.kind === kind);
-      if (steps.length > 0) waves.push({ steps, isOrdered: false });
+      const writes = (byRoot.get(root) as RowWrite[]).filter((write) => write.kind === kind);
+      if (writes.length > 0) batches.push({ writes, isOrdered: false });
     }
   }
-  return waves;
+  return batches;
 }

@@ -1,8 +1,8 @@
 import { QueryError } from '@athanor/core';
 import { showName } from '@athanor/core/internal';
+import type { Attribute, ComputedAttribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Attribute, ComputedAttribute } from '../mapping/members.js';
 
 export type Readable = Attribute | ComputedAttribute;
 

@@ -20,13 +20,13 @@ import { joinsAlong, nestedJoin, type Through, throughOf } from '../mapping/join
 import type { Link, Relationship } from '../mapping/relationship.js';
 import { WITH_DELETED } from '../mapping/restrictions.js';
 import type { View } from '../mapping/view.js';
-import { peekMembers, setSlot } from '../state/members.js';
-import { type State, tokenOf } from '../state/state.js';
-import { channelFor } from './desk.js';
+import { peekCollection, setSlot } from '../state/collection-state.js';
+import { type InstanceState, tokenOf } from '../state/instance-state.js';
+import { channelFor } from './executor.js';
+import { fillCollection, hasMoved, inKeyOrder, isPartial, mustLoad, placeUnflushed } from './fill.js';
 import { eagerPathsOf, type IncludePath } from './includes.js';
 import { EntityReader, type Load } from './load.js';
 import { outputsFor, type RowLayout, rowLayoutOf } from './row-layout.js';
-import { hasMoved, inKeyOrder, isPartial, needs, placeUnflushed, settleMembers } from './settle.js';
 
 /** Relationships that one statement joins. The rest take statements of their own, since databases limit joins. */
 const MAX_JOINS = 12;
@@ -37,7 +37,7 @@ interface Joined {
   readonly reader: EntityReader;
   readonly children: readonly Joined[];
   readonly isOrdered: boolean;
-  readonly found: Map<State, Set<State>>;
+  readonly found: Map<InstanceState, Set<InstanceState>>;
 }
 
 /** What to read for the entities of a SELECT. */
@@ -90,7 +90,7 @@ export function orderOf(
   link: Through | undefined,
 ): OrderNode[] {
   const stated = orderBy ? through(orderBy, target) : relationship.order(target, link);
-  return stated.length > 0 ? [...stated, ...identityOf(target, load.desk.unit.setting).map(ascending)] : [];
+  return stated.length > 0 ? [...stated, ...identityOf(target, load.executor.unit.environment).map(ascending)] : [];
 }
 
 function addsRows({ many, target, targetNames }: Relationship): boolean {
@@ -116,7 +116,7 @@ export class EntitySelect {
     clauses: Clauses,
     { paths, undefer, extras = NONE, joins }: Wanted,
   ) {
-    const layout = rowLayoutOf(load.desk.unit, view, channel.gateway.dialect.codec, undefer);
+    const layout = rowLayoutOf(load.executor.unit, view, channel.gateway.dialect.codec, undefer);
     const own = layout.select(view);
     this.#load = load;
     this.#reader = new EntityReader(load, layout, 0);
@@ -135,7 +135,7 @@ export class EntitySelect {
     else this.node = plan.select(view, clauses, width);
   }
 
-  read(row: unknown[]): State | undefined {
+  read(row: unknown[]): InstanceState | undefined {
     const state = this.#reader.read(row);
     if (state && this.#joined.length > 0) readJoined(this.#joined, state, row);
     return state;
@@ -170,7 +170,7 @@ class JoinPlan {
       !stated.some((path) => path.relationship === relationship) &&
       !above.some((each) => each === relationship || each.inverse === relationship);
     const implicit = layout.hasEager
-      ? this.#load.desk.unit.catalog.derive(eagerPathsOf, own.mapper).filter(isNew)
+      ? this.#load.executor.unit.catalog.derive(eagerPathsOf, own.mapper).filter(isNew)
       : NONE;
     return [...stated, ...implicit].flatMap((path) => (this.#canJoin(own, path) ? this.#join(own, path, above) : []));
   }
@@ -214,7 +214,7 @@ class JoinPlan {
     )
       return false;
     return (
-      channelFor(this.#load.desk, target) === this.#channel && (this.#allowed === 'any' || !addsRows(relationship))
+      channelFor(this.#load.executor, target) === this.#channel && (this.#allowed === 'any' || !addsRows(relationship))
     );
   }
 
@@ -229,7 +229,7 @@ class JoinPlan {
     const order = addsRows(relationship) ? orderOf(this.#load, path, target, link) : NONE;
     this.#order.push(...order);
     this.repeats ||= addsRows(relationship);
-    const layout = rowLayoutOf(this.#load.desk.unit, target, this.#channel.gateway.dialect.codec);
+    const layout = rowLayoutOf(this.#load.executor.unit, target, this.#channel.gateway.dialect.codec);
     const reader = new EntityReader(this.#load, layout, this.nodes.length);
     this.nodes.push(...layout.select(target).nodes);
     return {
@@ -242,7 +242,7 @@ class JoinPlan {
   }
 }
 
-function readJoined(list: readonly Joined[], owner: State, row: unknown[]): void {
+function readJoined(list: readonly Joined[], owner: InstanceState, row: unknown[]): void {
   for (const { path, reader, found, children } of list) {
     const related = reader.read(row);
     if (path.relationship.followsLink) {
@@ -256,7 +256,7 @@ function readJoined(list: readonly Joined[], owner: State, row: unknown[]): void
 }
 
 // If memory has another key than the row, the parent that memory names is loaded afterwards.
-function holdParent(child: State, link: Link, parent: State): void {
+function holdParent(child: InstanceState, link: Link, parent: InstanceState): void {
   const isNamed =
     tokenOf(child.mapper, link.childNames, child.values) === tokenOf(parent.mapper, link.parentNames, parent.values);
   if (isNamed && !hasMoved(child, link)) setSlot(child, link.slot, parent);
@@ -266,14 +266,20 @@ function settleJoined(load: Load, { path, found, isOrdered, children }: Joined):
   const { relationship } = path;
   const done = load.done(path);
   const partial = isPartial(load, path);
-  placeUnflushed(load.desk.unit, relationship);
+  placeUnflushed(load.executor.unit, relationship);
   for (const [owner, related] of found) {
     // A change that waits for all the rows is left to the load that follows.
-    const members = peekMembers(owner, relationship);
+    const members = peekCollection(owner, relationship);
     if (owner.mapper.members.get(relationship.name) !== relationship || members?.replacing || members?.waiting)
       continue;
-    if (needs(load, path, relationship, owner))
-      settleMembers(load.desk.unit, owner, relationship, isOrdered ? [...related] : inKeyOrder([...related]), partial);
+    if (mustLoad(load, path, relationship, owner))
+      fillCollection(
+        load.executor.unit,
+        owner,
+        relationship,
+        isOrdered ? [...related] : inKeyOrder([...related]),
+        partial,
+      );
     done.add(owner);
   }
   for (const child of children) settleJoined(load, child);

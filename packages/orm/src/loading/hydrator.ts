@@ -1,7 +1,7 @@
 import { type Decoder, snapshot } from '@athanor/core/internal';
+import type { Attribute, ComputedAttribute } from '../mapping/attributes.js';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Attribute, ComputedAttribute } from '../mapping/members.js';
-import { keepShadow } from '../state/state.js';
+import { keepShadow } from '../state/instance-state.js';
 import type { Fill } from '../state/tracked.js';
 
 /** Where a row holds an attribute. */
@@ -27,18 +27,18 @@ function interpreted(cells: readonly Cell[]): Fill {
 
 // With names and decoders fixed in its text, the engine can inline each decoder and give all entities one shape.
 function generated(mapper: Mapper, cells: readonly Cell[]): Fill {
-  const shadows = Array<string>(mapper.root.shadows).fill('undefined');
+  const shadows = Array<string>(mapper.root.snapshotCount).fill('undefined');
   const lines = cells.map(({ member, at }, index) => {
     const value = `v${index}`;
-    if (member.kind === 'column' && member.shadow >= 0) {
+    if (member.kind === 'column' && member.snapshotIndex >= 0) {
       const isDate = member.type.kind === 'timestamp' && !member.type.transform;
-      shadows[member.shadow] = isDate
+      shadows[member.snapshotIndex] = isDate
         ? `${value} === null ? null : ${value}.getTime()`
         : `snapshot(cells[${index}].member.type, ${value})`;
     }
     return `let ${value} = row[base + ${at}]; if (${value} !== null) ${value} = d${index}(${value}); values[${JSON.stringify(member.name)}] = ${value};`;
   });
-  if (mapper.mutable.length > 0) lines.push(`state.shadows = [${shadows.join(', ')}];`);
+  if (mapper.mutable.length > 0) lines.push(`state.snapshots = [${shadows.join(', ')}];`);
   const decoders = cells.map((_, index) => `const d${index} = cells[${index}].decode;`);
   const body = `'use strict'; ${decoders.join(' ')} return function fill(values, row, base, state) {\n${lines.join('\n')}\n};`;
   return new Function('cells', 'snapshot', body)(cells, snapshot);

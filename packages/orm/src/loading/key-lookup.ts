@@ -1,8 +1,8 @@
 import type { Dialect } from '@athanor/core';
 import { type Bound, type Channel, type Compiled, compare, type Encoder, param } from '@athanor/core/internal';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Values } from '../state/state.js';
-import type { Unit } from '../state/unit.js';
+import type { Values } from '../state/instance-state.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
 import { type RowLayout, rowLayoutOf } from './row-layout.js';
 
 const PLAIN_KEYS: readonly string[] = ['integer', 'bigint', 'string', 'text', 'uuid'];
@@ -26,7 +26,7 @@ export class KeyLookup {
   }
 }
 
-function prepare(unit: Unit, { gateway }: Channel, mapper: Mapper, key: Values): KeyLookup | null {
+function prepare(unit: UnitOfWork, { gateway }: Channel, mapper: Mapper, key: Values): KeyLookup | null {
   const { view, keyNames } = mapper;
   const { codec } = gateway.dialect;
   const layout = rowLayoutOf(unit, view, codec);
@@ -37,7 +37,10 @@ function prepare(unit: Unit, { gateway }: Channel, mapper: Mapper, key: Values):
   const where = view.key.map((column, at) =>
     compare('=', column, param(key[keyNames[at]], column.type, column.hidden)),
   );
-  const { compiled, parameters } = gateway.bind({ kind: 'select', outputs, from: [view.source], where }, unit.setting);
+  const { compiled, parameters } = gateway.bind(
+    { kind: 'select', outputs, from: [view.source], where },
+    unit.environment,
+  );
   if (parameters.length !== keyNames.length) return null;
   return new KeyLookup(
     layout,
@@ -50,8 +53,8 @@ function prepare(unit: Unit, { gateway }: Channel, mapper: Mapper, key: Values):
 const newCache = (): Map<Dialect, KeyLookup | null> => new Map();
 
 /** The prepared lookup for a key whose values fit their columns, or `null` if the model needs a query of its own. */
-export function keyLookupOf(unit: Unit, channel: Channel, mapper: Mapper, key: Values): KeyLookup | null {
-  if (unit.setting.schemaMap) return null;
+export function keyLookupOf(unit: UnitOfWork, channel: Channel, mapper: Mapper, key: Values): KeyLookup | null {
+  if (unit.environment.schemaMap) return null;
   for (const { name, type } of mapper.key)
     if (type.kind === 'integer' && !type.transform && key[name] !== ((key[name] as number) | 0)) return null;
   const known = unit.catalog.derive(newCache, mapper);

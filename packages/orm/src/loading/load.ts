@@ -2,43 +2,43 @@ import { MappingError, StaleDataError } from '@athanor/core';
 import { type Lifted, NONE, pushTo } from '@athanor/core/internal';
 import { Bag, bindInstance } from '../state/accessors.js';
 import type { IdentityMap } from '../state/identity-map.js';
-import { changedAttributes, describeEntity, Flag, overwrite, State } from '../state/state.js';
+import { changedAttributes, describeEntity, Flag, InstanceState, overwrite } from '../state/instance-state.js';
 import { markFresh, markGone, takeStored } from '../state/stored.js';
 import { Hydration, TrackedState } from '../state/tracked.js';
-import type { Unit } from '../state/unit.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
 import { readablesOf } from './deferred.js';
-import type { Desk } from './desk.js';
+import type { QueryExecutor } from './executor.js';
 import { type Cell, cellValue } from './hydrator.js';
 import type { IncludePath } from './includes.js';
 import type { ClassLayout, RowLayout } from './row-layout.js';
 
 /** One query with all that it loads after it. */
 export class Load {
-  readonly desk: Desk;
+  readonly executor: QueryExecutor;
   /** Entities are refreshed even if this transaction has read them. */
   readonly always: boolean;
   readonly lifted: Lifted | undefined;
   /** The readers whose entities have not had their eager relationships and handlers yet. */
   readonly readers: EntityReader[];
-  #done: Map<IncludePath, Set<State>> | undefined;
+  #done: Map<IncludePath, Set<InstanceState>> | undefined;
 
-  constructor(desk: Desk, always = false, lifted?: Lifted, readers: EntityReader[] = []) {
+  constructor(executor: QueryExecutor, always = false, lifted?: Lifted, readers: EntityReader[] = []) {
     this.readers = readers;
-    this.desk = desk;
+    this.executor = executor;
     this.always = always;
     this.lifted = lifted;
   }
 
   /** A part of this load that lifts nothing. */
   plain(): Load {
-    return new Load(this.desk, false, undefined, this.readers);
+    return new Load(this.executor, false, undefined, this.readers);
   }
 
   /** The entities that a path has been loaded for. */
-  done(path: IncludePath): Set<State> {
+  done(path: IncludePath): Set<InstanceState> {
     this.#done ??= new Map();
     if (!this.#done.has(path)) this.#done.set(path, new Set());
-    return this.#done.get(path) as Set<State>;
+    return this.#done.get(path) as Set<InstanceState>;
   }
 }
 
@@ -48,14 +48,14 @@ const hasLoadHandler = ({ mapper }: ClassLayout): boolean => mapper.handlersOf('
 export class EntityReader {
   readonly layout: RowLayout;
   /** Every entity that it gave. */
-  readonly met: State[] = [];
+  readonly met: InstanceState[] = [];
   /** The siblings that the last one had before, which it keeps if it came alone. */
-  former: State[] | undefined = undefined;
+  former: InstanceState[] | undefined = undefined;
   /** Those that it made, if a handler waits for them. */
-  readonly created: State[] | undefined;
+  readonly created: InstanceState[] | undefined;
   /** Entities that need more attributes than their rows had. */
-  incomplete: Map<ClassLayout, State[]> | undefined = undefined;
-  readonly #unit: Unit;
+  incomplete: Map<ClassLayout, InstanceState[]> | undefined = undefined;
+  readonly #unit: UnitOfWork;
   readonly #always: boolean;
   readonly #base: number;
   readonly #hydration = new Hydration();
@@ -64,7 +64,7 @@ export class EntityReader {
 
   constructor(load: Load, layout: RowLayout, base: number) {
     this.layout = layout;
-    this.#unit = load.desk.unit;
+    this.#unit = load.executor.unit;
     this.#always = load.always;
     this.#base = this.#hydration.base = base;
     this.created = layout.classes.some(hasLoadHandler) ? [] : undefined;
@@ -72,7 +72,7 @@ export class EntityReader {
   }
 
   /** The entity of a row, or `undefined` where an outer join found none. */
-  read(row: unknown[]): State | undefined {
+  read(row: unknown[]): InstanceState | undefined {
     const own = this.layout.classAt(row, this.#base);
     const token = own.tokenAt(row, this.#base);
     if (token === undefined) return undefined;
@@ -89,12 +89,12 @@ export class EntityReader {
     return state;
   }
 
-  #create(own: ClassLayout, row: unknown[], token: unknown): State {
+  #create(own: ClassLayout, row: unknown[], token: unknown): InstanceState {
     const { mapper } = own;
     const unit = this.#unit;
-    let state: State;
+    let state: InstanceState;
     if (mapper.imperative) {
-      state = new State(mapper);
+      state = new InstanceState(mapper);
       bindInstance(state, Object.create(mapper.class.prototype), new Bag());
       own.fill(state.values, row, this.#base, state);
     } else {
@@ -113,8 +113,8 @@ export class EntityReader {
     }
     state.unit = unit;
     state.status = 'persistent';
-    state.token = token;
-    state.stamp = unit.stamp;
+    state.identityKey = token;
+    state.readAt = unit.clock;
     this.#map.set(token, state);
     unit.recent?.push(state);
     this.created?.push(state);
@@ -123,7 +123,7 @@ export class EntityReader {
   }
 
   /** Brings a loaded entity up to date, as far as that is due. It is false if the row is of another class now. */
-  #meet(state: State, own: ClassLayout, row: unknown[]): boolean {
+  #meet(state: InstanceState, own: ClassLayout, row: unknown[]): boolean {
     const unit = this.#unit;
     const isDue = this.#always || unit.isStale(state);
     if (state.mapper !== own.mapper) {
@@ -155,14 +155,15 @@ export class EntityReader {
       if (!wasUnsure || own.lacking.includes(name)) continue;
       if (state.original?.has(name)) {
         state.original.set(name, undefined);
-        if (member.kind === 'column' && member.shadow >= 0 && state.shadows) state.shadows[member.shadow] = undefined;
+        if (member.kind === 'column' && member.snapshotIndex >= 0 && state.snapshots)
+          state.snapshots[member.snapshotIndex] = undefined;
       } else overwrite(state, name, undefined);
     }
     if (own.lacking.length > 0) this.#lacks(own, state);
     return true;
   }
 
-  #lacks(own: ClassLayout, state: State): void {
+  #lacks(own: ClassLayout, state: InstanceState): void {
     this.incomplete ??= new Map();
     pushTo(this.incomplete, own, state);
   }

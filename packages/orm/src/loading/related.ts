@@ -27,16 +27,16 @@ import type { Mapper } from '../mapping/mapper.js';
 import type { Link, Relationship } from '../mapping/relationship.js';
 import { WITH_DELETED } from '../mapping/restrictions.js';
 import type { View } from '../mapping/view.js';
-import { isNew, type State, storedValues, tokenOf, type Values } from '../state/state.js';
-import { channelFor, KEYS_PER_STATEMENT, keyCondition, selectRows } from './desk.js';
+import { type InstanceState, isNew, storedValues, tokenOf, type Values } from '../state/instance-state.js';
 import { type Clauses, EntitySelect, orderOf, through } from './entity-select.js';
+import { channelFor, KEYS_PER_STATEMENT, keyCondition, selectRows } from './executor.js';
+import { inKeyOrder } from './fill.js';
 import { cellValue } from './hydrator.js';
 import type { IncludePath } from './includes.js';
 import type { Load } from './load.js';
-import { inKeyOrder } from './settle.js';
 
 /** The stored rows of a relationship, by owner. An owner with none is left out. */
-export type Found = Map<State, State[]>;
+export type Found = Map<InstanceState, InstanceState[]>;
 
 /** A model's own rows whatever hides them, for reading those that the session has already. */
 export const unfilteredView = (mapper: Mapper): View =>
@@ -50,7 +50,7 @@ interface Route {
   readonly clauses: Clauses;
   readonly columns: readonly ColumnNode[];
   readonly names: readonly string[];
-  readonly valuesOf: (owner: State) => Values;
+  readonly valuesOf: (owner: InstanceState) => Values;
 }
 
 /** Which of the rows to read, and what to load under them. */
@@ -108,12 +108,18 @@ function firstOfEach(node: SelectNode, limit: number): SelectNode {
 }
 
 /** Reads along one route into `found`. It is false if a row matched none of the owners exactly. */
-function* follow(load: Load, path: Choice, route: Route, owners: readonly State[], found: Found): Task<boolean> {
+function* follow(
+  load: Load,
+  path: Choice,
+  route: Route,
+  owners: readonly InstanceState[],
+  found: Found,
+): Task<boolean> {
   const { target, columns, names, valuesOf } = route;
-  const { desk } = load;
+  const { executor } = load;
   const { mapper } = owners[0];
-  const channel = channelFor(desk, target.mapper);
-  const byToken = new Map<unknown, State[]>();
+  const channel = channelFor(executor, target.mapper);
+  const byToken = new Map<unknown, InstanceState[]>();
   for (const owner of owners) pushTo(byToken, tokenOf(mapper, names, valuesOf(owner)), owner);
   byToken.delete(undefined);
   const { order } = path;
@@ -121,7 +127,7 @@ function* follow(load: Load, path: Choice, route: Route, owners: readonly State[
     ...call('row_number', types.count, []),
     over: {
       partitionBy: columns,
-      orderBy: order.length > 0 ? order : identityOf(target, desk.unit.setting).map(ascending),
+      orderBy: order.length > 0 ? order : identityOf(target, executor.unit.environment).map(ascending),
     },
   });
   let isExact = true;
@@ -148,7 +154,7 @@ function* follow(load: Load, path: Choice, route: Route, owners: readonly State[
           );
     const lists = groupRows(
       select,
-      yield* selectRows(desk, channel, ranked),
+      yield* selectRows(executor, channel, ranked),
       tokenReader(channel, mapper, names, select.places),
     );
     for (const [token, list] of lists) {
@@ -185,10 +191,10 @@ function groupRows(
   select: EntitySelect,
   rows: readonly unknown[][],
   tokenAt: (row: unknown[]) => unknown,
-): Map<unknown, State[]> {
-  const lists = new Map<unknown, State[]>();
+): Map<unknown, InstanceState[]> {
+  const lists = new Map<unknown, InstanceState[]>();
   let lastToken: unknown;
-  let list: State[] | undefined;
+  let list: InstanceState[] | undefined;
   for (let at = 0; at < rows.length; at++) {
     const state = select.read(rows[at]);
     if (!state) continue;
@@ -209,11 +215,11 @@ export function* fetchRelated(
   load: Load,
   path: IncludePath,
   relationship: Relationship,
-  owners: readonly State[],
+  owners: readonly InstanceState[],
   seesDeleted = relationship.toParent,
 ): Task<Found> {
-  const { desk } = load;
-  const { catalog } = desk.unit;
+  const { executor } = load;
+  const { catalog } = executor.unit;
   const { owner, target: mapper, readsOwner, toParent, ownNames, label } = relationship;
   const target =
     seesDeleted && catalog.familyOf(mapper).some((each) => each.softDelete)
@@ -221,8 +227,8 @@ export function* fetchRelated(
       : mapper.view;
   const link = relationship.junction && throughOf(relationship, true);
   const own = { ...path, order: orderOf(load, { ...path, relationship }, target, link) };
-  const channel = channelFor(desk, mapper);
-  const isTogether = channel === channelFor(desk, owner);
+  const channel = channelFor(executor, mapper);
+  const isTogether = channel === channelFor(executor, owner);
   const found: Found = new Map();
   let rest = owners;
   if (!readsOwner) {
@@ -262,9 +268,9 @@ function* fetchEqual(
   mapper: Mapper,
   columns: Link['childColumns'],
   names: readonly string[],
-  owners: readonly State[],
+  owners: readonly InstanceState[],
 ): Task<Found> {
-  const { catalog } = load.desk.unit;
+  const { catalog } = load.executor.unit;
   catalog.admit(mapper);
   const target = mapper.view.aliased({ lifted: [WITH_DELETED], ownRows: true });
   const route: Route = {
@@ -280,7 +286,7 @@ function* fetchEqual(
 }
 
 /** The stored children of parents along a foreign key, with or without a relationship. */
-export const fetchChildren = (load: Load, link: Link, parents: readonly State[]): Task<Found> =>
+export const fetchChildren = (load: Load, link: Link, parents: readonly InstanceState[]): Task<Found> =>
   fetchEqual(load, link.child, link.childColumns, link.parentNames, parents);
 
 /** The parents that the stored rows of children point at. */
@@ -288,7 +294,7 @@ export const fetchStoredParents = (
   load: Load,
   link: Link,
   { target }: Relationship,
-  children: readonly State[],
+  children: readonly InstanceState[],
 ): Task<Found> =>
   fetchEqual(
     load,

@@ -1,9 +1,9 @@
 import { chunks, type Expr, groupBy, type LockNode, type Task } from '@athanor/core/internal';
-import { inBulk } from '../state/members.js';
-import { type State, storedValues } from '../state/state.js';
+import { inBulk } from '../state/collection-state.js';
+import { type InstanceState, storedValues } from '../state/instance-state.js';
 import { markFresh, takeStored } from '../state/stored.js';
 import { isDeferred, readablesOf } from './deferred.js';
-import { channelFor, type Desk, KEYS_PER_STATEMENT, keyCondition, selectRows } from './desk.js';
+import { channelFor, KEYS_PER_STATEMENT, keyCondition, type QueryExecutor, selectRows } from './executor.js';
 import { cellValue } from './hydrator.js';
 import { tokenReader, unfilteredView } from './related.js';
 import { outputsFor } from './row-layout.js';
@@ -18,12 +18,12 @@ export interface RereadOptions {
 
 /** Reads attributes of stored entities again, and gives those whose rows are gone. */
 export function* reread(
-  desk: Desk,
-  states: Iterable<State>,
+  executor: QueryExecutor,
+  states: Iterable<InstanceState>,
   { names, generated, lock }: RereadOptions = {},
-): Task<State[]> {
-  const { unit } = desk;
-  const missing: State[] = [];
+): Task<InstanceState[]> {
+  const { unit } = executor;
+  const missing: InstanceState[] = [];
   for (const [mapper, all] of groupBy(states, (state) => state.mapper)) {
     const members = readablesOf(mapper).filter((member) =>
       names
@@ -31,7 +31,7 @@ export function* reread(
         : !isDeferred(mapper, member) || all.some((state) => Object.hasOwn(state.values, member.name)),
     );
     if (members.length === 0) continue;
-    const channel = channelFor(desk, mapper);
+    const channel = channelFor(executor, mapper);
     const view = unit.catalog.derive(unfilteredView, mapper);
     const { key } = view;
     const nodes: Expr[] = [...key];
@@ -53,7 +53,7 @@ export function* reread(
           chunk.map(storedValues).map((values) => mapper.keyNames.map((name) => values[name])),
         ),
       ];
-      const rows = yield* selectRows(desk, channel, {
+      const rows = yield* selectRows(executor, channel, {
         kind: 'select',
         outputs: outputsFor(nodes),
         from: [view.source],
@@ -63,7 +63,7 @@ export function* reread(
       const byToken = new Map(rows.map((row) => [tokenAt(row), row]));
       inBulk(() => {
         for (const state of chunk) {
-          const row = chunk.length === 1 ? rows[0] : byToken.get(state.token);
+          const row = chunk.length === 1 ? rows[0] : byToken.get(state.identityKey);
           if (!row) missing.push(state);
           if (!row || state.unit !== unit) continue;
           takeStored(

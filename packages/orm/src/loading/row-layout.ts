@@ -3,9 +3,9 @@ import { type Codec, type Expr, Lru, NONE, namedOutputs, type OutputList, showNa
 import { branchColumn, branchesOf, classesOf, needsUnion, unionAttribute } from '../mapping/expansion.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { View } from '../mapping/view.js';
-import { tokenOf, type Values } from '../state/state.js';
+import { tokenOf, type Values } from '../state/instance-state.js';
 import type { Fill } from '../state/tracked.js';
-import type { Unit } from '../state/unit.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
 import { isDeferred, type Readable, readablesOf } from './deferred.js';
 import { type Cell, cellValue, makeFill } from './hydrator.js';
 
@@ -171,7 +171,7 @@ const newCache = (): Map<Codec, Lru<string, RowLayout>> => new Map();
 
 /** The layout of a view's rows, with these deferred attributes. */
 export function rowLayoutOf(
-  { catalog, setting }: Unit,
+  { catalog, environment }: UnitOfWork,
   view: View,
   codec: Codec,
   undefer: readonly string[] = NONE,
@@ -184,5 +184,5 @@ export function rowLayoutOf(
   }
   const ownRows = !!view.alias?.ownRows;
   const key = undefer.length > 0 || ownRows ? JSON.stringify([ownRows, undefer]) : '';
-  return layouts.get(key) ?? layouts.set(key, new RowLayout(view, classesOf(view, setting), codec, undefer));
+  return layouts.get(key) ?? layouts.set(key, new RowLayout(view, classesOf(view, environment), codec, undefer));
 }

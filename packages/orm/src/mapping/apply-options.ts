@@ -1,8 +1,8 @@
 import { MappingError } from '@athanor/core';
 import { fit, isIntegerType, isMisfit, showName } from '@athanor/core/internal';
+import type { Attribute } from './attributes.js';
 import { declareFilter } from './filter-names.js';
 import type { Mapper } from './mapper.js';
-import type { Attribute } from './members.js';
 import type { FilterFunction, ModelOptions } from './options.js';
 
 /** The options that a class has from its parent, under its own. */

@@ -12,11 +12,11 @@ import {
   type TableInfo,
   visit,
 } from '@athanor/core/internal';
+import { type Attribute, mappings } from './attributes.js';
 import { configure } from './configure.js';
 import { tableOwners } from './define.js';
 import { foreignKeysOf, linkFor } from './links.js';
 import { findMapper, type Mapper } from './mapper.js';
-import { type Attribute, mappings } from './members.js';
 import type { Families } from './restrictions.js';
 import { viewOf } from './view.js';
 

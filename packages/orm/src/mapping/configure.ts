@@ -1,7 +1,7 @@
 import { MappingError } from '@athanor/core';
 import { NONE } from '@athanor/core/internal';
+import { mappings } from './attributes.js';
 import type { Mapper } from './mapper.js';
-import { mappings } from './members.js';
 import type { Link, Relationship } from './relationship.js';
 import { pairWithInverse, resolve } from './resolve.js';
 

@@ -17,9 +17,9 @@ import {
   shortName,
 } from '@athanor/core/internal';
 import { applyOptions, applySettings } from './apply-options.js';
+import { type Attribute, mappings, type TablePart, type Virtual } from './attributes.js';
 import type { Field } from './fields.js';
 import { isRelationshipField, type Mapper, type Member } from './mapper.js';
-import { type Attribute, mappings, type TablePart, type Virtual } from './members.js';
 import type { ModelOptions } from './options.js';
 import { Relationship } from './relationship.js';
 import { twinsOf } from './twins.js';
@@ -72,7 +72,7 @@ function addMember(mapper: Mapper, member: Member): void {
   if (old?.kind === 'computed') mapper.computed.splice(mapper.computed.indexOf(old), 1);
   mapper.members.set(member.name, member);
   if (member.kind === 'column') mapper.attributes.push(member);
-  if (member.kind === 'column' && member.shadow >= 0) mapper.mutable.push(member);
+  if (member.kind === 'column' && member.snapshotIndex >= 0) mapper.mutable.push(member);
   if (member.kind === 'relationship') mapper.relationships.push(member);
   if (member.kind === 'computed') mapper.computed.push(member);
   mapper.view.expose(member);
@@ -96,7 +96,7 @@ function addAttribute(mapper: Mapper, column: ColumnDefinition): void {
     column,
     rules,
     type,
-    shadow: isMutableType(type) ? mapper.root.shadows++ : -1,
+    snapshotIndex: isMutableType(type) ? mapper.root.snapshotCount++ : -1,
   });
 }
 
@@ -144,7 +144,7 @@ function addColumn(mapper: Mapper, name: string, given: Builder, isCopy: boolean
     column,
     rules,
     type: column.type,
-    shadow: isMutableType(column.type) ? mapper.root.shadows++ : -1,
+    snapshotIndex: isMutableType(column.type) ? mapper.root.snapshotCount++ : -1,
   });
 }
 

@@ -13,10 +13,10 @@ import {
   type Source,
   types,
 } from '@athanor/core/internal';
+import { type Attribute, mappings } from './attributes.js';
 import { checkLifted } from './filter-names.js';
 import type { Mapper } from './mapper.js';
-import { type Attribute, mappings } from './members.js';
-import { familyOf, restrictionsOf, type Setting, WITH_DELETED } from './restrictions.js';
+import { familyOf, restrictionsOf, type SessionEnvironment, WITH_DELETED } from './restrictions.js';
 import type { View } from './view.js';
 
 /** Pairs two lists of expressions by `=`. */
@@ -24,8 +24,8 @@ export const equalities = (left: readonly Expr[], right: readonly Expr[]): Expr[
   left.map((node, at) => compare('=', node, right[at]));
 
 /** The classes whose rows a view gives. */
-export function classesOf(view: View, setting: Setting): readonly Mapper[] {
-  const family = familyOf(view.mapper, setting);
+export function classesOf(view: View, environment: SessionEnvironment): readonly Mapper[] {
+  const family = familyOf(view.mapper, environment);
   return view.alias?.ownRows ? family.filter((mapper) => mapper.root === view.mapper.root) : family;
 }
 
@@ -57,8 +57,8 @@ export const branchColumn = (view: View): ColumnNode =>
   unionColumn(view, BRANCH, { type: types.integer, hidden: false });
 
 /** If a view reads the tables of concrete subclasses too, the condition that leaves their rows out. */
-export const inOwnTable = (view: View, setting: Setting): Expr | undefined =>
-  needsUnion(classesOf(view, setting)) ? compare('=', branchColumn(view), constant(0, types.integer)) : undefined;
+export const inOwnTable = (view: View, environment: SessionEnvironment): Expr | undefined =>
+  needsUnion(classesOf(view, environment)) ? compare('=', branchColumn(view), constant(0, types.integer)) : undefined;
 
 /** The column of a UNION for an attribute of one of its classes. What the queried class has keeps its name. */
 export function unionAttribute(
@@ -124,7 +124,7 @@ function union(view: View, classes: readonly Mapper[]): Expansion {
   };
 }
 
-function joined(view: View, classes: readonly Mapper[], setting: Setting, lifted: Lifted): Expansion {
+function joined(view: View, classes: readonly Mapper[], environment: SessionEnvironment, lifted: Lifted): Expansion {
   const { mapper } = view;
   const own = mapper.parts.map((part) => part.table);
   const parts = [...new Set([...own, ...classes.map((each) => each.table)])].map((table, at): Part => {
@@ -133,23 +133,23 @@ function joined(view: View, classes: readonly Mapper[], setting: Setting, lifted
     const key = mapper.keyNames.map((name) => view.column(table.c[name].definition));
     return { ...part, join: own.includes(table) ? 'inner' : 'left', on: logical('and', equalities(key, view.key)) };
   });
-  const conditions = restrictionsOf(view, classes, setting, lifted);
+  const conditions = restrictionsOf(view, classes, environment, lifted);
   return { kind: 'expansion', parts, where: conditions.length > 0 ? logical('and', conditions) : undefined };
 }
 
 /** A model as a source without the subclasses that have whole tables of their own. */
 export function ownRowsSource(view: View, lifts: Lifted): Source {
-  const expandOwn = (setting: Setting, lifted: Lifted): Expansion => {
-    checkLifted(lifted, setting.lifted);
-    const classes = familyOf(view.mapper, setting).filter((mapper) => mapper.root === view.mapper.root);
-    return joined(view, classes, setting, [...lifted, ...lifts]);
+  const expandOwn = (environment: SessionEnvironment, lifted: Lifted): Expansion => {
+    checkLifted(lifted, environment.lifted);
+    const classes = familyOf(view.mapper, environment).filter((mapper) => mapper.root === view.mapper.root);
+    return joined(view, classes, environment, [...lifted, ...lifts]);
   };
   return { kind: 'source', range: view.source.range, owner: view.source.owner, expand: expandOwn };
 }
 
 /** The columns that tell the rows of a view apart. */
-export function identityOf(view: View, setting: Setting): ColumnNode[] {
-  return needsUnion(classesOf(view, setting)) ? [...view.key, branchColumn(view)] : view.key;
+export function identityOf(view: View, environment: SessionEnvironment): ColumnNode[] {
+  return needsUnion(classesOf(view, environment)) ? [...view.key, branchColumn(view)] : view.key;
 }
 
 interface Known {
@@ -162,23 +162,23 @@ interface Known {
 const known = new WeakMap<object, WeakMap<View, Known>>();
 
 /** The tables behind a model, and the condition that its rows must meet. */
-export function expand(view: View, setting: Setting, lifted: Lifted): Expansion {
-  const { catalog } = setting;
-  checkLifted(lifted, setting.lifted);
+export function expand(view: View, environment: SessionEnvironment, lifted: Lifted): Expansion {
+  const { catalog } = environment;
+  checkLifted(lifted, environment.lifted);
   const cached = catalog && known.get(catalog)?.get(view);
   if (cached?.revision === mappings.revision)
     return lifted.length > 0 && lifted.includes(WITH_DELETED) ? cached.all : cached.live;
-  const classes = classesOf(view, setting);
+  const classes = classesOf(view, environment);
   const isUnion = needsUnion(classes);
   if (!catalog || (!isUnion && classes.some((mapper) => mapper.filters.length > 0))) {
-    return isUnion ? union(view, classes) : joined(view, classes, setting, lifted);
+    return isUnion ? union(view, classes) : joined(view, classes, environment, lifted);
   }
   const make = (lifts: Lifted): Expansion => {
-    const expansion = joined(view, classes, setting, lifts);
+    const expansion = joined(view, classes, environment, lifts);
     return view.alias ? expansion : { ...expansion, fixed: true };
   };
   const live = isUnion ? union(view, classes) : make([]);
   if (!known.has(catalog)) known.set(catalog, new WeakMap());
   known.get(catalog)?.set(view, { revision: mappings.revision, live, all: isUnion ? live : make([WITH_DELETED]) });
-  return expand(view, setting, lifted);
+  return expand(view, environment, lifted);
 }

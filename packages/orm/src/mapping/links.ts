@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type ColumnDefinition, type ForeignKeyInfo, isSameColumns, NONE } from '@athanor/core/internal';
+import { mappings } from './attributes.js';
 import type { Mapper } from './mapper.js';
-import { mappings } from './members.js';
 import type { Link } from './relationship.js';
 
 /** Columns that are held equal, before it is known whether they are a foreign key. */

@@ -1,8 +1,8 @@
 import { MappingError, type Table } from '@athanor/core';
 import { NONE } from '@athanor/core/internal';
+import type { Attribute, ComputedAttribute, TablePart, Virtual } from './attributes.js';
 import type { Layout } from './configure.js';
 import type { Field, RelationshipField } from './fields.js';
-import type { Attribute, ComputedAttribute, TablePart, Virtual } from './members.js';
 import type { FilterFunction, Identity, Inheritance, ModelEvent, ModelOptions } from './options.js';
 import type { Junction, Link, Relationship } from './relationship.js';
 import type { View } from './view.js';
@@ -74,7 +74,7 @@ export class Mapper {
   readonly junctions: Junction[] = [];
   /** On a root: how many places its entities have for relationships and for snapshots. */
   slots = 0;
-  shadows = 0;
+  snapshotCount = 0;
   #named: { readonly class: EntityClass; readonly name: string } | undefined = undefined;
 
   constructor(

@@ -11,11 +11,11 @@ import {
   type OrderNode,
   sortNodes,
 } from '@athanor/core/internal';
+import { mappings } from './attributes.js';
 import { byCondition, Sides } from './custom-joins.js';
 import { byForeignKey, chosenColumns, pick } from './key-joins.js';
 import { has, linkFor, namesOf, type Pairing } from './links.js';
 import { findMapper, type Mapper } from './mapper.js';
-import { mappings } from './members.js';
 import type { Junction, JunctionSide, Relationship } from './relationship.js';
 import type { View } from './view.js';
 

@@ -15,8 +15,8 @@ import {
   test,
   toStored,
 } from '@athanor/core/internal';
+import type { Attribute } from './attributes.js';
 import type { Mapper } from './mapper.js';
-import type { Attribute } from './members.js';
 import type { FilterFunction } from './options.js';
 import type { View } from './view.js';
 
@@ -30,23 +30,23 @@ export interface Families {
 }
 
 /** What a session compiles its statements for. */
-export interface Setting extends Environment {
+export interface SessionEnvironment extends Environment {
   readonly catalog?: Families | undefined;
   readonly context?: Context | undefined;
   /** What the whole session lifts. */
   readonly lifted?: Lifted | undefined;
 }
 
-export function familyOf(mapper: Mapper, { catalog }: Setting): readonly Mapper[] {
+export function familyOf(mapper: Mapper, { catalog }: SessionEnvironment): readonly Mapper[] {
   return catalog ? catalog.familyOf(mapper) : mapper.descendants();
 }
 
-function isLifted(name: string, lifted: Lifted, setting: Setting): boolean {
+function isLifted(name: string, lifted: Lifted, environment: SessionEnvironment): boolean {
   const lifts = (names: Lifted): boolean => names.includes('*') || names.includes(`:${name}`);
-  return lifts(lifted) || lifts(setting.lifted ?? NONE);
+  return lifts(lifted) || lifts(environment.lifted ?? NONE);
 }
 
-function runFilter(view: View, name: string, make: FilterFunction, { context = {} }: Setting): Expr {
+function runFilter(view: View, name: string, make: FilterFunction, { context = {} }: SessionEnvironment): Expr {
   const strict = new Proxy(
     {},
     {
@@ -81,23 +81,35 @@ function isLive(view: View, { column, type }: Attribute): Expr {
 }
 
 /** The conditions of one class. With `parent`, only those that it adds to the parent's. */
-function ownConditions(view: View, parent: Mapper | undefined, setting: Setting, lifted: Lifted): Expr[] {
+function ownConditions(
+  view: View,
+  parent: Mapper | undefined,
+  environment: SessionEnvironment,
+  lifted: Lifted,
+): Expr[] {
   const { softDelete, filters } = view.mapper;
   const conditions = filters
-    .filter(([name, make]) => !isLifted(name, lifted, setting) && !parent?.filters.some((filter) => filter[1] === make))
-    .map(([name, make]) => runFilter(view, name, make, setting));
+    .filter(
+      ([name, make]) => !isLifted(name, lifted, environment) && !parent?.filters.some((filter) => filter[1] === make),
+    )
+    .map(([name, make]) => runFilter(view, name, make, environment));
   if (softDelete && softDelete !== parent?.softDelete && !lifted.includes(WITH_DELETED))
     conditions.push(isLive(view, softDelete));
   return conditions;
 }
 
 /** What every row of a model must meet: its class, its filters and soft deletion, and those of its subclasses. */
-export function restrictionsOf(view: View, family: readonly Mapper[], setting: Setting, lifted: Lifted): Expr[] {
+export function restrictionsOf(
+  view: View,
+  family: readonly Mapper[],
+  environment: SessionEnvironment,
+  lifted: Lifted,
+): Expr[] {
   const { mapper } = view;
   const conditions = mapper.declaration.inheritance === 'single' ? [isOneOf(view, family)] : [];
-  conditions.push(...ownConditions(view, undefined, setting, lifted));
+  conditions.push(...ownConditions(view, undefined, environment, lifted));
   for (const subclass of family.slice(1)) {
-    const added = ownConditions(view.of(subclass), subclass.parent, setting, lifted);
+    const added = ownConditions(view.of(subclass), subclass.parent, environment, lifted);
     if (added.length === 0) continue;
     const isOther = test(
       'not',
@@ -112,7 +124,7 @@ export function restrictionsOf(view: View, family: readonly Mapper[], setting: S
 }
 
 /** A value that a filter holds an attribute to. */
-export interface Pin {
+export interface FilterValue {
   readonly filter: string;
   readonly attribute: Attribute;
   readonly value: unknown;
@@ -124,31 +136,31 @@ export function attributeValue(type: DataType, bound: unknown): unknown {
   return type.transform ? type.transform.fromDatabase(stored) : stored;
 }
 
-const UNPINNED = { pins: NONE, isWhole: true };
+const UNPINNED = { filterValues: NONE, isWhole: true };
 
 /** The equalities in a model's filters, and whether those are all that the filters say. */
-export function pinsOf(
+export function filterValuesOf(
   mapper: Mapper,
-  setting: Setting,
+  environment: SessionEnvironment,
   lifted: Lifted = NONE,
-): { readonly pins: readonly Pin[]; readonly isWhole: boolean } {
+): { readonly filterValues: readonly FilterValue[]; readonly isWhole: boolean } {
   if (mapper.filters.length === 0) return UNPINNED;
-  const pins: Pin[] = [];
+  const filterValues: FilterValue[] = [];
   let isWhole = true;
   for (const [filter, make] of mapper.filters) {
-    if (isLifted(filter, lifted, setting)) continue;
-    const condition = runFilter(mapper.view, filter, make, setting);
+    if (isLifted(filter, lifted, environment)) continue;
+    const condition = runFilter(mapper.view, filter, make, environment);
     for (const term of condition.kind === 'logical' && condition.operator === 'and' ? condition.terms : [condition]) {
       const sides = term.kind === 'compare' && term.operator === '=' ? [term.left, term.right] : NONE;
       const column = sides.find((side): side is ColumnNode => side.kind === 'column')?.definition;
       const given = sides.find((side) => side.kind === 'param');
       if (column && given?.kind === 'param' && mapper.parts.some((part) => part.columns.get(column.key) === column)) {
         const attribute = mapper.attribute(column.key);
-        pins.push({ filter, attribute, value: attributeValue(attribute.type, given.value) });
+        filterValues.push({ filter, attribute, value: attributeValue(attribute.type, given.value) });
       } else {
         isWhole = false;
       }
     }
   }
-  return { pins, isWhole };
+  return { filterValues, isWhole };
 }

@@ -20,11 +20,11 @@ import {
   type Source,
   type TableInfo,
 } from '@athanor/core/internal';
+import { type Attribute, type ComputedAttribute, mappings } from './attributes.js';
 import { expand } from './expansion.js';
 import { hybridExpression } from './hybrid-expression.js';
 import { has } from './links.js';
 import { findMapper, type Mapper, type Member } from './mapper.js';
-import { type Attribute, type ComputedAttribute, mappings } from './members.js';
 import { rebind } from './rebind.js';
 import { RelationshipPath } from './relationship-path.js';
 

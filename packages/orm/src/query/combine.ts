@@ -12,7 +12,7 @@ import {
   STATE,
 } from '@athanor/core/internal';
 import { equalities, identityOf } from '../mapping/expansion.js';
-import type { Setting } from '../mapping/restrictions.js';
+import type { SessionEnvironment } from '../mapping/restrictions.js';
 import { type View, viewOf } from '../mapping/view.js';
 import { resultRows } from './counts.js';
 import { type QueryState, resolved } from './state.js';
@@ -22,7 +22,7 @@ export function combineEntities(
   first: QueryState,
   operator: SetOperator,
   others: readonly unknown[],
-  setting: Setting,
+  environment: SessionEnvironment,
 ): QueryState {
   const view = first.extra.view as View;
   if (first.extra.raw) throw new QueryError(`A query with fromSQL() takes no ${operator}(). Write it in its SQL.`);
@@ -33,7 +33,7 @@ export function combineEntities(
       !state ||
       !own?.mapper.isA(view.mapper) ||
       state.extra?.raw ||
-      identityOf(own, setting).length !== identityOf(view, setting).length
+      identityOf(own, environment).length !== identityOf(view, environment).length
     ) {
       throw new QueryError(
         `${operator}() on a query of ${view.mapper.name} needs other queries of ${view.mapper.name}. To combine columns, use select().`,
@@ -52,12 +52,12 @@ export function combineEntities(
     );
   const { source, columns } = combine(
     operator,
-    all.map((state) => resultRows(state, setting)),
+    all.map((state) => resultRows(state, environment)),
   );
   const combined: JoinNode = {
     join: 'inner',
     source,
-    on: logical('and', equalities(identityOf(view, setting), columns)),
+    on: logical('and', equalities(identityOf(view, environment), columns)),
   };
   // The operands have chosen the rows. What only some of them lift must not reach the others.
   const lifts = all.flatMap(({ lifted }): Lifted => lifted ?? NONE);

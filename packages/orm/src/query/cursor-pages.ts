@@ -23,7 +23,7 @@ import {
   types,
   visit,
 } from '@athanor/core/internal';
-import type { Desk } from '../loading/desk.js';
+import type { QueryExecutor } from '../loading/executor.js';
 import { isStoredTime, type Position, readCursor, writeCursor } from './cursor-text.js';
 import { ordersByOthers, repeatsEntities } from './distinct-entities.js';
 import { checkUnsliced, DEFAULT_PAGE_SIZE, totallyOrdered } from './pages.js';
@@ -98,7 +98,7 @@ function after(
   return logical('and', [...(bound ? [bound] : []), logical('or', terms)]);
 }
 
-function checkKeys(state: QueryState, desk: Desk): void {
+function checkKeys(state: QueryState, executor: QueryExecutor): void {
   const refuse = (what: string, fix: string): never => {
     throw new QueryError(`cursorPage() cannot order by ${what}. ${fix}.`);
   };
@@ -112,20 +112,20 @@ function checkKeys(state: QueryState, desk: Desk): void {
   // A window would see only the rows after the cursor.
   if (hasNode([state.orderBy, leavesOf(state.selection)], (node) => node.kind === 'call' && !!node.over))
     throw new QueryError('cursorPage() cannot use a window function. Select it in a subquery, and page that.');
-  if (view && repeatsEntities(state, view, desk.unit.setting) && ordersByOthers(state, view))
+  if (view && repeatsEntities(state, view, executor.unit.environment) && ordersByOthers(state, view))
     refuse('a column that has many values for one entity', 'Order by an aggregate of it, or use page()');
 }
 
 export function* readCursorPage(
-  desk: Desk,
+  executor: QueryExecutor,
   given: QueryState,
   { size = DEFAULT_PAGE_SIZE, after: cursor }: CursorOptions,
 ): Task<CursorPage<unknown>> {
   checkUnsliced(given, 'cursorPage()');
   const limit = checkCount(size, 'The size of a page', 1) + 1;
-  const channel = channelOfQuery(desk, given);
-  let state: QueryState = { ...totallyOrdered(given, desk.unit.setting), limit };
-  checkKeys(state, desk);
+  const channel = channelOfQuery(executor, given);
+  let state: QueryState = { ...totallyOrdered(given, executor.unit.environment), limit };
+  checkKeys(state, executor);
   const keys = state.orderBy ?? NONE;
   const extras = keys.map((key) => key.expression);
   // SQLite keeps text that is longer than its column.
@@ -145,7 +145,7 @@ export function* readCursorPage(
       ? { ...state, having: [...(state.having ?? NONE), condition] }
       : { ...state, where: [...(state.where ?? NONE), condition] };
   }
-  const reading = planReading(desk, state, { extras });
+  const reading = planReading(executor, state, { extras });
   const origins: unknown[][] = [];
   const items = yield* reading.results((yield* channel.run(reading.bound)).rows, undefined, origins);
   if (items.length < limit) return { items, next: null };

@@ -4,7 +4,7 @@ import { cellValue } from '../loading/hydrator.js';
 import type { IncludePath } from '../loading/includes.js';
 import type { RowLayout } from '../loading/row-layout.js';
 import { loadedValue } from '../state/handles.js';
-import { type State, stateOf } from '../state/state.js';
+import { type InstanceState, stateOf } from '../state/instance-state.js';
 
 const isShown = (member: Readable): boolean => member.kind !== 'column' || !member.rules.hidden;
 
@@ -17,7 +17,7 @@ export function dictOfRow(layout: RowLayout, row: unknown[]): object {
 }
 
 /** The same for an entity, with the relationships on these paths. */
-export function dictOfEntity(state: State, paths: readonly IncludePath[] = NONE): object {
+export function dictOfEntity(state: InstanceState, paths: readonly IncludePath[] = NONE): object {
   const { mapper, values } = state;
   const dict = {};
   for (const member of readablesOf(mapper))

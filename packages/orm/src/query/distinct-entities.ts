@@ -16,16 +16,16 @@ import {
 } from '@athanor/core/internal';
 import type { Clauses } from '../loading/entity-select.js';
 import { equalities, identityOf, needsUnion } from '../mapping/expansion.js';
-import { familyOf, type Setting } from '../mapping/restrictions.js';
+import { familyOf, type SessionEnvironment } from '../mapping/restrictions.js';
 import { type View, viewOf } from '../mapping/view.js';
 import type { QueryState } from './state.js';
 
 // A query of entities gives each once, and its limit counts entities, however many rows its joins make.
 
 /** Whether a join holds a unique key of its source equal to something else, and so finds one row at most. */
-function findsOne({ join, source, on }: JoinNode, setting: Setting): boolean {
+function findsOne({ join, source, on }: JoinNode, environment: SessionEnvironment): boolean {
   const view = viewOf(source);
-  if (!on || join === 'full' || (view && needsUnion(familyOf(view.mapper, setting)))) return false;
+  if (!on || join === 'full' || (view && needsUnion(familyOf(view.mapper, environment)))) return false;
   const isOwn = (node: Expr): node is ColumnNode => node.kind === 'column' && node.range === source.range;
   const held = (on.kind === 'logical' && on.operator === 'and' ? on.terms : [on]).flatMap((term) => {
     if (term.kind !== 'compare' || term.operator !== '=') return [];
@@ -46,10 +46,10 @@ function readsOther(node: Expr, isKnown: (column: ColumnNode) => boolean): boole
 export function repeatsEntities(
   { joins = NONE, where = NONE, groupBy, distinct, extra }: QueryState,
   view: View,
-  setting: Setting,
+  environment: SessionEnvironment,
 ): boolean {
   if (groupBy?.length) return false;
-  if (joins.some((join) => (join === extra.combined ? distinct : !findsOne(join, setting)))) return true;
+  if (joins.some((join) => (join === extra.combined ? distinct : !findsOne(join, environment)))) return true;
   const isKnown = (column: ColumnNode): boolean =>
     column.source === view.source || view.holds(column) || joins.some(({ source }) => source.range === column.range);
   return where.some((term) => readsOther(term, isKnown));
@@ -76,9 +76,9 @@ export function clausesOf({
 }
 
 /** The clauses of a query whose rows repeat entities, rewritten to give each once, at the place of its first row. */
-export function eachOnce(state: QueryState, view: View, setting: Setting): Clauses {
+export function eachOnce(state: QueryState, view: View, environment: SessionEnvironment): Clauses {
   const { from, joins, where, orderBy = NONE, limit, offset, lock, lifted } = state;
-  const key = identityOf(view, setting);
+  const key = identityOf(view, environment);
   const outer = { kind: 'select', from, limit, offset, lock, lifted } as const;
   if (!ordersByOthers(state, view))
     return {

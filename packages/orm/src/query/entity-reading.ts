@@ -1,22 +1,22 @@
 import { type Bound, type Channel, NONE, type Task } from '@athanor/core/internal';
-import { type Desk, scratchDesk } from '../loading/desk.js';
 import { finishAtOnce, finishLoad, loadPaths } from '../loading/eager.js';
 import { type Clauses, EntitySelect, type Wanted } from '../loading/entity-select.js';
+import { type QueryExecutor, scratchExecutor } from '../loading/executor.js';
 import { Load } from '../loading/load.js';
 import { rowLayoutOf } from '../loading/row-layout.js';
 import type { View } from '../mapping/view.js';
-import type { State } from '../state/state.js';
+import type { InstanceState } from '../state/instance-state.js';
 import { dictOfEntity, dictOfRow } from './dicts.js';
 import { clausesOf, eachOnce, repeatsEntities } from './distinct-entities.js';
 import { isSliced, type QueryState, type Reading, type ReadingOptions } from './state.js';
 
-const entityOf = (state: State): object => state.entity;
+const entityOf = (state: InstanceState): object => state.entity;
 
 /** Loads what a query includes for its entities, and gives its results. */
 export function* finishEntities(
   load: Load,
   { paths = NONE, asDicts }: QueryState['extra'],
-  states: readonly State[],
+  states: readonly InstanceState[],
 ): Task<unknown[]> {
   if (paths.length > 0) yield* loadPaths(load, paths, states);
   if (!finishAtOnce(load)) yield* finishLoad(load);
@@ -28,7 +28,7 @@ export class EntityReading implements Reading {
   readonly channel: Channel;
   readonly bound: Bound;
   readonly places: readonly number[];
-  readonly #desk: Desk;
+  readonly #executor: QueryExecutor;
   readonly #state: QueryState;
   readonly #view: View;
   readonly #clauses: Clauses;
@@ -38,23 +38,29 @@ export class EntityReading implements Reading {
   /** The load that the next rows belong to. Each batch of a stream is one of its own. */
   #next: readonly [Load, EntitySelect] | undefined;
 
-  constructor(desk: Desk, channel: Channel, state: QueryState, view: View, { extras, streams }: ReadingOptions) {
+  constructor(
+    executor: QueryExecutor,
+    channel: Channel,
+    state: QueryState,
+    view: View,
+    { extras, streams }: ReadingOptions,
+  ) {
     const { extra, lock, groupBy } = state;
     const { paths = NONE, undefer, asDicts, combined } = extra;
-    const { setting } = desk.unit;
-    const repeats = repeatsEntities(state, view, setting);
+    const { environment } = executor.unit;
+    const repeats = repeatsEntities(state, view, environment);
     const isRewritten = repeats && (isSliced(state) || streams || asDicts);
-    const clauses = isRewritten ? eachOnce(state, view, setting) : clausesOf(state);
+    const clauses = isRewritten ? eachOnce(state, view, environment) : clausesOf(state);
     const isClosed = lock || groupBy?.length || clauses.joins?.some(({ join }) => join === 'full');
     this.channel = channel;
-    this.#desk = desk;
+    this.#executor = executor;
     this.#state = state;
     this.#view = view;
     this.#clauses = clauses;
     this.#wanted = { paths, undefer, extras, joins: isClosed ? 'none' : streams || combined ? 'one' : 'any' };
     this.#repeats = repeats && !isRewritten;
     this.#next = this.#plan();
-    this.bound = channel.gateway.bind(this.#next[1].node, setting);
+    this.bound = channel.gateway.bind(this.#next[1].node, environment);
     this.places = this.#next[1].places;
   }
 
@@ -68,23 +74,27 @@ export class EntityReading implements Reading {
 
   #plan(): readonly [Load, EntitySelect] {
     const { extra, lock, lifted } = this.#state;
-    const load = new Load(extra.asDicts ? scratchDesk(this.#desk) : this.#desk, !!(lock || extra.always), lifted);
+    const load = new Load(
+      extra.asDicts ? scratchExecutor(this.#executor) : this.#executor,
+      !!(lock || extra.always),
+      lifted,
+    );
     return [load, new EntitySelect(load, this.channel, this.#view, this.#clauses, this.#wanted)];
   }
 
   /** The rows as plain objects, if that takes no entities. */
   #plainDicts(select: EntitySelect, rows: unknown[][], origins: unknown[][] | undefined): object[] | undefined {
     const { paths, undefer } = this.#wanted;
-    const layout = rowLayoutOf(this.#desk.unit, this.#view, this.channel.gateway.dialect.codec, undefer);
+    const layout = rowLayoutOf(this.#executor.unit, this.#view, this.channel.gateway.dialect.codec, undefer);
     if (paths.length > 0 || select.repeats || layout.classes.some(({ lacking }) => lacking.length > 0))
       return undefined;
     if (origins) for (const row of rows) origins.push(row);
     return rows.map((row) => dictOfRow(layout, row));
   }
 
-  #read(select: EntitySelect, rows: unknown[][], origins: unknown[][] | undefined): State[] {
-    const states = new Array<State>(rows.length);
-    const seen = this.#repeats || select.repeats ? new Set<State>() : undefined;
+  #read(select: EntitySelect, rows: unknown[][], origins: unknown[][] | undefined): InstanceState[] {
+    const states = new Array<InstanceState>(rows.length);
+    const seen = this.#repeats || select.repeats ? new Set<InstanceState>() : undefined;
     let count = 0;
     for (let at = 0; at < rows.length; at++) {
       const found = select.read(rows[at]);

@@ -13,9 +13,9 @@ import {
   sourcesIn,
   type Task,
 } from '@athanor/core/internal';
-import type { Desk } from '../loading/desk.js';
+import type { QueryExecutor } from '../loading/executor.js';
 import { identityOf } from '../mapping/expansion.js';
-import type { Setting } from '../mapping/restrictions.js';
+import type { SessionEnvironment } from '../mapping/restrictions.js';
 import { viewOf } from '../mapping/view.js';
 import { countResults } from './counts.js';
 import { readAll } from './reading.js';
@@ -41,10 +41,10 @@ export interface PageOptions {
 export const DEFAULT_PAGE_SIZE = 50;
 
 /** Values that no two results of a query share, or failing that, all that it selects. */
-function tieBreakers(state: QueryState, setting: Setting): readonly Expr[] {
+function tieBreakers(state: QueryState, environment: SessionEnvironment): readonly Expr[] {
   const { extra, groupBy, distinct, selection, from, joins = NONE } = state;
   if (groupBy?.length) return groupBy;
-  if (extra.view) return identityOf(extra.view, setting);
+  if (extra.view) return identityOf(extra.view, environment);
   const selected = leavesOf(selection).map(([, node]) => node);
   if (hasNode(selected, isAggregate)) return NONE;
   const sortable = selected.filter(({ type }) => type.kind !== 'json' && type.kind !== 'array');
@@ -52,7 +52,7 @@ function tieBreakers(state: QueryState, setting: Setting): readonly Expr[] {
   const keyOf = (source: Source): readonly Expr[] => {
     const view = viewOf(source);
     return view
-      ? identityOf(view, setting)
+      ? identityOf(view, environment)
       : source.owner
         ? columnsOf(source).flatMap(([, node]) => (node.definition?.primaryKey ? node : []))
         : NONE;
@@ -62,9 +62,9 @@ function tieBreakers(state: QueryState, setting: Setting): readonly Expr[] {
 }
 
 /** The query in an order that has no ties. */
-export function totallyOrdered(state: QueryState, setting: Setting): QueryState {
+export function totallyOrdered(state: QueryState, environment: SessionEnvironment): QueryState {
   const orderBy = [...(state.orderBy ?? NONE)];
-  for (const node of tieBreakers(state, setting))
+  for (const node of tieBreakers(state, environment))
     if (!orderBy.some(({ expression }) => isSameNode(expression, node))) orderBy.push(ascending(node));
   return { ...state, orderBy };
 }
@@ -79,11 +79,11 @@ export function checkUnsliced(state: QueryState, use: string): void {
   if (isSliced(state)) throw new QueryError(`${use} sets the limit and offset itself. Remove them from the query.`);
 }
 
-export function* readPage(desk: Desk, state: QueryState, options: PageOptions): Task<Page<unknown>> {
+export function* readPage(executor: QueryExecutor, state: QueryState, options: PageOptions): Task<Page<unknown>> {
   checkUnsliced(state, 'page()');
   const { limit, offset } = sliceOf(options);
-  const items = yield* readAll(desk, { ...totallyOrdered(state, desk.unit.setting), limit, offset });
+  const items = yield* readAll(executor, { ...totallyOrdered(state, executor.unit.environment), limit, offset });
   const isLast = items.length < limit && (items.length > 0 || offset === 0);
-  const total = isLast ? offset + items.length : yield* countResults(desk, { ...state, lock: undefined });
+  const total = isLast ? offset + items.length : yield* countResults(executor, { ...state, lock: undefined });
   return { items, total, page: offset / limit + 1, perPage: limit, pages: Math.ceil(total / limit) };
 }

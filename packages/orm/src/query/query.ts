@@ -55,7 +55,7 @@ import { eachOnce, repeatsEntities } from './distinct-entities.js';
 import { namedAsColumns } from './from-sql.js';
 import { reachOf } from './reach.js';
 import { Runnable } from './runnable.js';
-import { type Extra, type QueryState, type Runner, resolved } from './state.js';
+import { type QueryOptions, type QueryState, type Runner, resolved } from './state.js';
 
 /** What `asDicts()` gives for an entity `E` with these included paths. */
 export type DictOf<E, Paths = true, F = FieldsOf<E>> = Paths extends true
@@ -126,9 +126,9 @@ export class Query<E = object, Paths = true, AsDicts = false> extends Runnable<
     if (raw) throw new QueryError('A query with fromSQL() cannot be part of another. Use its SQL there instead.');
     const node = super[SUBQUERY]() as SelectNode;
     if (!state.joins) return node;
-    const { setting } = runner.preview().unit;
-    return repeatsEntities(state, view as View, setting)
-      ? { ...eachOnce(state, view as View, setting), outputs: node.outputs }
+    const { environment } = runner.preview().unit;
+    return repeatsEntities(state, view as View, environment)
+      ? { ...eachOnce(state, view as View, environment), outputs: node.outputs }
       : node;
   }
 
@@ -217,12 +217,14 @@ export class Query<E = object, Paths = true, AsDicts = false> extends Runnable<
   }
 
   #combined(operator: SetOperator, others: readonly unknown[]): this {
-    return this.derive(combineEntities(this[STATE], operator, others, this[STATE].extra.runner.preview().unit.setting));
+    return this.derive(
+      combineEntities(this[STATE], operator, others, this[STATE].extra.runner.preview().unit.environment),
+    );
   }
 
   #write(kind: WriteState['kind'], values: WriteState['values'], hard: boolean): Promise<number> {
     const given = this[STATE];
-    return given.extra.runner.write(function* (desk): Task<number> {
+    return given.extra.runner.write(function* (executor): Task<number> {
       const { raw, allRows, combined } = given.extra;
       const view = given.extra.view as View;
       const state = resolved(given);
@@ -231,11 +233,11 @@ export class Query<E = object, Paths = true, AsDicts = false> extends Runnable<
       const write = {
         ...newWriteState(kind, view.mapper.model),
         values,
-        where: yield* reachOf(desk, state, view),
+        where: yield* reachOf(executor, state, view),
         allRows: true,
         lifted: state.lifted,
       };
-      return (yield* runWrite(desk, write, hard)).rowCount;
+      return (yield* runWrite(executor, write, hard)).rowCount;
     });
   }
 }
@@ -246,11 +248,11 @@ export function viewOfModel(model: unknown, use: string): View {
   return (source && viewOf(source)) ?? mapperOf(model, use).view;
 }
 
-export function queryState(view: View, extra: Extra): QueryState {
+export function queryState(view: View, extra: QueryOptions): QueryState {
   return newSelectState({ kind: 'source', source: view.source }, [view.source], extra);
 }
 
-export function newQuery(runner: Runner, view: View, more?: Partial<Extra>): Query {
+export function newQuery(runner: Runner, view: View, more?: Partial<QueryOptions>): Query {
   const own = (view.mapper.options.query ?? Query) as typeof Query;
   if (own !== Query && !(own.prototype instanceof Query))
     throw new MappingError(`The option query of ${view.mapper.name} must be a class that extends Query.`);

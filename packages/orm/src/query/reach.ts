@@ -11,7 +11,7 @@ import {
   subquerySource,
   type Task,
 } from '@athanor/core/internal';
-import { type Desk, keyCondition } from '../loading/desk.js';
+import { keyCondition, type QueryExecutor } from '../loading/executor.js';
 import { identityOf } from '../mapping/expansion.js';
 import type { View } from '../mapping/view.js';
 import { lockRows, resultRows } from './counts.js';
@@ -19,25 +19,25 @@ import { channelOfQuery } from './reading.js';
 import { isSliced, type QueryState } from './state.js';
 
 /** The conditions of an UPDATE or DELETE of the rows that a query gives. */
-export function* reachOf(desk: Desk, state: QueryState, view: View): Task<readonly Expr[]> {
+export function* reachOf(executor: QueryExecutor, state: QueryState, view: View): Task<readonly Expr[]> {
   const { joins, where = NONE, groupBy, having, lock } = state;
   if (!view.alias && !joins && !groupBy && !having && !lock && !isSliced(state)) return where;
-  const { setting } = desk.unit;
-  checkTied(state, (source) => source.expand(setting, state.lifted ?? NONE));
+  const { environment } = executor.unit;
+  checkTied(state, (source) => source.expand(environment, state.lifted ?? NONE));
   const { key } = view.mapper.view;
-  if (identityOf(view, setting).length > key.length)
+  if (identityOf(view, environment).length > key.length)
     throw new QueryError(
       `${view.mapper.name} is in several tables, so its bulk writes take only where(). Run it for each subclass.`,
     );
   if (lock) {
-    const { codec } = channelOfQuery(desk, state).gateway.dialect;
+    const { codec } = channelOfQuery(executor, state).gateway.dialect;
     const decoders = key.map(({ type }) => codec.decoder(type));
-    const keys = (yield* lockRows(desk, state, { feedsWrite: true })).map((row) =>
+    const keys = (yield* lockRows(executor, state, { feedsWrite: true })).map((row) =>
       decoders.map((decode, at) => decode(row[at])),
     );
     return [keys.length > 0 ? keyCondition(key, keys) : FALSE];
   }
-  const { source, columns } = subquerySource('chosen', resultRows(state, setting));
+  const { source, columns } = subquerySource('chosen', resultRows(state, environment));
   // After waiting for a row that another transaction changed, a database checks only the statement's own conditions again.
   const isOwn = (term: Expr): boolean =>
     joins

@@ -12,32 +12,32 @@ import {
   type Task,
   visit,
 } from '@athanor/core/internal';
-import { channelFor, type Desk, scratchDesk } from '../loading/desk.js';
 import { finishLoad } from '../loading/eager.js';
+import { channelFor, type QueryExecutor, scratchExecutor } from '../loading/executor.js';
 import { EntityReader, Load } from '../loading/load.js';
 import { RowLayout, rowLayoutOf } from '../loading/row-layout.js';
 import { classesOf } from '../mapping/expansion.js';
 import { type View, viewOf } from '../mapping/view.js';
-import type { State } from '../state/state.js';
+import type { InstanceState } from '../state/instance-state.js';
 import { dictOfEntity } from './dicts.js';
 import { EntityReading, finishEntities } from './entity-reading.js';
 import { isSliced, type QueryState, type Reading, type ReadingOptions } from './state.js';
 
 /** The line to the database that a query's first table is in. */
-export function channelOfQuery(desk: Desk, state: QueryState): Channel {
+export function channelOfQuery(executor: QueryExecutor, state: QueryState): Channel {
   const { view } = state.extra;
   if (view) {
-    desk.unit.catalog.admit(view.mapper);
-    return channelFor(desk, view.mapper);
+    executor.unit.catalog.admit(view.mapper);
+    return channelFor(executor, view.mapper);
   }
   let found: Channel | undefined;
   const look = (source: Source | undefined): void => {
     if (!source || found) return;
     const mapper = viewOf(source)?.mapper;
-    if (mapper) desk.unit.catalog.admit(mapper);
-    const body = mapper ? undefined : source.expand(desk.unit.setting, NONE).parts[0].body;
-    if (mapper) found = channelFor(desk, mapper);
-    else if (body?.kind === 'table' && body.table instanceof Table) found = desk.channelOf(body.table);
+    if (mapper) executor.unit.catalog.admit(mapper);
+    const body = mapper ? undefined : source.expand(executor.unit.environment, NONE).parts[0].body;
+    if (mapper) found = channelFor(executor, mapper);
+    else if (body?.kind === 'table' && body.table instanceof Table) found = executor.channelOf(body.table);
     else
       visit(body?.kind === 'cte' ? body.first : body, (node) => {
         look(node.kind === 'source' ? node : node.kind === 'column' ? node.source : undefined);
@@ -45,14 +45,17 @@ export function channelOfQuery(desk: Desk, state: QueryState): Channel {
       });
   };
   look(firstSource(state));
-  return found ?? desk.channelOf(undefined);
+  return found ?? executor.channelOf(undefined);
 }
 
-function readRaw(given: Desk, channel: Channel, state: QueryState, view: View): Reading {
+function readRaw(given: QueryExecutor, channel: Channel, state: QueryState, view: View): Reading {
   const { extra, joins, where, orderBy, groupBy, having, lock } = state;
   if (joins || where || orderBy || groupBy || having || lock || isSliced(state))
     throw new QueryError('A query with fromSQL() takes no other clauses. Write them in its SQL.');
-  const { compiled, parameters } = channel.gateway.bind(extra.raw as NonNullable<typeof extra.raw>, given.unit.setting);
+  const { compiled, parameters } = channel.gateway.bind(
+    extra.raw as NonNullable<typeof extra.raw>,
+    given.unit.environment,
+  );
   if (compiled.effect === 'write') given.unit.noteStatement();
   return {
     channel,
@@ -60,8 +63,8 @@ function readRaw(given: Desk, channel: Channel, state: QueryState, view: View): 
     places: NONE,
     *results(rows, columns = NONE) {
       if (rows.length === 0) return [];
-      const desk = extra.asDicts ? scratchDesk(given) : given;
-      const classes = classesOf(view, desk.unit.setting).filter(({ root }) => root === view.mapper.root);
+      const executor = extra.asDicts ? scratchExecutor(given) : given;
+      const classes = classesOf(view, executor.unit.environment).filter(({ root }) => root === view.mapper.root);
       const twice = columns.find(
         (name, at) => columns.indexOf(name) !== at && view.columns().some(([, column]) => column.name === name),
       );
@@ -73,7 +76,7 @@ function readRaw(given: Desk, channel: Channel, state: QueryState, view: View): 
         throw new QueryError(
           `The statement of fromSQL() gives two columns named ${twice}. Select only those of ${view.mapper.table.name}.`,
         );
-      const load = new Load(desk, !!extra.always || compiled.effect !== 'read', state.lifted);
+      const load = new Load(executor, !!extra.always || compiled.effect !== 'read', state.lifted);
       const reader = new EntityReader(
         load,
         new RowLayout(view, classes, channel.gateway.dialect.codec, extra.undefer ?? NONE, columns),
@@ -84,12 +87,17 @@ function readRaw(given: Desk, channel: Channel, state: QueryState, view: View): 
   };
 }
 
-function readProjection(desk: Desk, channel: Channel, state: QueryState, { extras = NONE }: ReadingOptions): Reading {
-  const { unit } = desk;
+function readProjection(
+  executor: QueryExecutor,
+  channel: Channel,
+  state: QueryState,
+  { extras = NONE }: ReadingOptions,
+): Reading {
+  const { unit } = executor;
   const { codec } = channel.gateway.dialect;
   const entities: { layout: RowLayout; base: number; reader?: EntityReader }[] = [];
   // They are filled once the load has read what the rows lack.
-  const dicts: [object, State][] = [];
+  const dicts: [object, InstanceState][] = [];
   const groupBy = state.groupBy && [...state.groupBy];
   const entity = (source: Source, add: AddOutput): Reader | undefined => {
     const view = viewOf(source);
@@ -122,11 +130,11 @@ function readProjection(desk: Desk, channel: Channel, state: QueryState, { extra
   const node: SelectNode = selectNode({ ...state, groupBy }, { items });
   return {
     channel,
-    bound: channel.gateway.bind(node, unit.setting),
+    bound: channel.gateway.bind(node, unit.environment),
     places: extras.map((_, at) => outputs.items.length + at),
     *results(rows, _columns, origins) {
       const load = new Load(
-        state.extra.asDicts ? scratchDesk(desk) : desk,
+        state.extra.asDicts ? scratchExecutor(executor) : executor,
         !!(state.lock || state.extra.always),
         state.lifted,
       );
@@ -140,16 +148,16 @@ function readProjection(desk: Desk, channel: Channel, state: QueryState, { extra
   };
 }
 
-export function planReading(desk: Desk, state: QueryState, options: ReadingOptions = {}): Reading {
-  const channel = channelOfQuery(desk, state);
+export function planReading(executor: QueryExecutor, state: QueryState, options: ReadingOptions = {}): Reading {
+  const channel = channelOfQuery(executor, state);
   const { view, raw } = state.extra;
-  if (!view) return readProjection(desk, channel, state, options);
-  return raw ? readRaw(desk, channel, state, view) : new EntityReading(desk, channel, state, view, options);
+  if (!view) return readProjection(executor, channel, state, options);
+  return raw ? readRaw(executor, channel, state, view) : new EntityReading(executor, channel, state, view, options);
 }
 
 /** Runs a query whose conditions are resolved. */
-export function* readAll(desk: Desk, state: QueryState): Task<unknown[]> {
-  const reading = planReading(desk, state);
+export function* readAll(executor: QueryExecutor, state: QueryState): Task<unknown[]> {
+  const reading = planReading(executor, state);
   const { rows, columns } = yield* reading.channel.run(reading.bound);
   return yield* reading.results(rows, columns);
 }

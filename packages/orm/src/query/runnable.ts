@@ -12,12 +12,12 @@ import {
   sqlTextOf,
   type Task,
 } from '@athanor/core/internal';
-import type { Desk } from '../loading/desk.js';
+import type { QueryExecutor } from '../loading/executor.js';
 import { countResults, hasResults } from './counts.js';
 import { type CursorOptions, type CursorPage, readCursorPage } from './cursor-pages.js';
 import { DEFAULT_PAGE_SIZE, type Page, type PageOptions, readPage, sliceOf, totallyOrdered } from './pages.js';
 import { planReading, readAll } from './reading.js';
-import { atMost, type Extra, type QueryState, resolved } from './state.js';
+import { atMost, type QueryOptions, type QueryState, resolved } from './state.js';
 import { readBatches, readEach } from './stream.js';
 
 /** The options of `search`. */
@@ -30,12 +30,12 @@ function subjectOf(state: QueryState): string {
   return state.extra.view?.mapper.name ?? (source ? `row of ${nameOf(source)}` : 'row');
 }
 
-function* readFirst(desk: Desk, state: QueryState): Task<unknown> {
-  return (yield* readAll(desk, atMost(state, 1)))[0] ?? null;
+function* readFirst(executor: QueryExecutor, state: QueryState): Task<unknown> {
+  return (yield* readAll(executor, atMost(state, 1)))[0] ?? null;
 }
 
-function* readOne(desk: Desk, state: QueryState, isRequired: boolean): Task<unknown> {
-  const results = yield* readAll(desk, atMost(state, 2));
+function* readOne(executor: QueryExecutor, state: QueryState, isRequired: boolean): Task<unknown> {
+  const results = yield* readAll(executor, atMost(state, 2));
   if (results.length > 1)
     throw new MultipleResultsError(
       `The query matched more than one ${subjectOf(state)}. Narrow it, or use first() or all().`,
@@ -52,7 +52,7 @@ function firstValue({ selection, extra }: QueryState, result: unknown): unknown 
 }
 
 /** A query that a session or database runs. Its results are `Row`, whose first value is `Scalar`. */
-export abstract class Runnable<Row, Scalar, C> extends Clauses<C, Extra> {
+export abstract class Runnable<Row, Scalar, C> extends Clauses<C, QueryOptions> {
   override [SUBQUERY](): QueryNode {
     return this[STATE].extra.within ? this.derive(resolved(this[STATE]))[SUBQUERY]() : super[SUBQUERY]();
   }
@@ -69,12 +69,12 @@ export abstract class Runnable<Row, Scalar, C> extends Clauses<C, Extra> {
 
   /** The only result. None is a `NoResultError`, and more a `MultipleResultsError`. */
   one(): Promise<Row> {
-    return this.run((desk, state) => readOne(desk, state, true)) as Promise<Row>;
+    return this.run((executor, state) => readOne(executor, state, true)) as Promise<Row>;
   }
 
   /** The only result, or `null`. More is a `MultipleResultsError`. */
   oneOrNull(): Promise<Row | null> {
-    return this.run((desk, state) => readOne(desk, state, false)) as Promise<Row | null>;
+    return this.run((executor, state) => readOne(executor, state, false)) as Promise<Row | null>;
   }
 
   /** The first value of the first result, or `null`. */
@@ -100,15 +100,15 @@ export abstract class Runnable<Row, Scalar, C> extends Clauses<C, Extra> {
 
   /** One numbered page. Ties in the order are broken by primary key. */
   page(options: PageOptions = {}): Promise<Page<Row>> {
-    return this.run((desk, state) =>
-      readPage(desk, state, knownOptions(options, 'page()', ['page', 'perPage'])),
+    return this.run((executor, state) =>
+      readPage(executor, state, knownOptions(options, 'page()', ['page', 'perPage'])),
     ) as Promise<Page<Row>>;
   }
 
   /** The page after a cursor. It stays right while rows come and go, and is as fast at any depth. */
   cursorPage(options: CursorOptions = {}): Promise<CursorPage<Row>> {
-    return this.run((desk, state) =>
-      readCursorPage(desk, state, knownOptions(options, 'cursorPage()', ['size', 'after'])),
+    return this.run((executor, state) =>
+      readCursorPage(executor, state, knownOptions(options, 'cursorPage()', ['size', 'after'])),
     ) as Promise<CursorPage<Row>>;
   }
 
@@ -150,8 +150,8 @@ export abstract class Runnable<Row, Scalar, C> extends Clauses<C, Extra> {
 
   /** The database's plan for it, in the rows that the database gives. */
   explain(): Promise<Record<string, unknown>[]> {
-    return this.run(function* (desk, state) {
-      const { channel, bound } = planReading(desk, state);
+    return this.run(function* (executor, state) {
+      const { channel, bound } = planReading(executor, state);
       const sql = channel.gateway.dialect.compiler({}).explainPrefix() + bound.compiled.statement.sql;
       const statement = { sql, mode: 'raw', named: true, smallIntegers: false, reusable: false } as const;
       // A connection that only reads may refuse even to plan a write.
@@ -160,16 +160,16 @@ export abstract class Runnable<Row, Scalar, C> extends Clauses<C, Extra> {
     });
   }
 
-  protected told(change: Partial<Extra>): this {
+  protected told(change: Partial<QueryOptions>): this {
     return this.derive({ extra: { ...this[STATE].extra, ...change } });
   }
 
-  protected run<T>(work: (desk: Desk, state: QueryState) => Task<T>): Promise<T> {
+  protected run<T>(work: (executor: QueryExecutor, state: QueryState) => Task<T>): Promise<T> {
     const state = this[STATE];
-    return state.extra.runner.read((desk) => work(desk, resolved(state)));
+    return state.extra.runner.read((executor) => work(executor, resolved(state)));
   }
 
   #ordered(): QueryState {
-    return totallyOrdered(this[STATE], this[STATE].extra.runner.preview().unit.setting);
+    return totallyOrdered(this[STATE], this[STATE].extra.runner.preview().unit.environment);
   }
 }

@@ -1,12 +1,12 @@
 import type { Bound, Channel, Expr, JoinNode, RawNode, SelectNode, SelectState, Task } from '@athanor/core/internal';
-import type { Desk } from '../loading/desk.js';
+import type { QueryExecutor } from '../loading/executor.js';
 import type { IncludePath } from '../loading/includes.js';
 import type { View } from '../mapping/view.js';
 
-export type Work<T> = (desk: Desk) => Task<T>;
+export type Work<T> = (executor: QueryExecutor) => Task<T>;
 
 /** A session's part in a stream, which takes one turn for each batch. */
-export interface StreamHost {
+export interface StreamRunner {
   /** Flushes as a query would, and runs the work. */
   read<T>(work: Work<T>): Promise<T>;
   /** Runs clean-up, whatever state the session is in. */
@@ -18,13 +18,13 @@ export interface Runner {
   /** Flushes, and runs work that reads. */
   read<T>(work: Work<T>): Promise<T>;
   write<T>(work: Work<T>): Promise<T>;
-  openStream(): StreamHost;
-  /** A desk to compile with. Nothing may be sent through it. */
-  preview(): Desk;
+  openStream(): StreamRunner;
+  /** An executor to compile with. Nothing may be sent through it. */
+  preview(): QueryExecutor;
 }
 
 /** What a session's query has been told besides its clauses. */
-export interface Extra {
+export interface QueryOptions {
   readonly runner: Runner;
   /** The model of a query that gives entities. */
   readonly view: View | undefined;
@@ -40,7 +40,7 @@ export interface Extra {
   readonly combined?: JoinNode;
 }
 
-export type QueryState = SelectState<Extra>;
+export type QueryState = SelectState<QueryOptions>;
 
 /** The state with all its conditions in `where`. */
 export function resolved(state: QueryState): QueryState {

@@ -1,29 +1,33 @@
 import type { RowStream, Task } from '@athanor/core/internal';
-import type { Desk } from '../loading/desk.js';
+import type { QueryExecutor } from '../loading/executor.js';
 import { Releaser } from '../state/release.js';
 import { planReading } from './reading.js';
 import { type QueryState, type Reading, resolved } from './state.js';
 
 /** Gives a query's results a batch at a time. Before each next batch, the last one is flushed and let go of. */
 export async function* readBatches(state: QueryState, size: number): AsyncGenerator<unknown[], void, undefined> {
-  const host = state.extra.runner.openStream();
+  const runner = state.extra.runner.openStream();
   let open: { readonly reading: Reading; readonly rows: RowStream; readonly releaser: Releaser } | undefined;
-  function* next(desk: Desk): Task<unknown[] | undefined> {
+  function* next(executor: QueryExecutor): Task<unknown[] | undefined> {
     if (open) open.releaser.release();
     else {
-      const reading = planReading(desk, resolved(state), { streams: true });
-      open = { reading, rows: yield* reading.channel.stream(reading.bound, size), releaser: new Releaser(desk.unit) };
+      const reading = planReading(executor, resolved(state), { streams: true });
+      open = {
+        reading,
+        rows: yield* reading.channel.stream(reading.bound, size),
+        releaser: new Releaser(executor.unit),
+      };
     }
     const rows = yield* open.rows.read();
     return rows.length > 0 ? yield* open.reading.results(rows, open.rows.columns) : undefined;
   }
   try {
-    for (let batch = await host.read(next); batch; batch = await host.read(next)) {
+    for (let batch = await runner.read(next); batch; batch = await runner.read(next)) {
       yield batch;
       open?.releaser.detect();
     }
   } finally {
-    await host.tidy(function* () {
+    await runner.tidy(function* () {
       open?.releaser.end();
       if (open) yield* open.rows.close();
     });

@@ -1,8 +1,8 @@
 import { LimitError, limits, QueryError } from '@athanor/core';
 import { describeValue, showName } from '@athanor/core/internal';
+import { mappings } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper, Member } from '../mapping/mapper.js';
-import { mappings } from '../mapping/members.js';
 import type { Relationship } from '../mapping/relationship.js';
 
 /** Whether a member is a hidden column, or another way to read one. */

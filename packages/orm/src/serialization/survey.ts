@@ -1,13 +1,13 @@
 import { DetachedError } from '@athanor/core';
 import { pushTo } from '@athanor/core/internal';
 import type { Member } from '../mapping/mapper.js';
-import { describeEntity, findState, isNew, type State, type Values } from '../state/state.js';
+import { describeEntity, findState, type InstanceState, isNew, type Values } from '../state/instance-state.js';
 import { type Adapters, adapterOfClass, type Convert, defaultAdapters } from './adapters.js';
 import type { Selection } from './selection.js';
 import { peek } from './values.js';
 
 /** An entity, with the attributes that are wanted of it. */
-export type Visit = readonly [State, Selection];
+export type Visit = readonly [InstanceState, Selection];
 
 interface Loader {
   load(entities: object[], name: string): Promise<unknown>;
@@ -16,9 +16,9 @@ interface Loader {
 /** Finds the entities of a dict level by level, and how near to the top each of them is. */
 export class Survey {
   level: Visit[] = [];
-  readonly #depths = new Map<Selection, Map<State, number>>();
+  readonly #depths = new Map<Selection, Map<InstanceState, number>>();
   readonly #adapters: Adapters;
-  readonly #top: State;
+  readonly #top: InstanceState;
   #depth = 0;
 
   constructor(top: Visit, adapters: Adapters) {
@@ -27,12 +27,12 @@ export class Survey {
     this.#meet(...top);
   }
 
-  depthOf(state: State, selection: Selection): number | undefined {
+  depthOf(state: InstanceState, selection: Selection): number | undefined {
     return this.#depths.get(selection)?.get(state);
   }
 
   /** The adapter for a value of an entity. Without `name` the value is a member of a collection. */
-  adapter({ mapper }: State, name: string | undefined, value: unknown): Convert | undefined {
+  adapter({ mapper }: InstanceState, name: string | undefined, value: unknown): Convert | undefined {
     const given = this.#adapters;
     const own = defaultAdapters(mapper);
     if (given.size === 0 && own.size === 0) return undefined;
@@ -45,7 +45,7 @@ export class Survey {
   }
 
   /** Whether an adapter leaves an attribute out, whatever its value. */
-  omits(state: State, member: Member): boolean {
+  omits(state: InstanceState, member: Member): boolean {
     const named = this.adapter(state, member.name, undefined);
     if (named !== undefined || member.kind !== 'relationship') return named === null;
     const { prototype } = member.target.class;
@@ -76,7 +76,7 @@ export class Survey {
   /** Loads what this level lacks. Loads that start in one tick share their statements. */
   async load(): Promise<void> {
     const handles: unknown[] = [];
-    const deferred = new Map<Member, State[]>();
+    const deferred = new Map<Member, InstanceState[]>();
     for (const [state, selection] of this.level) {
       for (const member of selection.membersOf(state.mapper)) {
         if (peek(state, member) !== undefined || this.omits(state, member)) continue;
@@ -97,7 +97,7 @@ export class Survey {
         throw new DetachedError(
           `Cannot load ${name}: ${describeEntity(loose)} is in no open session. Exclude it, or leave out lazyload.`,
         );
-      const session = states[0].unit?.host.session as Loader;
+      const session = states[0].unit?.owner.session as Loader;
       await session.load(
         states.map((state) => state.entity),
         name,
@@ -105,8 +105,8 @@ export class Survey {
     }
   }
 
-  #meet(state: State, selection: Selection): void {
-    const depths = this.#depths.get(selection) ?? new Map<State, number>();
+  #meet(state: InstanceState, selection: Selection): void {
+    const depths = this.#depths.get(selection) ?? new Map<InstanceState, number>();
     if (depths.has(state)) return;
     this.#depths.set(selection, depths.set(state, this.#depth));
     this.level.push([state, selection]);

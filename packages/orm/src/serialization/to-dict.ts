@@ -2,7 +2,7 @@ import { LimitError, QueryError } from '@athanor/core';
 import { describeValue, isPlainObject, setOwn, showName } from '@athanor/core/internal';
 import type { Member } from '../mapping/mapper.js';
 import { entityState } from '../state/edits.js';
-import { findState, notAnEntity, type State } from '../state/state.js';
+import { findState, type InstanceState, notAnEntity } from '../state/instance-state.js';
 import { readAdapters } from './adapters.js';
 import { EVERYTHING, Selection } from './selection.js';
 import { Survey, type Visit } from './survey.js';
@@ -19,7 +19,7 @@ const MAX_REPEATS = 1_000_000;
 const OMIT = Symbol('omit');
 
 interface Frame {
-  readonly state: State;
+  readonly state: InstanceState;
   readonly selection: Selection;
   readonly dict: object;
   readonly depth: number;
@@ -32,9 +32,9 @@ class Builder {
   readonly #survey: Survey;
   readonly #json: boolean;
   readonly #stack: Frame[] = [];
-  readonly #ancestors = new Set<State>();
+  readonly #ancestors = new Set<InstanceState>();
   readonly #followed = new Map<Member | undefined, number>();
-  readonly #shown = new Set<State>();
+  readonly #shown = new Set<InstanceState>();
   #count = 0;
 
   constructor(survey: Survey, json: boolean) {
@@ -58,7 +58,7 @@ class Builder {
     return top;
   }
 
-  #push(state: State, selection: Selection, depth: number, via: Member | undefined): object {
+  #push(state: InstanceState, selection: Selection, depth: number, via: Member | undefined): object {
     if (++this.#count - this.#shown.add(state).size > MAX_REPEATS) {
       throw new LimitError(
         `toDict() would repeat entities over ${MAX_REPEATS} times, as they refer to each other in so many ways. Narrow it with only or exclude.`,

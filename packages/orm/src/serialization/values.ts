@@ -2,19 +2,19 @@ import { NotLoadedError } from '@athanor/core';
 import { isPlainObject, nodeOf, revive, setOwn, snapshot } from '@athanor/core/internal';
 import type { Member } from '../mapping/mapper.js';
 import type { Relationship } from '../mapping/relationship.js';
+import { peekCollection } from '../state/collection-state.js';
 import { Handle, loadedValue } from '../state/handles.js';
-import { peekMembers } from '../state/members.js';
-import { findState, isNew, type State, type Values } from '../state/state.js';
+import { findState, type InstanceState, isNew, type Values } from '../state/instance-state.js';
 
 /** A new entity has said nothing of this relationship, as it may have said nothing of a column. */
-function isUnset(state: State, relationship: Relationship): boolean {
+function isUnset(state: InstanceState, relationship: Relationship): boolean {
   const { link, followsLink } = relationship;
-  if (!link || !followsLink) return !peekMembers(state, relationship);
+  if (!link || !followsLink) return !peekCollection(state, relationship);
   return state.slots?.[link.slot] === undefined && !link.childNames.some((name) => Object.hasOwn(state.values, name));
 }
 
 /** The value of an attribute, or `undefined` if it is not loaded. This never queries. */
-export function peek(state: State, member: Member): unknown {
+export function peek(state: InstanceState, member: Member): unknown {
   const { values } = state;
   if (member.kind === 'relationship') {
     return isNew(state) && isUnset(state, member) ? undefined : loadedValue(state, member);
@@ -42,7 +42,7 @@ export function detach(member: Member, value: unknown): unknown {
 }
 
 /** A value with its bigints as decimal text and its binary as base64. `entity` converts the entities in it. */
-export function textual(value: unknown, entity: (state: State) => unknown): unknown {
+export function textual(value: unknown, entity: (state: InstanceState) => unknown): unknown {
   if (typeof value === 'bigint') return String(value);
   if (typeof value !== 'object' || value === null || value instanceof Date) return value;
   if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64');

@@ -1,7 +1,7 @@
 import { Column, QueryError } from '@athanor/core';
 import { describeValue, isPlainObject, showName } from '@athanor/core/internal';
+import type { Attribute } from '../mapping/attributes.js';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Attribute } from '../mapping/members.js';
 
 /** Refuses an option that a call does not have, and a callback that is no function. */
 export function checkOptions(options: unknown, use: string, callbacks: string[], others: string[] = []): void {

@@ -1,16 +1,16 @@
 import { type Insert, insert } from '@athanor/core';
 import { checkFlag, invalidValue } from '@athanor/core/internal';
 import { type Mapper, mapperOf } from '../mapping/mapper.js';
-import type { Values } from '../state/state.js';
+import type { Values } from '../state/instance-state.js';
 import { attributesNamed, checkOptions } from './arguments.js';
 import { batchesOf, located, type Row } from './bulk-rows.js';
-import type { Host } from './host.js';
+import type { ServiceContext } from './service-context.js';
 import type { BulkOptions, UpsertOptions } from './types.js';
 
 const insertOf = ({ model }: Mapper, rows: readonly Row[]): Insert =>
   insert(model as never).values(rows.map((row) => row.values) as never);
 
-async function send({ session }: Host, statement: Insert, rows: readonly Row[]): Promise<void> {
+async function send({ session }: ServiceContext, statement: Insert, rows: readonly Row[]): Promise<void> {
   try {
     await session.execute(statement);
   } catch (error) {
@@ -19,16 +19,16 @@ async function send({ session }: Host, statement: Insert, rows: readonly Row[]):
 }
 
 /** Inserts rows in as few statements as the database allows. */
-export const insertRows = (host: Host, mapper: Mapper, rows: readonly Row[]): Promise<void> =>
-  send(host, insertOf(mapper, rows), rows);
+export const insertRows = (service: ServiceContext, mapper: Mapper, rows: readonly Row[]): Promise<void> =>
+  send(service, insertOf(mapper, rows), rows);
 
 function inBatches(
-  host: Host,
+  service: ServiceContext,
   batches: AsyncIterable<Row[]>,
   { onProgress }: BulkOptions,
   write: (batch: Row[]) => Promise<void>,
 ): Promise<number> {
-  return host.atomically(async () => {
+  return service.atomically(async () => {
     let count = 0;
     for await (const batch of batches) {
       await write(batch);
@@ -40,7 +40,7 @@ function inBatches(
 }
 
 export async function bulkInsert(
-  host: Host,
+  service: ServiceContext,
   model: unknown,
   rows: unknown,
   options: BulkOptions = {},
@@ -48,11 +48,11 @@ export async function bulkInsert(
   const use = 'bulkInsert()';
   const mapper = mapperOf(model, use);
   checkOptions(options, use, ['onProgress']);
-  return await inBatches(host, batchesOf(mapper, rows, use), options, (batch) => insertRows(host, mapper, batch));
+  return await inBatches(service, batchesOf(mapper, rows, use), options, (batch) => insertRows(service, mapper, batch));
 }
 
 export async function bulkInsertMany(
-  host: Host,
+  service: ServiceContext,
   model: unknown,
   rows: unknown,
   options: BulkOptions = {},
@@ -60,8 +60,8 @@ export async function bulkInsertMany(
   const use = 'bulkInsertMany()';
   const mapper = mapperOf(model, use);
   checkOptions(options, use, ['onProgress']);
-  return await inBatches(host, batchesOf(mapper, rows, use), options, async (batch) => {
-    for (const row of batch) await insertRows(host, mapper, [row]);
+  return await inBatches(service, batchesOf(mapper, rows, use), options, async (batch) => {
+    for (const row of batch) await insertRows(service, mapper, [row]);
   });
 }
 
@@ -85,7 +85,7 @@ function refuseVersions({ name, version }: Mapper, rows: readonly Row[]): void {
 }
 
 export async function bulkUpsert(
-  host: Host,
+  service: ServiceContext,
   model: unknown,
   rows: unknown,
   options: UpsertOptions<unknown> = {},
@@ -105,13 +105,13 @@ export async function bulkUpsert(
         : attributesNamed(mapper, update, `The option update of ${use}`);
   const fixed = [...on, ...mapper.key, mapper.discriminator].map((each) => each?.name);
   const settable = [...new Set(chosen.map(({ name }) => name))].filter((name) => !fixed.includes(name));
-  return await inBatches(host, batchesOf(mapper, rows, use), options, async (batch) => {
+  return await inBatches(service, batchesOf(mapper, rows, use), options, async (batch) => {
     refuseVersions(mapper, batch);
     for (const { names, rows: run } of runsOf(batch, settable)) {
       const statement = withDeleted ? insertOf(mapper, run).withDeleted() : insertOf(mapper, run);
       const conflict = statement.onConflict(on.map(({ name }) => name) as never);
       const given = (excluded: Values): Values => Object.fromEntries(names.map((name) => [name, excluded[name]]));
-      await send(host, names.length === 0 ? conflict.doNothing() : conflict.doUpdate(given as never), run);
+      await send(service, names.length === 0 ? conflict.doNothing() : conflict.doUpdate(given as never), run);
     }
   });
 }

@@ -12,15 +12,15 @@ import {
   valueToken,
   type Writable,
 } from '@athanor/core/internal';
+import type { Attribute } from '../mapping/attributes.js';
 import { branchesOf } from '../mapping/expansion.js';
 import { type Mapper, mapperOf } from '../mapping/mapper.js';
-import type { Attribute } from '../mapping/members.js';
-import type { Values } from '../state/state.js';
+import type { Values } from '../state/instance-state.js';
 import { attributesNamed } from './arguments.js';
 import { insertRows } from './bulk-insert.js';
 import { batchesOf, type Row } from './bulk-rows.js';
-import type { Host } from './host.js';
 import { hasIdentity, type Identity, identityToken } from './identity.js';
+import type { ServiceContext } from './service-context.js';
 import type { DiffCounts } from './types.js';
 
 /** Finds the rows of one list by their keys, which may not repeat. */
@@ -96,7 +96,7 @@ class Updates {
   }
 
   /** Sends the UPDATEs, and gives the number of rows that they matched. */
-  async send({ session }: Host): Promise<number> {
+  async send({ session }: ServiceContext): Promise<number> {
     const mapper = this.#mapper;
     let count = 0;
     for (const group of this.#groups.values()) {
@@ -141,7 +141,7 @@ function isSame(a: unknown, b: unknown): boolean {
 }
 
 /** The attributes that find a row. A generated key does so only within one table. */
-function keysOf({ unit }: Host, mapper: Mapper, names: unknown, use: string): Attribute[] {
+function keysOf({ unit }: ServiceContext, mapper: Mapper, names: unknown, use: string): Attribute[] {
   const attributes = attributesNamed(mapper, names, `The keys of ${use}`);
   unit.catalog.admit(mapper);
   const [first, second] = branchesOf(unit.catalog.familyOf(mapper));
@@ -153,19 +153,24 @@ function keysOf({ unit }: Host, mapper: Mapper, names: unknown, use: string): At
   return attributes;
 }
 
-export async function bulkCommonUpdate(host: Host, model: unknown, keyNames: unknown, rows: unknown): Promise<number> {
+export async function bulkCommonUpdate(
+  service: ServiceContext,
+  model: unknown,
+  keyNames: unknown,
+  rows: unknown,
+): Promise<number> {
   const use = 'bulkCommonUpdate()';
   const mapper = mapperOf(model, use);
-  const attributes = keysOf(host, mapper, keyNames, use);
+  const attributes = keysOf(service, mapper, keyNames, use);
   const keys = new Keys(mapper, attributes);
   const updates = new Updates(mapper, attributes);
   for await (const batch of batchesOf(mapper, rows, use))
     for (const row of batch) updates.add(row, keys.read(row).identity);
-  return await host.atomically(() => updates.send(host));
+  return await service.atomically(() => updates.send(service));
 }
 
 export async function bulkDiffUpdate(
-  host: Host,
+  service: ServiceContext,
   model: unknown,
   keyNames: unknown,
   previous: unknown,
@@ -173,7 +178,7 @@ export async function bulkDiffUpdate(
 ): Promise<DiffCounts> {
   const use = 'bulkDiffUpdate()';
   const mapper = mapperOf(model, use);
-  const attributes = keysOf(host, mapper, keyNames, use);
+  const attributes = keysOf(service, mapper, keyNames, use);
   const before = new Map<string, Values>();
   const oldKeys = new Keys(mapper, attributes);
   for await (const batch of batchesOf(mapper, previous, use))
@@ -190,10 +195,10 @@ export async function bulkDiffUpdate(
       else added.push(row);
     }
   }
-  return await host.atomically(async () => {
+  return await service.atomically(async () => {
     // An update may free a unique value that a new row takes.
-    const updated = await updates.send(host);
-    for (const batch of chunks(added, 1000)) await insertRows(host, mapper, batch);
+    const updated = await updates.send(service);
+    for (const batch of chunks(added, 1000)) await insertRows(service, mapper, batch);
     return { updated, inserted: added.length };
   });
 }

@@ -6,7 +6,7 @@ import type { SessionCore } from '../session/core.js';
 import type { DatabaseOptions, Models } from '../session/database.js';
 import { ScopedDatabase } from '../session/scoped-database.js';
 import { defineServices } from './calls.js';
-import { Host } from './host.js';
+import { ServiceContext } from './service-context.js';
 import { Session } from './session.js';
 import type { ModelServices, Services } from './types.js';
 
@@ -56,4 +56,4 @@ export class Database<const M extends Models = Models> extends ScopedDatabase<Se
   }
 }
 
-defineServices(Database.prototype, (db, call) => db.transaction((session) => call(new Host(session, true))));
+defineServices(Database.prototype, (db, call) => db.transaction((session) => call(new ServiceContext(session, true))));

@@ -14,15 +14,23 @@ import {
 } from '@athanor/core/internal';
 import { branchesOf } from '../mapping/expansion.js';
 import { findMapper, type Mapper } from '../mapping/mapper.js';
-import { pinsOf } from '../mapping/restrictions.js';
+import { filterValuesOf } from '../mapping/restrictions.js';
 import { keyValues } from '../query/keys.js';
 import { newQuery } from '../query/query.js';
 import { entityState } from '../state/edits.js';
-import { describeEntity, isNew, type State, stateOf, storedValues, tokenOf, type Values } from '../state/state.js';
-import type { Unit } from '../state/unit.js';
+import {
+  describeEntity,
+  type InstanceState,
+  isNew,
+  stateOf,
+  storedValues,
+  tokenOf,
+  type Values,
+} from '../state/instance-state.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
 import { checkOptions } from './arguments.js';
-import type { Host } from './host.js';
 import { hasIdentity, meantByKey, ownRows } from './identity.js';
+import type { ServiceContext } from './service-context.js';
 import type { DestroyOptions } from './types.js';
 
 /** A row to delete, with the version that it must have if one was given. */
@@ -49,16 +57,18 @@ function rowOfKey(mapper: Mapper, given: unknown, version: unknown, path: Path):
   }
 }
 
-function rowOfValues(unit: Unit, mapper: Mapper, values: Values, version: unknown, path: Path): Wanted[] {
+function rowOfValues(unit: UnitOfWork, mapper: Mapper, values: Values, version: unknown, path: Path): Wanted[] {
   const parts = mapper.keyNames.map(
-    (name) => values[name] ?? pinsOf(mapper, unit.setting).pins.find((pin) => pin.attribute.name === name)?.value,
+    (name) =>
+      values[name] ??
+      filterValuesOf(mapper, unit.environment).filterValues.find((pin) => pin.attribute.name === name)?.value,
   );
   const missing = mapper.keyNames[parts.indexOf(undefined)];
   if (missing) throw refusal(mapper, [...path, missing], `Give its ${missing}, or use query().where().delete().`);
   return rowOfKey(mapper, parts, version, path);
 }
 
-function rowOfData(unit: Unit, mapper: Mapper, data: Values, path: Path): Wanted[] {
+function rowOfData(unit: UnitOfWork, mapper: Mapper, data: Values, path: Path): Wanted[] {
   const stray = Object.keys(data).find((name) => !mapper.descendants().some(({ members }) => members.has(name)));
   if (stray !== undefined) throw refusal(mapper, [...path, stray], `It has no attribute ${showName(stray)}.`);
   const rules = mapper.version?.attribute.rules;
@@ -67,7 +77,7 @@ function rowOfData(unit: Unit, mapper: Mapper, data: Values, path: Path): Wanted
   return rowOfValues(unit, mapper, data, version, path);
 }
 
-function rowOfEntity(unit: Unit, state: State, path: Path): Wanted[] {
+function rowOfEntity(unit: UnitOfWork, state: InstanceState, path: Path): Wanted[] {
   const { mapper, values } = state;
   const version = mapper.version && values[mapper.version.attribute.name];
   return rowOfValues(unit, mapper, storedValues(state), version, path).map((row) => ({ ...row, isOfEntity: true }));
@@ -75,31 +85,33 @@ function rowOfEntity(unit: Unit, state: State, path: Path): Wanted[] {
 
 /** Finds the rows of one whole table. They are locked, so that one which someone else deletes first is skipped rather than stale. */
 async function lockRows(
-  host: Host,
+  service: ServiceContext,
   branch: Mapper,
   rows: readonly Wanted[],
   hard: boolean,
-): Promise<[Wanted, State][]> {
+): Promise<[Wanted, InstanceState][]> {
   const { keyNames } = branch;
   const view = ownRows(branch);
   const keys = rows.map(({ key }) => keyNames.map((name) => key[name]));
-  const query = newQuery(host.core, view)
+  const query = newQuery(service.core, view)
     .where(hasIdentity(view, branch.key, keys))
     .forUpdate();
   const states = ((await (hard ? query.withDeleted() : query).all()) as object[]).map(stateOf);
   if (rows.length === 1) return states.map((state) => [rows[0], state]);
   const byKey = groupBy(rows, ({ key }) => tokenOf(branch, keyNames, key));
-  if (states.every(({ token }) => byKey.has(token)))
-    return states.flatMap((state) => (byKey.get(state.token) ?? []).map((row): [Wanted, State] => [row, state]));
+  if (states.every(({ identityKey: token }) => byKey.has(token)))
+    return states.flatMap((state) =>
+      (byKey.get(state.identityKey) ?? []).map((row): [Wanted, InstanceState] => [row, state]),
+    );
   // The database's collation took keys for equal that JavaScript does not, so it is asked by halves.
   const half = rows.length >> 1;
   return [
-    ...(await lockRows(host, branch, rows.slice(0, half), hard)),
-    ...(await lockRows(host, branch, rows.slice(half), hard)),
+    ...(await lockRows(service, branch, rows.slice(0, half), hard)),
+    ...(await lockRows(service, branch, rows.slice(half), hard)),
   ];
 }
 
-function checkVersion(state: State, given: unknown): void {
+function checkVersion(state: InstanceState, given: unknown): void {
   const attribute = state.mapper.version?.attribute;
   if (!attribute || given === undefined || isSameValue(attribute.type, given, state.values[attribute.name])) return;
   throw new StaleDataError(
@@ -107,13 +119,13 @@ function checkVersion(state: State, given: unknown): void {
   );
 }
 
-async function deleteRows(host: Host, wanted: readonly Wanted[], hard: boolean): Promise<number> {
-  const { session, unit } = host;
-  const candidates = new Map<Wanted, State[]>();
+async function deleteRows(service: ServiceContext, wanted: readonly Wanted[], hard: boolean): Promise<number> {
+  const { session, unit } = service;
+  const candidates = new Map<Wanted, InstanceState[]>();
   for (const [mapper, rows] of groupBy(wanted, (row) => row.mapper)) {
     unit.catalog.admit(mapper);
     for (const branch of branchesOf(unit.catalog.familyOf(mapper)))
-      for (const [row, state] of await lockRows(host, branch, rows, hard)) pushTo(candidates, row, state);
+      for (const [row, state] of await lockRows(service, branch, rows, hard)) pushTo(candidates, row, state);
   }
   const found = new Set<object>();
   for (const [{ mapper, version, isOfEntity }, states] of candidates) {
@@ -132,8 +144,8 @@ async function deleteRows(host: Host, wanted: readonly Wanted[], hard: boolean):
   return found.size;
 }
 
-export async function destroy(host: Host, ...args: unknown[]): Promise<number> {
-  const { unit, session } = host;
+export async function destroy(service: ServiceContext, ...args: unknown[]): Promise<number> {
+  const { unit, session } = service;
   const model = findMapper(args[0]);
   const [given, options = {}] = (model ? args.slice(1) : args) as [unknown, DestroyOptions?];
   checkOptions(options, 'destroy()', [], ['hard']);
@@ -141,7 +153,7 @@ export async function destroy(host: Host, ...args: unknown[]): Promise<number> {
   const isPart = (part: unknown): boolean => !Array.isArray(part) && !isPlainObject(part) && !entityState(part, model);
   const isList = Array.isArray(given) && !(model && model.key.length > 1 && given.length > 0 && given.every(isPart));
   const unwritten: object[] = [];
-  const tracked: State[] = [];
+  const tracked: InstanceState[] = [];
   const wanted = Array.from(isList ? given : [given]).flatMap((each, at) => {
     const path = isList ? [at] : NONE;
     const state = entityState(each, model);
@@ -159,9 +171,9 @@ export async function destroy(host: Host, ...args: unknown[]): Promise<number> {
     return isPlainObject(each) ? rowOfData(unit, model, each, path) : rowOfKey(model, each, undefined, path);
   });
   session.deleteAll(unwritten);
-  return await host.atomically(async () => {
+  return await service.atomically(async () => {
     // The flush may give the session's own entities new keys and versions.
     if (unit.hasChanges) await session.flush();
-    return await deleteRows(host, [...wanted, ...tracked.flatMap((state) => rowOfEntity(unit, state, NONE))], hard);
+    return await deleteRows(service, [...wanted, ...tracked.flatMap((state) => rowOfEntity(unit, state, NONE))], hard);
   });
 }

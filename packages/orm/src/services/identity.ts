@@ -1,9 +1,9 @@
 import { and, type Condition, type Expression, or, tuple } from '@athanor/core';
 import { groupBy, tokenText, valueToken } from '@athanor/core/internal';
+import type { Attribute } from '../mapping/attributes.js';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Attribute } from '../mapping/members.js';
 import type { View } from '../mapping/view.js';
-import type { State } from '../state/state.js';
+import type { InstanceState } from '../state/instance-state.js';
 
 /** The checked values of the attributes that tell one row from the others. */
 export type Identity = readonly unknown[];
@@ -18,7 +18,11 @@ export const ownRows = ({ view, children }: Mapper): View =>
   children.length > 0 ? view.aliased({ ownRows: true }) : view;
 
 /** Of the rows that have a key, those that it means, as for `get`: one in the class's own table wins. */
-export function meantByKey(mapper: Mapper, rows: readonly State[], isOfEntity: boolean): readonly State[] {
+export function meantByKey(
+  mapper: Mapper,
+  rows: readonly InstanceState[],
+  isOfEntity: boolean,
+): readonly InstanceState[] {
   const own = rows.filter((row) => row.mapper.root === mapper.root);
   return own.length > 0 || isOfEntity ? own : rows;
 }

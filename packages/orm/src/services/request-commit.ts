@@ -14,14 +14,14 @@ function* nothing(): Task {}
 export function commitOfScope(session: Session): Commit {
   const { core, turns } = frames.getStore() as ScopeFrame;
   return async () => {
-    if (!turns.isBusy) return await session.commit();
+    if (!turns.isLocked) return await session.commit();
     const { commits, unit } = core;
     const hadWork = hasWork(unit);
     // A transaction whose last act was to answer is about to commit. Any other may be waiting for the response itself.
     await tick();
-    await core.turn(nothing());
+    await core.runExclusive(nothing());
     await tick();
-    if (!turns.isBusy) {
+    if (!turns.isLocked) {
       if (core.commits > commits) return await session.commit();
       throw new PendingRollbackError(
         'The response was sent from a db.transaction that was then rolled back. Answer after it has returned.',

@@ -11,20 +11,20 @@ import {
   type Path,
   showPath,
 } from '@athanor/core/internal';
+import type { Attribute } from '../mapping/attributes.js';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Attribute } from '../mapping/members.js';
-import { pinsOf } from '../mapping/restrictions.js';
+import { filterValuesOf } from '../mapping/restrictions.js';
 import { entityState } from '../state/edits.js';
+import { classFor, type EntityData, parseData } from '../state/entity-data.js';
 import { inheritedValue } from '../state/graph.js';
-import { classFor, type Parsed, parse } from '../state/nested.js';
-import { isNew, State, type Values } from '../state/state.js';
-import type { Unit } from '../state/unit.js';
+import { InstanceState, isNew, type Values } from '../state/instance-state.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
 import { attributeNamed, attributesNamed } from './arguments.js';
 import type { Identity } from './identity.js';
 
 /** One thing to save: an entity, or checked data. */
 export interface Input {
-  readonly source: State | Parsed;
+  readonly source: InstanceState | EntityData;
   readonly path: Path;
   readonly attributes: readonly Attribute[];
   /** What finds its row. An input without one is new. */
@@ -32,15 +32,16 @@ export interface Input {
   /** The whole data, if `source` lacks values that can be checked only against their row. */
   readonly data: Values | undefined;
   /** The session's entity for it, once that is known. */
-  target?: State;
+  target?: InstanceState;
 }
 
 /** Whether an input is an entity that has been read or written before. */
-export const isStored = (source: State | Parsed): boolean => source instanceof State && !isNew(source);
+export const isStored = (source: InstanceState | EntityData): boolean =>
+  source instanceof InstanceState && !isNew(source);
 
 /** The value that an input gives an attribute, itself or through a parent. */
-function givenValue(source: State | Parsed, name: string): unknown {
-  if (source instanceof State) return Object.hasOwn(source.values, name) ? source.values[name] : undefined;
+function givenValue(source: InstanceState | EntityData, name: string): unknown {
+  if (source instanceof InstanceState) return Object.hasOwn(source.values, name) ? source.values[name] : undefined;
   for (const related of source.related ?? NONE) {
     const { link, toParent } = related.relationship;
     if (!toParent || !link?.childNames.includes(name) || !('items' in related)) continue;
@@ -52,10 +53,12 @@ function givenValue(source: State | Parsed, name: string): unknown {
 }
 
 /** What a new row would hold for an attribute, or `undefined` if that is made only when it is inserted. */
-function expectedValue(unit: Unit, source: State | Parsed, attribute: Attribute): unknown {
+function expectedValue(unit: UnitOfWork, source: InstanceState | EntityData, attribute: Attribute): unknown {
   const given = givenValue(source, attribute.name);
   if (given !== undefined) return given;
-  const pin = pinsOf(source.mapper, unit.setting).pins.find((each) => each.attribute.name === attribute.name);
+  const pin = filterValuesOf(source.mapper, unit.environment).filterValues.find(
+    (each) => each.attribute.name === attribute.name,
+  );
   if (pin) return pin.value;
   const { rules } = attribute;
   // A key with a default is still a new row's.
@@ -68,10 +71,10 @@ function expectedValue(unit: Unit, source: State | Parsed, attribute: Attribute)
 }
 
 /** Whether the attribute waits for the key of a parent. */
-function hasNewParent(source: State | Parsed, name: string): boolean {
-  if (source instanceof State)
+function hasNewParent(source: InstanceState | EntityData, name: string): boolean {
+  if (source instanceof InstanceState)
     return source.mapper.root.linksOut.some(
-      (link) => link.childNames.includes(name) && source.slots?.[link.slot] instanceof State,
+      (link) => link.childNames.includes(name) && source.slots?.[link.slot] instanceof InstanceState,
     );
   return !!source.related?.some(({ relationship: { link, toParent } }) => toParent && link?.childNames.includes(name));
 }
@@ -79,8 +82,8 @@ function hasNewParent(source: State | Parsed, name: string): boolean {
 const WHAT = 'The identity of save()';
 
 function identityOf(
-  unit: Unit,
-  source: State | Parsed,
+  unit: UnitOfWork,
+  source: InstanceState | EntityData,
   { given, path }: { readonly given: unknown; readonly path: Path },
   attributes: readonly Attribute[],
   wanted: unknown,
@@ -93,7 +96,8 @@ function identityOf(
           throw invalidValue(mapper.name, name, 'the identity function gave undefined for it', path);
         const attribute = attributeNamed(mapper, name, WHAT);
         // The row holds what the validators made of the data's value.
-        if (!(source instanceof State) && value === (given as Values)[name]) return source.given(attribute.name);
+        if (!(source instanceof InstanceState) && value === (given as Values)[name])
+          return source.given(attribute.name);
         return value === null ? null : fitColumn(attribute.rules, value, mapper.name, path);
       });
   const computed = attributes.find((_, at) => nodeOf(identity[at]));
@@ -102,7 +106,7 @@ function identityOf(
 }
 
 /** The entity that was given, or else the class of the data. */
-function kindOf(unit: Unit, model: Mapper | undefined, given: unknown, path: Path): State | Mapper {
+function kindOf(unit: UnitOfWork, model: Mapper | undefined, given: unknown, path: Path): InstanceState | Mapper {
   const state = entityState(given, model ?? unit.catalog.mapperFor(given));
   if (state && (!model || state.mapper.isA(model))) return state;
   if (!model)
@@ -129,15 +133,21 @@ function waitingNames(mapper: Mapper, data: Values): string[] {
 }
 
 /** Checks one thing to save, and works out what finds its row. Nothing changes. */
-export function readInput(unit: Unit, model: Mapper | undefined, given: unknown, path: Path, identity: unknown): Input {
+export function readInput(
+  unit: UnitOfWork,
+  model: Mapper | undefined,
+  given: unknown,
+  path: Path,
+  identity: unknown,
+): Input {
   const kind = kindOf(unit, model, given, path);
-  const mapper = kind instanceof State ? kind.mapper : kind;
+  const mapper = kind instanceof InstanceState ? kind.mapper : kind;
   unit.catalog.admit(mapper);
   const waiting = kind === mapper && isPlainObject(given) ? waitingNames(mapper, given) : NONE;
-  const read = (without: readonly string[]): State | Parsed => {
-    if (kind instanceof State) return kind;
+  const read = (without: readonly string[]): InstanceState | EntityData => {
+    if (kind instanceof InstanceState) return kind;
     const blanks = without.map((name) => [name, undefined]);
-    return parse(
+    return parseData(
       mapper,
       blanks.length > 0 ? { ...(given as Values), ...Object.fromEntries(blanks) } : given,
       undefined,
@@ -167,5 +177,5 @@ export function readInput(unit: Unit, model: Mapper | undefined, given: unknown,
 /** The input with all its data checked, now that its target is known. */
 export function completed(input: Input): Input {
   const { source, data, target, path } = input;
-  return data ? { ...input, source: parse(source.mapper, data, target, path) } : input;
+  return data ? { ...input, source: parseData(source.mapper, data, target, path) } : input;
 }

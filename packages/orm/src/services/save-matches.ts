@@ -1,15 +1,15 @@
 import { type Expression, MultipleResultsError, ValidationError } from '@athanor/core';
 import { groupBy, showPath } from '@athanor/core/internal';
 import type { Model } from '../declarative/model-types.js';
-import { channelFor } from '../loading/desk.js';
+import { channelFor } from '../loading/executor.js';
 import type { View } from '../mapping/view.js';
 import { mergeStates } from '../session/merge.js';
+import { Flag, InstanceState, isNew, stateOf, storedValues, unitOf } from '../state/instance-state.js';
 import { addToUnit, cascadeFrom, isRowGone } from '../state/lifecycle.js';
-import { Flag, isNew, State, stateOf, storedValues, unitOf } from '../state/state.js';
-import type { Host } from './host.js';
 import { hasIdentity, type Identity, identityToken, meantByKey, ownRows } from './identity.js';
 import type { Input } from './save-inputs.js';
 import { checkTargets, checkUnversioned, hasVersions } from './save-versions.js';
+import type { ServiceContext } from './service-context.js';
 
 // Finds the session's entity for each input that has a row.
 
@@ -45,19 +45,19 @@ const conditionOf = (view: View, inputs: readonly Input[]): ReturnType<typeof ha
     inputs.map(({ identity }) => identity as Identity),
   );
 
-async function fetchRows({ session, core }: Host, inputs: readonly Input[]): Promise<State[]> {
+async function fetchRows({ session, core }: ServiceContext, inputs: readonly Input[]): Promise<InstanceState[]> {
   const { mapper } = inputs[0].source;
   const query = session.query(mapper.model as Model).where(conditionOf(mapper.view, inputs));
   // A value that equals an outdated one in memory would not be written. Versions are left to `checkTargets`.
   const refreshes = !core.isFlushing && !hasVersions(mapper);
   const found = await (refreshes ? query.populateExisting() : query).all();
-  return found.map(stateOf).filter(({ flags }) => !(flags & Flag.doomed));
+  return found.map(stateOf).filter(({ flags }) => !(flags & Flag.removed));
 }
 
-function claim(input: Input, found: readonly State[]): void {
+function claim(input: Input, found: readonly InstanceState[]): void {
   const { source, attributes } = input;
   const isByKey = source.mapper.key.every((part) => attributes.includes(part));
-  const rows = isByKey ? meantByKey(source.mapper, found, source instanceof State) : found;
+  const rows = isByKey ? meantByKey(source.mapper, found, source instanceof InstanceState) : found;
   if (rows.length > 1) {
     throw new MultipleResultsError(
       `${rows.length} rows of ${input.source.mapper.name} have the same ${namesOf(input)}, so save() cannot tell which is meant. Use an identity that is unique.`,
@@ -67,21 +67,21 @@ function claim(input: Input, found: readonly State[]): void {
 }
 
 /** Asks the database which inputs have rows, by halves. Its collation may take values for equal that JavaScript does not. */
-async function matchByAsking(host: Host, inputs: readonly Input[]): Promise<void> {
-  const rows = await fetchRows(host, inputs);
+async function matchByAsking(service: ServiceContext, inputs: readonly Input[]): Promise<void> {
+  const rows = await fetchRows(service, inputs);
   if (inputs.length === 1) claim(inputs[0], rows);
   else if (rows.length > 0) {
     const half = inputs.length >> 1;
-    await matchByAsking(host, inputs.slice(0, half));
-    await matchByAsking(host, inputs.slice(half));
+    await matchByAsking(service, inputs.slice(0, half));
+    await matchByAsking(service, inputs.slice(half));
   }
 }
 
-async function matchNew(host: Host, inputs: readonly Input[]): Promise<void> {
-  if (inputs.length === 1) return await matchByAsking(host, inputs);
+async function matchNew(service: ServiceContext, inputs: readonly Input[]): Promise<void> {
+  if (inputs.length === 1) return await matchByAsking(service, inputs);
   const [{ attributes }] = inputs;
   // A deferred attribute is not in memory, so its rows are matched by asking.
-  const rows = groupBy(await fetchRows(host, inputs), (state) => {
+  const rows = groupBy(await fetchRows(service, inputs), (state) => {
     const values = storedValues(state);
     return identityToken(
       attributes,
@@ -90,18 +90,18 @@ async function matchNew(host: Host, inputs: readonly Input[]): Promise<void> {
   });
   for (const input of inputs) claim(input, rows.get(tokenOf(input)) ?? []);
   const open = inputs.filter(({ target }) => !target);
-  if (open.length > 0 && rows.size > inputs.length - open.length) await matchByAsking(host, open);
+  if (open.length > 0 && rows.size > inputs.length - open.length) await matchByAsking(service, open);
 }
 
 /** Whether a detached entity, with all that it brings along, stands for rows that the session has no objects for. */
-function canJoin({ unit }: Host, state: State): boolean {
+function canJoin({ unit }: ServiceContext, state: InstanceState): boolean {
   const graph = cascadeFrom([state], 'save', (each) => unitOf(each) !== unit && !isRowGone(each));
-  return [...graph].every((each) => !unitOf(each) && (isNew(each) || !unit.find(each.mapper.root, each.token)));
+  return [...graph].every((each) => !unitOf(each) && (isNew(each) || !unit.find(each.mapper.root, each.identityKey)));
 }
 
 /** Takes in entities from outside the session: themselves if that can be, and else their changes. */
-async function adoptStored(host: Host, inputs: readonly Input[]): Promise<void> {
-  const { session, unit, core } = host;
+async function adoptStored(service: ServiceContext, inputs: readonly Input[]): Promise<void> {
+  const { session, unit, core } = service;
   const [{ source, attributes }] = inputs;
   const view = ownRows(source.mapper);
   const columns = Object.fromEntries(attributes.map(({ name }, at) => [`k${at}`, view.c[name] as Expression]));
@@ -114,18 +114,18 @@ async function adoptStored(host: Host, inputs: readonly Input[]): Promise<void> 
   const present = new Set(rows.map((row) => identityToken(attributes, Object.values(row))));
   const others: Input[] = [];
   for (const input of inputs) {
-    const state = input.source as State;
+    const state = input.source as InstanceState;
     if (!present.has(tokenOf(input))) checkUnversioned(input);
-    if (unitOf(state) === unit || (present.has(tokenOf(input)) && canJoin(host, state))) {
+    if (unitOf(state) === unit || (present.has(tokenOf(input)) && canJoin(service, state))) {
       addToUnit(unit, [state]);
       input.target = state;
     } else others.push(input);
   }
   if (others.length === 0) return;
-  const merged = await core.turn(
+  const merged = await core.runExclusive(
     mergeStates(
       core,
-      others.map((input) => input.source as State),
+      others.map((input) => input.source as InstanceState),
       true,
     ),
   );
@@ -133,27 +133,27 @@ async function adoptStored(host: Host, inputs: readonly Input[]): Promise<void> 
 }
 
 /** Sets the target of each input that has a row, with one SELECT for each class. */
-export async function findTargets(host: Host, inputs: readonly Input[]): Promise<void> {
+export async function findTargets(service: ServiceContext, inputs: readonly Input[]): Promise<void> {
   const outside: Input[] = [];
   const fresh: Input[] = [];
   for (const input of inputs) {
     const { source } = input;
     // A replica that is behind would make a stored row look new.
-    channelFor(host.core, source.mapper).wrote = true;
-    if (!(source instanceof State) || isNew(source)) {
+    channelFor(service.core, source.mapper).wrote = true;
+    if (!(source instanceof InstanceState) || isNew(source)) {
       if (input.identity) fresh.push(input);
-    } else if (unitOf(source) === host.unit || isRowGone(source)) {
-      addToUnit(host.unit, [source]);
+    } else if (unitOf(source) === service.unit || isRowGone(source)) {
+      addToUnit(service.unit, [source]);
       input.target = source;
     } else outside.push(input);
   }
-  for (const group of byClass(outside)) await adoptStored(host, group);
+  for (const group of byClass(outside)) await adoptStored(service, group);
   for (const group of byClass(fresh)) {
     const { mapper } = group[0].source;
     const mayBeOutdated =
-      hasVersions(mapper) && mapper.descendants().some(({ root }) => host.unit.maps.get(root)?.size);
-    await matchNew(host, group);
-    if (mayBeOutdated) await checkTargets(host, group);
+      hasVersions(mapper) && mapper.descendants().some(({ root }) => service.unit.maps.get(root)?.size);
+    await matchNew(service, group);
+    if (mayBeOutdated) await checkTargets(service, group);
   }
   for (const input of fresh) if (!input.target) checkUnversioned(input);
   checkDistinct(inputs);

@@ -1,18 +1,18 @@
 import { invalidValue, isSameValue, NONE } from '@athanor/core/internal';
 import { findMapper } from '../mapping/mapper.js';
 import { assign, instantiate } from '../state/assign.js';
+import type { EntityData } from '../state/entity-data.js';
+import { InstanceState, isNew, unitOf } from '../state/instance-state.js';
 import { addToUnit } from '../state/lifecycle.js';
-import type { Parsed } from '../state/nested.js';
-import { isNew, State, unitOf } from '../state/state.js';
 import { checkOptions } from './arguments.js';
-import type { Host } from './host.js';
 import { completed, type Input, isStored, readInput } from './save-inputs.js';
 import { checkDistinct, findTargets } from './save-matches.js';
+import type { ServiceContext } from './service-context.js';
 import { StandIns } from './stand-ins.js';
 import type { SaveOptions } from './types.js';
 
 /** Refuses data that would make the row which its identity found into another row. */
-function checkSameRow({ mapper, values }: State, data: Parsed): void {
+function checkSameRow({ mapper, values }: InstanceState, data: EntityData): void {
   for (const { name, type } of mapper.discriminator ? [...mapper.key, mapper.discriminator] : mapper.key) {
     const given = data.given(name);
     if (given === undefined || isSameValue(type, given, values[name])) continue;
@@ -26,14 +26,16 @@ function checkSameRow({ mapper, values }: State, data: Parsed): void {
 }
 
 /** Gives each input's values to its target, or to a new entity. */
-function apply({ unit }: Host, inputs: readonly Input[], standIns: StandIns): State[] {
+function apply({ unit }: ServiceContext, inputs: readonly Input[], standIns: StandIns): InstanceState[] {
   const updates = inputs.flatMap(({ source, target, path }) => {
     if (!target || isStored(source)) return [];
-    const data = source instanceof State ? standIns.dataOf(source, path) : source;
+    const data = source instanceof InstanceState ? standIns.dataOf(source, path) : source;
     checkSameRow(target, data);
     return { target, data };
   });
-  const states = inputs.map(({ source, target }) => target ?? (source instanceof State ? source : instantiate(source)));
+  const states = inputs.map(
+    ({ source, target }) => target ?? (source instanceof InstanceState ? source : instantiate(source)),
+  );
   if (!standIns.isEmpty) standIns.retire([...states, ...(unit.pending ?? NONE), ...(unit.dirty ?? NONE)]);
   for (const { target, data } of updates) assign(target, data);
   addToUnit(unit, states);
@@ -41,17 +43,17 @@ function apply({ unit }: Host, inputs: readonly Input[], standIns: StandIns): St
 }
 
 async function store(
-  host: Host,
+  service: ServiceContext,
   inputs: readonly Input[],
   { before, after }: SaveOptions<object>,
   mayFlush: boolean,
 ): Promise<object[]> {
-  const { session } = host;
-  if (mayFlush && host.unit.hasChanges) await session.flush();
-  await session.noAutoflush(() => findTargets(host, inputs));
+  const { session } = service;
+  if (mayFlush && service.unit.hasChanges) await session.flush();
+  await session.noAutoflush(() => findTargets(service, inputs));
   const standIns = new StandIns(inputs);
   try {
-    const saved = apply(host, inputs.map(completed), standIns).map((state) => [state.entity, isNew(state)] as const);
+    const saved = apply(service, inputs.map(completed), standIns).map((state) => [state.entity, isNew(state)] as const);
     if (before) {
       await session.noAutoflush(async () => {
         for (const each of saved) await before(...each);
@@ -68,8 +70,8 @@ async function store(
   }
 }
 
-export async function save(host: Host, ...args: unknown[]): Promise<unknown> {
-  const { unit } = host;
+export async function save(service: ServiceContext, ...args: unknown[]): Promise<unknown> {
+  const { unit } = service;
   const model = findMapper(args[0]);
   const [given, options = {}] = (model ? args.slice(1) : args) as [unknown, SaveOptions<object>?];
   checkOptions(options, 'save()', ['before', 'after'], ['identity']);
@@ -80,8 +82,8 @@ export async function save(host: Host, ...args: unknown[]): Promise<unknown> {
   checkDistinct(inputs);
   // A flush before the work would write such inputs ahead of their lookup and their callback.
   const mayFlush = !inputs.some(
-    ({ source }) => source instanceof State && (unitOf(source) === unit || (source.slots && unit.strays)),
+    ({ source }) => source instanceof InstanceState && (unitOf(source) === unit || (source.slots && unit.notInSession)),
   );
-  const entities = await host.atomically(() => store(host, inputs, options, mayFlush), mayFlush);
+  const entities = await service.atomically(() => store(service, inputs, options, mayFlush), mayFlush);
   return isList ? entities : entities[0];
 }

@@ -1,6 +1,6 @@
 import { BaseSession } from '../session/session.js';
 import { defineServices } from './calls.js';
-import { Host } from './host.js';
+import { ServiceContext } from './service-context.js';
 import type { Services } from './types.js';
 
 declare module '../declarative/model-types.js' {
@@ -15,4 +15,4 @@ export interface Session extends Services {}
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the services are defined below
 export class Session extends BaseSession {}
 
-defineServices(Session.prototype, (session, call) => call(new Host(session, false)));
+defineServices(Session.prototype, (session, call) => call(new ServiceContext(session, false)));

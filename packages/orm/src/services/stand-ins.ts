@@ -1,28 +1,28 @@
 import { NONE, type Path } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { Relationship } from '../mapping/relationship.js';
+import { type CollectionState, peekCollection, setSlot } from '../state/collection-state.js';
 import { addMembers } from '../state/edits.js';
-import { leaveCollections, membersOf, setPair, setParent } from '../state/graph.js';
+import { EntityData, type Item, type Related } from '../state/entity-data.js';
+import { collectionOf, leaveCollections, setPair, setParent } from '../state/graph.js';
+import { Flag, hasValue, InstanceState, isNew } from '../state/instance-state.js';
 import { detach } from '../state/lifecycle.js';
-import { type Members, peekMembers, setSlot } from '../state/members.js';
-import { type Item, Parsed, type Related } from '../state/nested.js';
-import { Flag, hasValue, isNew, State } from '../state/state.js';
 import type { Input } from './save-inputs.js';
 
 /** New entities that turned out to stand for stored rows. They are read as nested data, and stay out of the session. */
 export class StandIns {
-  readonly #targets = new Map<State, State | undefined>();
-  readonly #read = new Set<State>();
-  readonly #lists: (readonly [Members, State[]])[] = [];
+  readonly #targets = new Map<InstanceState, InstanceState | undefined>();
+  readonly #read = new Set<InstanceState>();
+  readonly #lists: (readonly [CollectionState, InstanceState[]])[] = [];
 
   constructor(inputs: readonly Input[]) {
-    for (const { source, target } of inputs) if (source instanceof State) this.#targets.set(source, target);
+    for (const { source, target } of inputs) if (source instanceof InstanceState) this.#targets.set(source, target);
   }
 
   /** What an entity was given, as data. `via` is the relationship that it is nested in. */
-  dataOf(state: State, path: Path, via?: Relationship): Parsed {
+  dataOf(state: InstanceState, path: Path, via?: Relationship): EntityData {
     const { mapper, values } = state;
-    const parsed = new Parsed(mapper, path);
+    const parsed = new EntityData(mapper, path);
     this.#read.add(state);
     for (const attribute of mapper.attributes) {
       const isOwnerKey = !via?.toParent && via?.link?.childNames.includes(attribute.name);
@@ -42,13 +42,13 @@ export class StandIns {
   }
 
   /** Takes the stand-ins out of the session and of the relationships of real entities, such as `others`. */
-  retire(others: readonly State[]): void {
+  retire(others: readonly InstanceState[]): void {
     for (const child of [...others, ...this.#lists.flatMap(([, states]) => states)]) this.#redirect(child);
     for (const state of this.#read) {
       detach(state);
       for (const relationship of state.mapper.relationships) {
         if (!relationship.junction || relationship.viewOnly) continue;
-        for (const member of peekMembers(state, relationship)?.states() ?? NONE)
+        for (const member of peekCollection(state, relationship)?.states() ?? NONE)
           setPair(relationship, state, member, false);
       }
       leaveCollections(state);
@@ -65,24 +65,24 @@ export class StandIns {
   }
 
   /** Points a child of a stand-in at the real parent, or at none until nested data finds that. */
-  #redirect(child: State): void {
+  #redirect(child: InstanceState): void {
     for (const link of child.slots && !this.#read.has(child) ? layoutOf(child.mapper).links : NONE) {
-      const parent = child.slots?.[link.slot] as State;
+      const parent = child.slots?.[link.slot] as InstanceState;
       const target = this.#targets.get(parent);
       if (target) setParent(child, link, target);
       else if (this.#read.has(parent)) setSlot(child, link.slot, undefined);
     }
   }
 
-  #relatedOf(state: State, relationship: Relationship, path: Path): Related | undefined {
+  #relatedOf(state: InstanceState, relationship: Relationship, path: Path): Related | undefined {
     const { name, link, toParent, many } = relationship;
     if (toParent) {
       const parent = link && state.slots?.[link.slot];
-      return parent instanceof State
+      return parent instanceof InstanceState
         ? { relationship, items: [this.#itemOf(parent, [...path, name], relationship)] }
         : undefined;
     }
-    const members = peekMembers(state, relationship);
+    const members = peekCollection(state, relationship);
     if (!members) return undefined;
     const states = members.states();
     this.#lists.push([members, states]);
@@ -99,11 +99,11 @@ export class StandIns {
       .filter((each) => !this.#read.has(each) || this.#targets.has(each))
       .map((each) => this.#targets.get(each) ?? each);
     return added.length > 0
-      ? { relationship, copy: (owner) => addMembers(membersOf(owner, relationship), added) }
+      ? { relationship, copy: (owner) => addMembers(collectionOf(owner, relationship), added) }
       : undefined;
   }
 
-  #itemOf(state: State, path: Path, via: Relationship): Item {
+  #itemOf(state: InstanceState, path: Path, via: Relationship): Item {
     if (this.#targets.has(state)) return this.#targets.get(state) ?? state;
     const ownerKey = via.toParent ? NONE : (via.link?.childNames ?? NONE);
     const namesRow =

@@ -1,15 +1,15 @@
 import { QueryError } from '@athanor/core';
 import { NONE } from '@athanor/core/internal';
 import { pairsOf } from '../state/graph.js';
-import { addToUnit, doom, isRowGone, spare, unmark } from '../state/lifecycle.js';
+import { changedAttributes, describeEntity, Flag, type InstanceState, unitOf } from '../state/instance-state.js';
+import { addToUnit, cancelRemoval, isRowGone, markRemoved, unmark } from '../state/lifecycle.js';
 import { detectAllInPlace } from '../state/rollback.js';
-import { changedAttributes, describeEntity, Flag, type State, unitOf } from '../state/state.js';
-import type { Unit } from '../state/unit.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
 
 // The calls of a session that only change its memory.
 
-function hasNetChange(state: State): boolean {
-  if (state.flags & Flag.doomed) return false;
+function hasNetChange(state: InstanceState): boolean {
+  if (state.flags & Flag.removed) return false;
   const isPaired = state.mapper.root.junctions.some((junction) =>
     [...(pairsOf(state, junction)?.values() ?? NONE)].some(({ want, was }) => want !== was),
   );
@@ -17,22 +17,22 @@ function hasNetChange(state: State): boolean {
 }
 
 /** The stored entities that the next flush will change. */
-export function dirtyStates(unit: Unit): State[] {
+export function dirtyStates(unit: UnitOfWork): InstanceState[] {
   detectAllInPlace(unit);
   return [...(unit.dirty ?? NONE)].filter(hasNetChange);
 }
 
 /** Whether a rollback would undo anything. */
-export function hasWork(unit: Unit): boolean {
+export function hasWork(unit: UnitOfWork): boolean {
   return (
-    unit.stamp > unit.freshFrom ||
-    !!(unit.pending?.size || unit.doomed?.size || unit.unresolved?.size) ||
+    unit.clock > unit.startedAt ||
+    !!(unit.pending?.size || unit.removed?.size || unit.unresolved?.size) ||
     dirtyStates(unit).length > 0
   );
 }
 
 /** Brings a stored entity into the session, if it is not there. */
-function claim(unit: Unit, state: State, action: string): void {
+function claim(unit: UnitOfWork, state: InstanceState, action: string): void {
   if (state.unit === unit && state.flags & Flag.released) unit.reclaim(state);
   if (unitOf(state) === unit) return;
   if (state.status === 'transient')
@@ -42,13 +42,13 @@ function claim(unit: Unit, state: State, action: string): void {
   addToUnit(unit, [state]);
 }
 
-export function deleteState(unit: Unit, state: State, hard: boolean): void {
+export function deleteState(unit: UnitOfWork, state: InstanceState, hard: boolean): void {
   if (isRowGone(state)) return;
   claim(unit, state, 'delete');
-  doom(unit, state, hard);
+  markRemoved(unit, state, hard);
 }
 
-export function restoreState(unit: Unit, state: State): void {
+export function restoreState(unit: UnitOfWork, state: InstanceState): void {
   const { softDelete, name } = state.mapper;
   if (!softDelete)
     throw new QueryError(
@@ -59,7 +59,7 @@ export function restoreState(unit: Unit, state: State): void {
     throw new QueryError(
       `Cannot restore ${describeEntity(state)}: its row was deleted for good. Make a new entity from its values.`,
     );
-  if (state.flags & Flag.doomed) spare(state);
+  if (state.flags & Flag.removed) cancelRemoval(state);
   if (state.values[softDelete.name]) state.flags |= Flag.restoring;
   unmark(state);
 }

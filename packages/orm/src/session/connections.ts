@@ -9,8 +9,8 @@ import {
 import { Channel, type ChannelOwner, type TableInfo, type Task } from '@athanor/core/internal';
 import { mapperOf } from '../mapping/mapper.js';
 import { findFrame } from './frames.js';
-import { Home } from './home.js';
 import { CORE, type SessionOptions } from './options.js';
+import { SessionFactory } from './session-factory.js';
 
 const encloses = (connection: Connection): boolean =>
   !!findFrame(({ ended, core }) => !ended && core.connections.all.some((channel) => channel.connection === connection));
@@ -28,8 +28,8 @@ export class Connections implements ChannelOwner {
   depth = 0;
   readonly #bound: Map<TableInfo, Channel> | undefined = undefined;
 
-  constructor(home: Home, { binds, isolation, readOnly, signal, label }: SessionOptions) {
-    this.all = [new Channel(home.gateway, this)];
+  constructor(factory: SessionFactory, { binds, isolation, readOnly, signal, label }: SessionOptions) {
+    this.all = [new Channel(factory.gateway, this)];
     this.eager = isolation !== undefined;
     this.isolation = isolation;
     this.readOnly = readOnly;
@@ -39,7 +39,7 @@ export class Connections implements ChannelOwner {
     if (typeof binds?.[Symbol.iterator] !== 'function')
       throw new QueryError('binds is a Map from models to databases: new Map([[Customer, crm]]).');
     this.#bound = new Map();
-    for (const [model, database] of binds) this.#bind(home, model, database?.[CORE]);
+    for (const [model, database] of binds) this.#bind(factory, model, database?.[CORE]);
   }
 
   get holder(): () => string {
@@ -101,15 +101,15 @@ export class Connections implements ChannelOwner {
     for (const channel of this.all) yield* channel.rollback();
   }
 
-  #bind(home: Home, model: unknown, other: unknown): void {
-    if (!(other instanceof Home)) throw new QueryError('Each value of binds must be a Database.');
+  #bind(factory: SessionFactory, model: unknown, other: unknown): void {
+    if (!(other instanceof SessionFactory)) throw new QueryError('Each value of binds must be a Database.');
     let channel = this.all.find(({ gateway }) => gateway === other.gateway);
     if (!channel) {
       channel = new Channel(other.gateway, this);
       this.all.push(channel);
     }
     const family = model instanceof Table ? [] : other.catalog.familyOf(mapperOf(model, 'binds'));
-    home.catalog.include(family);
+    factory.catalog.include(family);
     for (const table of model instanceof Table
       ? [model]
       : family.flatMap(({ parts }) => parts.map((part) => part.table)))

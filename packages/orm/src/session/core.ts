@@ -18,20 +18,20 @@ import {
 } from '@athanor/core/internal';
 import { flushUnit } from '../flush/flush.js';
 import { isOrphan, tooManyRounds } from '../flush/prepare.js';
-import type { Desk } from '../loading/desk.js';
+import type { QueryExecutor } from '../loading/executor.js';
 import type { Relationship } from '../mapping/relationship.js';
-import { queryMembers } from '../query/members.js';
-import type { Runner, StreamHost, Work } from '../query/state.js';
+import { queryCollection } from '../query/collection-query.js';
+import type { Runner, StreamRunner, Work } from '../query/state.js';
+import { Flag, type InstanceState } from '../state/instance-state.js';
 import { detachAll } from '../state/lifecycle.js';
 import { acceptChanges, detectAllInPlace, rollBackTo, writtenStates } from '../state/rollback.js';
-import { Flag, type State } from '../state/state.js';
-import { Unit, type UnitHost } from '../state/unit.js';
+import { type OwningSession, UnitOfWork } from '../state/unit-of-work.js';
 import { Connections } from './connections.js';
 import { type CallFrame, findFrame, frames } from './frames.js';
-import { type Home, SESSION_EVENTS, type SessionEvents } from './home.js';
-import { Lane } from './lane.js';
 import { LazyLoader } from './lazy-loader.js';
+import { Mutex } from './mutex.js';
 import type { SessionOptions } from './options.js';
+import { SESSION_EVENTS, type SessionEvents, type SessionFactory } from './session-factory.js';
 
 const FLUSH_EVENTS = ['beforeFlush', 'afterFlush'] as const;
 
@@ -40,12 +40,12 @@ const NO_CONTEXT = Object.freeze({});
 const describeError = (error: unknown): string => (error instanceof Error ? ` (${error.name}: ${error.message})` : '');
 
 /** The workings of a session: whose turn it is, when to flush, and how a transaction ends. */
-export class SessionCore implements Desk, Runner, UnitHost {
+export class SessionCore implements QueryExecutor, Runner, OwningSession {
   /** The session that users hold. */
   session: unknown = undefined;
-  readonly home: Home;
+  readonly factory: SessionFactory;
   readonly options: SessionOptions;
-  readonly unit: Unit;
+  readonly unit: UnitOfWork;
   readonly connections: Connections;
   listeners: Listeners<SessionEvents> | undefined = undefined;
   /** While it is above zero, queries do not flush. */
@@ -54,7 +54,7 @@ export class SessionCore implements Desk, Runner, UnitHost {
   spoiled: Error | undefined = undefined;
   /** How many times it has committed. */
   commits = 0;
-  readonly #lane = new Lane();
+  readonly #mutex = new Mutex();
   /** How many pieces of the user's code it is calling. */
   #calls = 0;
   /** It has called some since a flush last looked for changes inside values. */
@@ -65,29 +65,29 @@ export class SessionCore implements Desk, Runner, UnitHost {
   /** Ends of transactions that the listeners have yet to hear of. */
   #news: ('afterCommit' | 'afterRollback')[] | undefined = undefined;
 
-  constructor(home: Home, options: SessionOptions) {
+  constructor(factory: SessionFactory, options: SessionOptions) {
     const { context = NO_CONTEXT, schemaMap, withoutFilters, autoflush } = options;
     const lifted = withoutFilters === true ? ['*'] : withoutFilters?.map((name) => `:${name}`);
-    this.home = home;
+    this.factory = factory;
     this.options = options;
-    this.connections = new Connections(home, options);
-    this.unit = new Unit(this, home.catalog, { catalog: home.catalog, context, schemaMap, lifted });
+    this.connections = new Connections(factory, options);
+    this.unit = new UnitOfWork(this, factory.catalog, { catalog: factory.catalog, context, schemaMap, lifted });
     this.holdsFlush = autoflush === false ? 1 : 0;
   }
 
   /** The queue that a call from the running code joins. */
-  get lane(): Lane {
-    if (this.#calls === 0) return this.#lane;
+  get mutex(): Mutex {
+    if (this.#calls === 0) return this.#mutex;
     return (
       (findFrame(({ kind, core, ended }) => kind === 'call' && core === this && !ended) as CallFrame | undefined)
-        ?.lane ?? this.#lane
+        ?.mutex ?? this.#mutex
     );
   }
 
   checkUsable(): void {
-    if (this.unit.closed || this.home.closed)
+    if (this.unit.closed || this.factory.closed)
       throw new DetachedError(
-        `The ${this.home.closed ? 'database' : 'session'} is closed. Await all work on a session before it ends, or open another.`,
+        `The ${this.factory.closed ? 'database' : 'session'} is closed. Await all work on a session before it ends, or open another.`,
       );
     if (!this.#failure) return;
     const cause = this.#failure.error;
@@ -102,20 +102,20 @@ export class SessionCore implements Desk, Runner, UnitHost {
   }
 
   warn(warning: WarningEvent): void {
-    this.home.gateway.warn(warning);
+    this.factory.gateway.warn(warning);
   }
 
-  lazyLoad(state: State, relationship: Relationship): Promise<void> {
+  lazyLoad(state: InstanceState, relationship: Relationship): Promise<void> {
     this.#lazy ??= new LazyLoader(this);
     return this.#lazy.load(state, relationship);
   }
 
-  queryMembers(state: State, relationship: Relationship): unknown {
-    return queryMembers(this, state, relationship);
+  queryCollection(state: InstanceState, relationship: Relationship): unknown {
+    return queryCollection(this, state, relationship);
   }
 
   /** Runs a task when the calls before it are done. */
-  turn<T>(task: Task<T>): Promise<T> {
+  runExclusive<T>(task: Task<T>): Promise<T> {
     return promiseOf(this.#hold(task));
   }
 
@@ -127,22 +127,22 @@ export class SessionCore implements Desk, Runner, UnitHost {
     return this.read(work);
   }
 
-  openStream(): StreamHost {
-    return { read: (work) => this.read(work), tidy: (work) => this.turn(work(this)) };
+  openStream(): StreamRunner {
+    return { read: (work) => this.read(work), tidy: (work) => this.runExclusive(work(this)) };
   }
 
-  preview(): Desk {
+  preview(): QueryExecutor {
     return this;
   }
 
-  *callOut<T>(work: () => T | PromiseLike<T>): Task<T> {
-    const frame: CallFrame = { kind: 'call', parent: frames.getStore(), core: this, ended: false, lane: new Lane() };
+  *runUserCode<T>(work: () => T | PromiseLike<T>): Task<T> {
+    const frame: CallFrame = { kind: 'call', parent: frames.getStore(), core: this, ended: false, mutex: new Mutex() };
     this.#calls++;
     this.#hasCalled = true;
     try {
       return yield* settle(frames.run(frame, work));
     } finally {
-      yield* frame.lane.drain();
+      yield* frame.mutex.drain();
       frame.ended = true;
       this.#calls--;
     }
@@ -155,7 +155,7 @@ export class SessionCore implements Desk, Runner, UnitHost {
   }
 
   /** Gets ready for a statement. If `isGentle`, it does not flush while that would delete an entity which may be between two parents. */
-  *beforeRead(isGentle = false): Task {
+  *autoflush(isGentle = false): Task {
     const { unit } = this;
     this.checkUsable();
     const ready = this.connections.ready();
@@ -172,7 +172,7 @@ export class SessionCore implements Desk, Runner, UnitHost {
     detectAllInPlace(this.unit);
     if (this.unit.hasChanges) yield* this.#flushChanges(true);
     // With nothing to write, this only warns of members that are not in the session.
-    else if (this.unit.strays) yield* flushUnit(this);
+    else if (this.unit.notInSession) yield* flushUnit(this);
   }
 
   *savepoint<T>(work: () => T | PromiseLike<T>): Task<T> {
@@ -187,7 +187,7 @@ export class SessionCore implements Desk, Runner, UnitHost {
     connections.depth = depth;
     const mark = unit.mark();
     try {
-      const result = yield* this.callOut(work);
+      const result = yield* this.runUserCode(work);
       yield* this.flush();
       yield* connections.savepoint('release', depth);
       return result;
@@ -234,7 +234,7 @@ export class SessionCore implements Desk, Runner, UnitHost {
     this.#checkOutermost('roll back');
     yield* this.connections.rollback();
     this.#failure = this.spoiled = undefined;
-    rollBackTo(unit, { records: 0, stamp: unit.freshFrom });
+    rollBackTo(unit, { records: 0, stamp: unit.startedAt });
     unit.endTransaction();
     this.#tell('afterRollback');
   }
@@ -251,7 +251,7 @@ export class SessionCore implements Desk, Runner, UnitHost {
   /** Closes the session in its turn, which is at once if it has nothing to wait for or undo. */
   closeInTurn(): Promise<void> {
     const { unit } = this;
-    if (this.#lane.isBusy || this.connections.isOpen || unit.hasChanges || unit.undo.length > 0)
+    if (this.#mutex.isLocked || this.connections.isOpen || unit.hasChanges || unit.undo.length > 0)
       return this.end(this.close());
     unit.closed = true;
     detachAll(unit);
@@ -293,17 +293,17 @@ export class SessionCore implements Desk, Runner, UnitHost {
 
   /** Runs a task in its turn, or work that reads once the session is ready for it. */
   *#hold<T>(task: Task<T> | Work<T>): Task<T> {
-    const { lane, connections, home } = this;
-    const turn = lane.enter();
+    const { mutex, connections, factory } = this;
+    const turn = mutex.acquire();
     if (turn) yield turn;
     const wasOpen = connections.isOpen;
     try {
       if (typeof task !== 'function') return yield* task;
-      if (!this.isReadyToRead) yield* this.beforeRead();
+      if (!this.isReadyToRead) yield* this.autoflush();
       return yield* task(this);
     } finally {
-      if (connections.isOpen !== wasOpen) home.holders[wasOpen ? 'delete' : 'add'](this);
-      lane.leave();
+      if (connections.isOpen !== wasOpen) factory.holders[wasOpen ? 'delete' : 'add'](this);
+      mutex.release();
     }
   }
 
@@ -319,8 +319,8 @@ export class SessionCore implements Desk, Runner, UnitHost {
     if (this.#isFlushing) return;
     this.#isFlushing = true;
     try {
-      if (this.home.observers.length === 0) yield* this.#flushWithEvents(isExplicit);
-      else yield this.home.observed('flush', () => promiseOf(this.#flushWithEvents(isExplicit)));
+      if (this.factory.observers.length === 0) yield* this.#flushWithEvents(isExplicit);
+      else yield this.factory.observed('flush', () => promiseOf(this.#flushWithEvents(isExplicit)));
     } catch (error) {
       this.#failure = { error };
       throw error;
@@ -335,7 +335,7 @@ export class SessionCore implements Desk, Runner, UnitHost {
     if (ready) yield ready;
     for (const event of FLUSH_EVENTS) {
       const listeners = this.#listenersOf(event);
-      if (listeners.length > 0) yield* this.callOut(() => runTask(callEach(listeners, this.session)));
+      if (listeners.length > 0) yield* this.runUserCode(() => runTask(callEach(listeners, this.session)));
       for (let round = 0; ; round++) {
         // A handler may have changed a value of any entity in place.
         if (isExplicit && this.#hasCalled) detectAllInPlace(this.unit);
@@ -348,14 +348,14 @@ export class SessionCore implements Desk, Runner, UnitHost {
   }
 
   #checkOutermost(action: string): void {
-    if (this.#calls === 0 || this.lane === this.#lane) return;
+    if (this.#calls === 0 || this.mutex === this.#mutex) return;
     throw new QueryError(
       `A session cannot ${action} inside a savepoint or a handler. Throw to undo the work, or return to keep it.`,
     );
   }
 
   #listenersOf(event: keyof SessionEvents): readonly SessionEvents[keyof SessionEvents][] {
-    const shared = this.home.listeners.of[event];
+    const shared = this.factory.listeners.of[event];
     return this.listeners ? [...shared, ...this.listeners.of[event]] : shared;
   }
 

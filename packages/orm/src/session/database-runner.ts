@@ -1,27 +1,27 @@
-import type { Runner, StreamHost, Work } from '../query/state.js';
+import type { Runner, StreamRunner, Work } from '../query/state.js';
 import type { SessionCore } from './core.js';
-import type { Home } from './home.js';
 import { CORE, type SessionOptions } from './options.js';
+import type { SessionFactory } from './session-factory.js';
 import { currentFrame, runTransaction } from './transactions.js';
 
 /** Runs the queries of a database on the current session, or else on a short one. Writes go in a transaction. */
 export class DatabaseRunner implements Runner {
-  readonly #home: Home;
+  readonly #factory: SessionFactory;
   readonly #open: (options: SessionOptions) => SessionCore;
 
-  constructor(home: Home, open: (options: SessionOptions) => SessionCore) {
-    this.#home = home;
+  constructor(factory: SessionFactory, open: (options: SessionOptions) => SessionCore) {
+    this.#factory = factory;
     this.#open = open;
   }
 
   async withSession<T>(work: (core: SessionCore) => Promise<T>): Promise<T> {
-    const current = currentFrame(this.#home)?.core;
+    const current = currentFrame(this.#factory)?.core;
     if (current) return await work(current);
     const core = this.#open({});
     try {
       const result = await work(core);
       // A load handler, or SQL that was given to fromSQL(), may have written.
-      if (core.unit.stamp > core.unit.freshFrom) await core.end(core.commit());
+      if (core.unit.clock > core.unit.startedAt) await core.end(core.commit());
       return result;
     } finally {
       await core.closeInTurn();
@@ -34,24 +34,24 @@ export class DatabaseRunner implements Runner {
 
   async write<T>(work: Work<T>): Promise<T> {
     return await runTransaction(
-      this.#home,
+      this.#factory,
       this.#open,
       (session: { [CORE]: SessionCore }) => session[CORE].write(work),
       {},
     );
   }
 
-  openStream(): StreamHost {
-    const current = currentFrame(this.#home)?.core;
+  openStream(): StreamRunner {
+    const current = currentFrame(this.#factory)?.core;
     if (current) return current.openStream();
     const core = this.#open({ autoflush: false });
     return {
       read: (work) => core.read(work),
-      tidy: (work) => core.turn(work(core)).finally(() => core.closeInTurn()),
+      tidy: (work) => core.runExclusive(work(core)).finally(() => core.closeInTurn()),
     };
   }
 
   preview(): SessionCore {
-    return currentFrame(this.#home)?.core ?? this.#open({});
+    return currentFrame(this.#factory)?.core ?? this.#open({});
   }
 }

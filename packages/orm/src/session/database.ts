@@ -32,7 +32,7 @@ import type { Model } from '../declarative/model-types.js';
 import type { Include, KeyOf, Loaded } from '../declarative/types.js';
 import { Catalog } from '../mapping/catalog.js';
 import { findMapper } from '../mapping/mapper.js';
-import type { Setting } from '../mapping/restrictions.js';
+import type { SessionEnvironment } from '../mapping/restrictions.js';
 import { newQuery, type Query, type QueryOf, viewOfModel } from '../query/query.js';
 import { newSelectQuery, type SelectQuery } from '../query/session-select.js';
 import { SessionCore } from './core.js';
@@ -40,9 +40,9 @@ import { DatabaseRunner } from './database-runner.js';
 import { driverFor } from './drivers.js';
 import { executeStatement } from './execute.js';
 import type { GetOptions } from './get.js';
-import { Home, type Observer, SESSION_EVENTS, type SessionEvents } from './home.js';
 import { CORE, checkOptions, checkWork, type SessionOptions, type TransactionOptions } from './options.js';
 import type { BaseSession, ModelAlias } from './session.js';
+import { type Observer, SESSION_EVENTS, type SessionEvents, SessionFactory } from './session-factory.js';
 import { currentFrame, runScope, runTransaction } from './transactions.js';
 
 /** Models and tables, as a list or an object. Those that they relate to are found. */
@@ -71,7 +71,7 @@ const NO_OPTIONS = Object.freeze({});
 
 /** A database with its models, which gives sessions of the class `S`. */
 export abstract class BaseDatabase<S extends BaseSession> {
-  readonly [CORE]: Home;
+  readonly [CORE]: SessionFactory;
   readonly #runner: DatabaseRunner;
   readonly #models: unknown;
   /** The listed models alone. The sessions' catalog also has any that they were given, whose tables are not ours to drop. */
@@ -85,7 +85,7 @@ export abstract class BaseDatabase<S extends BaseSession> {
         `A Database has no option ${showName(stray)}. It has ${OPTIONS.join(', ')}; those of the connection go to the driver.`,
       );
     const { models = [], replicas, ...rest } = options;
-    this[CORE] = new Home(driverFor(driver), models, { ...rest, replicas: replicas?.map(driverFor) });
+    this[CORE] = new SessionFactory(driverFor(driver), models, { ...rest, replicas: replicas?.map(driverFor) });
     this.#models = Array.isArray(models) ? [...models] : models;
     this.#runner = new DatabaseRunner(this[CORE], this.#open);
   }
@@ -139,27 +139,27 @@ export abstract class BaseDatabase<S extends BaseSession> {
 
   /** Has an observer wrap each transaction and flush, and gives the function that removes it. */
   observe(observer: Observer): () => void {
-    const home = this[CORE];
-    home.observers = [...home.observers, observer];
+    const factory = this[CORE];
+    factory.observers = [...factory.observers, observer];
     return () => {
-      home.observers = home.observers.filter((each) => each !== observer);
+      factory.observers = factory.observers.filter((each) => each !== observer);
     };
   }
 
   /** Makes the tables and views that do not exist. It changes none that do. */
   async createAll(options: SchemaOptions = {}): Promise<void> {
-    await promiseOf(createTables(this[CORE].gateway, this.#tablesOf(options), this.#settingOf(options)));
+    await promiseOf(createTables(this[CORE].gateway, this.#tablesOf(options), this.#environmentOf(options)));
   }
 
   /** Drops the tables and views, with their rows. */
   async dropAll(options: SchemaOptions = {}): Promise<void> {
-    await promiseOf(dropTables(this[CORE].gateway, this.#tablesOf(options), this.#settingOf(options)));
+    await promiseOf(dropTables(this[CORE].gateway, this.#tablesOf(options), this.#environmentOf(options)));
   }
 
   /** Recomputes a materialized view. */
   async refreshView(view: object, options: Pick<SchemaOptions, 'schemaMap'> = {}): Promise<void> {
     await promiseOf(
-      refreshView(this[CORE].gateway, findMapper(view)?.table ?? (view as Table), this.#settingOf(options)),
+      refreshView(this[CORE].gateway, findMapper(view)?.table ?? (view as Table), this.#environmentOf(options)),
     );
   }
 
@@ -225,24 +225,24 @@ export abstract class BaseDatabase<S extends BaseSession> {
       const { gateway } = this[CORE];
       const { unit, connections } = runner.preview();
       await this.driver.ready();
-      const bound = gateway.bind(statement[NODE] as RawNode, unit.setting);
+      const bound = gateway.bind(statement[NODE] as RawNode, unit.environment);
       writes = bound.compiled.effect === 'write';
       if (!connections.eager && !connections.isOpen && refusesTransaction(bound.compiled.statement.sql)) {
         const result = await promiseOf(runAlone(gateway, bound, { encloses: connections.encloses }));
         return { rows: rawRows(result), rowCount: result.rowCount } as Result<ResultOf<X>>;
       }
     }
-    return (await runner[writes ? 'write' : 'read']((desk) => executeStatement(desk, runner, statement))) as Result<
-      ResultOf<X>
-    >;
+    return (await runner[writes ? 'write' : 'read']((executor) =>
+      executeStatement(executor, runner, statement),
+    )) as Result<ResultOf<X>>;
   }
 
   /** Rolls back the sessions that are open, and closes the connections. */
   close(): Promise<void> {
-    const home = this[CORE];
-    home.closed = true;
-    this.#closing ??= Promise.allSettled([...home.holders].map((core) => core.closeInTurn())).then(() =>
-      home.engine.close(),
+    const factory = this[CORE];
+    factory.closed = true;
+    this.#closing ??= Promise.allSettled([...factory.holders].map((core) => core.closeInTurn())).then(() =>
+      factory.engine.close(),
     );
     return this.#closing;
   }
@@ -258,7 +258,7 @@ export abstract class BaseDatabase<S extends BaseSession> {
     return core;
   };
 
-  #settingOf({ schemaMap }: SchemaOptions): Setting {
+  #environmentOf({ schemaMap }: SchemaOptions): SessionEnvironment {
     return { ...this[CORE].gateway.schemaEnvironment, schemaMap };
   }
 

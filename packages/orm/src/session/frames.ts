@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { SessionCore } from './core.js';
-import type { Lane } from './lane.js';
+import type { Mutex } from './mutex.js';
 
 interface BaseFrame {
   readonly parent: Frame | undefined;
@@ -11,7 +11,7 @@ interface BaseFrame {
 export interface ScopeFrame extends BaseFrame {
   readonly kind: 'scope';
   /** Transactions side by side in the scope take turns. */
-  readonly turns: Lane;
+  readonly turns: Mutex;
 }
 
 export interface TransactionFrame extends BaseFrame {
@@ -24,7 +24,7 @@ export interface TransactionFrame extends BaseFrame {
 /** Code of the user's that a session called, whose own calls must not wait for the one around them. */
 export interface CallFrame extends BaseFrame {
   readonly kind: 'call';
-  readonly lane: Lane;
+  readonly mutex: Mutex;
 }
 
 /** Something that the running code is inside of. */

@@ -2,8 +2,8 @@ import { type LockOptions, MultipleResultsError } from '@athanor/core';
 import { chunks, type Lifted, type LockNode, NONE, type Task } from '@athanor/core/internal';
 import type { Include } from '../declarative/types.js';
 import { deferredNames } from '../loading/deferred.js';
-import { channelFor, KEYS_PER_STATEMENT, keyCondition } from '../loading/desk.js';
 import { finishAtOnce, finishLoad } from '../loading/eager.js';
+import { channelFor, KEYS_PER_STATEMENT, keyCondition } from '../loading/executor.js';
 import { type IncludePath, parseIncludes } from '../loading/includes.js';
 import { keyLookupOf } from '../loading/key-lookup.js';
 import { EntityReader, Load } from '../loading/load.js';
@@ -13,7 +13,7 @@ import { WITH_DELETED } from '../mapping/restrictions.js';
 import { keyValues } from '../query/keys.js';
 import { type Exactly, queryState } from '../query/query.js';
 import { readAll } from '../query/reading.js';
-import { Flag, type State, stateOf, tokenOf, type Values } from '../state/state.js';
+import { Flag, type InstanceState, stateOf, tokenOf, type Values } from '../state/instance-state.js';
 import type { SessionCore } from './core.js';
 import { checkNames } from './options.js';
 import { loadMore } from './refresh.js';
@@ -45,10 +45,10 @@ function lookUp(
   mapper: Mapper,
   token: unknown,
   withDeleted: boolean | undefined,
-): State | null | undefined {
+): InstanceState | null | undefined {
   const state = unit.find(mapper.root, token);
   if (!state || (mapper.children.length > 0 && needsUnion(unit.catalog.familyOf(mapper)))) return undefined;
-  if (state.flags & Flag.doomed) return withDeleted && !(state.flags & Flag.hard) ? undefined : null;
+  if (state.flags & Flag.removed) return withDeleted && !(state.flags & Flag.hard) ? undefined : null;
   if (
     unit.isStale(state) ||
     !unit.passesFilters(state) ||
@@ -77,7 +77,7 @@ export function* getEntity(core: SessionCore, mapper: Mapper, key: unknown, opti
     let known = mustRead ? undefined : lookUp(core, mapper, token, withDeleted);
     if (known === undefined || paths.length > 0) {
       const mayChange = unit.hasChanges;
-      if (!core.isReadyToRead) yield* core.beforeRead(isGentle);
+      if (!core.isReadyToRead) yield* core.autoflush(isGentle);
       if (mayChange && !mustRead) known = lookUp(core, mapper, token, withDeleted);
     }
     if (known && (paths.length > 0 || undefer.length > 0)) yield* loadMore(core, [known], paths, undefer, lifted);
@@ -111,12 +111,16 @@ export function* getEntity(core: SessionCore, mapper: Mapper, key: unknown, opti
 }
 
 /** The stored entities with these keys, soft-deleted ones too, by the token of their key. */
-export function* getMany(core: SessionCore, mapper: Mapper, keys: readonly Values[]): Task<Map<unknown, State>> {
+export function* getMany(
+  core: SessionCore,
+  mapper: Mapper,
+  keys: readonly Values[],
+): Task<Map<unknown, InstanceState>> {
   const { view, keyNames } = mapper;
-  const found = new Map<unknown, State>();
+  const found = new Map<unknown, InstanceState>();
   const unknown = keys.filter((values) => {
     const state = lookUp(core, mapper, tokenOf(mapper, keyNames, values), true);
-    if (state) found.set(state.token, state);
+    if (state) found.set(state.identityKey, state);
     return state === undefined;
   });
   const own = view.aliased({ ownRows: true, lifted: [WITH_DELETED] });
@@ -128,7 +132,7 @@ export function* getMany(core: SessionCore, mapper: Mapper, keys: readonly Value
       ),
     ];
     for (const entity of yield* readAll(core, { ...queryState(own, { runner: core, view: own }), where }))
-      found.set(stateOf(entity as object).token, stateOf(entity as object));
+      found.set(stateOf(entity as object).identityKey, stateOf(entity as object));
   }
   return found;
 }

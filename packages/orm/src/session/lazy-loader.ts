@@ -2,17 +2,17 @@ import { NONE, type Task } from '@athanor/core/internal';
 import { finishLoad, loadRelationship } from '../loading/eager.js';
 import { Load } from '../loading/load.js';
 import type { Relationship } from '../mapping/relationship.js';
+import { owns } from '../state/collection-state.js';
 import { loadedValue } from '../state/handles.js';
-import { owns } from '../state/members.js';
-import type { State } from '../state/state.js';
+import type { InstanceState } from '../state/instance-state.js';
 import type { SessionCore } from './core.js';
-import type { Lane } from './lane.js';
+import type { Mutex } from './mutex.js';
 
 /** The loads of one relationship that wait to share a statement. */
 interface Batch {
-  readonly lane: Lane;
+  readonly mutex: Mutex;
   readonly relationship: Relationship;
-  readonly states: Set<State>;
+  readonly states: Set<InstanceState>;
   done?: Promise<void>;
 }
 
@@ -30,17 +30,17 @@ export class LazyLoader {
     this.#core = core;
   }
 
-  load(state: State, relationship: Relationship): Promise<void> {
-    const lane = this.#core.lane;
+  load(state: InstanceState, relationship: Relationship): Promise<void> {
+    const mutex = this.#core.mutex;
     for (const batch of this.#open) {
-      if (batch.relationship !== relationship || batch.lane !== lane) continue;
+      if (batch.relationship !== relationship || batch.mutex !== mutex) continue;
       batch.states.add(state);
       return batch.done as Promise<void>;
     }
-    const batch: Batch = { lane, relationship, states: new Set([state]) };
+    const batch: Batch = { mutex, relationship, states: new Set([state]) };
     this.#open.add(batch);
     // It takes its turn at once: behind a later savepoint whose function awaits it, it would wait for ever.
-    batch.done = this.#core.turn(this.#run(batch));
+    batch.done = this.#core.runExclusive(this.#run(batch));
     return batch.done;
   }
 
@@ -50,8 +50,8 @@ export class LazyLoader {
     const { relationship, states } = batch;
     yield endOfTick();
     this.#open.delete(batch);
-    yield* core.beforeRead(true);
-    const lacks = (state: State): boolean =>
+    yield* core.autoflush(true);
+    const lacks = (state: InstanceState): boolean =>
       state.unit === unit && owns(state, relationship) && loadedValue(state, relationship) === undefined;
     if (![...states].some(lacks)) return;
     if (this.#missed.has(relationship) && relationship.field.options.batch !== false) {

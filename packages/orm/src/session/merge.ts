@@ -1,47 +1,47 @@
 import { QueryError } from '@athanor/core';
 import { groupBy, NONE, nodeOf, revive, snapshot, type Task } from '@athanor/core/internal';
+import type { Attribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
-import type { Attribute } from '../mapping/members.js';
 import { instantiate } from '../state/assign.js';
+import { type CollectionState, peekCollection } from '../state/collection-state.js';
 import { addMembers, replaceMembers, setColumn, setRelated, unlink } from '../state/edits.js';
-import { isParted, knownRelated, membersOf } from '../state/graph.js';
-import { addToUnit, cascadeFrom, isRowGone } from '../state/lifecycle.js';
-import { type Members, peekMembers } from '../state/members.js';
-import { Parsed } from '../state/nested.js';
+import { EntityData } from '../state/entity-data.js';
+import { collectionOf, isParted, knownRelated } from '../state/graph.js';
 import {
   changedAttributes,
   describeEntity,
   detectInPlace,
   hasValue,
+  type InstanceState,
   isChanged,
   isNew,
-  type State,
   storedValues,
   tokenOf,
   unitOf,
-} from '../state/state.js';
+} from '../state/instance-state.js';
+import { addToUnit, cascadeFrom, isRowGone } from '../state/lifecycle.js';
 import type { SessionCore } from './core.js';
 import { getMany } from './get.js';
 
 // A stored entity whose key was changed still means the row that it came from.
-const keyToken = (state: State): unknown => tokenOf(state.mapper, state.mapper.keyNames, storedValues(state));
+const keyToken = (state: InstanceState): unknown => tokenOf(state.mapper, state.mapper.keyNames, storedValues(state));
 
-const copiedAttributes = (source: State): Attribute[] =>
+const copiedAttributes = (source: InstanceState): Attribute[] =>
   source.mapper.attributes.filter(({ name, rules }) => !rules.generated && hasValue(source, name));
 
 /** What was changed on a stored entity, and the version that it was changed at. */
-function changesOf(source: State): Attribute[] {
+function changesOf(source: InstanceState): Attribute[] {
   detectInPlace(source);
   const { version } = source.mapper;
   return [...changedAttributes(source), ...(version ? [version.attribute] : NONE)];
 }
 
-function copyOf({ values }: State, { name, type }: Attribute): unknown {
+function copyOf({ values }: InstanceState, { name, type }: Attribute): unknown {
   return nodeOf(values[name]) ? values[name] : revive(type, snapshot(type, values[name]));
 }
 
-function newCopy(source: State): State {
-  const parsed = new Parsed(source.mapper, NONE);
+function newCopy(source: InstanceState): InstanceState {
+  const parsed = new EntityData(source.mapper, NONE);
   for (const attribute of copiedAttributes(source)) {
     parsed.attributes.push(attribute);
     parsed.values.push(copyOf(source, attribute));
@@ -49,14 +49,19 @@ function newCopy(source: State): State {
   return instantiate(parsed);
 }
 
-function copyRelationships(source: State, target: State, targetOf: (state: State) => State, isSparing: boolean): void {
+function copyRelationships(
+  source: InstanceState,
+  target: InstanceState,
+  targetOf: (state: InstanceState) => InstanceState,
+  isSparing: boolean,
+): void {
   layoutOf(source.mapper);
   for (const relationship of source.mapper.relationships) {
     if (!relationship.cascades.merge || relationship.viewOnly) continue;
     const related = knownRelated(source, relationship)
       .filter((state) => !isRowGone(state))
       .map(targetOf);
-    const members = peekMembers(source, relationship);
+    const members = peekCollection(source, relationship);
     if (isSparing && (relationship.toParent ? !knownRelated(source, relationship).some(isNew) : members?.epoch !== -1))
       continue;
     // The list of a new entity may hold only what the other side put there, which says nothing of the rest.
@@ -64,16 +69,19 @@ function copyRelationships(source: State, target: State, targetOf: (state: State
     if (relationship.toParent ? related.length > 0 : !relationship.many && (isWhole || related.length > 0))
       setRelated(target, relationship, related.at(-1) ?? null);
     else if (relationship.many && members)
-      (isWhole ? replaceMembers : addMembers)(membersOf(target, relationship), related);
+      (isWhole ? replaceMembers : addMembers)(collectionOf(target, relationship), related);
   }
 }
 
-const mergedMembers = (source: State): Members[] =>
-  source.mapper.relationships.flatMap((each) => (each.cascades.merge && peekMembers(source, each)) || NONE);
+const mergedMembers = (source: InstanceState): CollectionState[] =>
+  source.mapper.relationships.flatMap((each) => (each.cascades.merge && peekCollection(source, each)) || NONE);
 
 /** The session's entities for what was removed from collections that are not whole, whose lists cannot show that. */
-function* findRemovals(core: SessionCore, sources: readonly State[]): Task<Map<Members, State[]>> {
-  const removals = new Map<Members, State[]>();
+function* findRemovals(
+  core: SessionCore,
+  sources: readonly InstanceState[],
+): Task<Map<CollectionState, InstanceState[]>> {
+  const removals = new Map<CollectionState, InstanceState[]>();
   for (const members of sources.flatMap(mergedMembers)) {
     const { departed, loaded, partial, relationship } = members;
     const { link, target } = relationship;
@@ -90,13 +98,17 @@ function* findRemovals(core: SessionCore, sources: readonly State[]): Task<Map<M
  * Copies entities from outside onto the session's own for the same rows, or onto new ones, and gives those.
  * With `onlyChanges`, a detached entity gives its row only what was changed on it.
  */
-export function* mergeStates(core: SessionCore, roots: readonly State[], onlyChanges = false): Task<State[]> {
+export function* mergeStates(
+  core: SessionCore,
+  roots: readonly InstanceState[],
+  onlyChanges = false,
+): Task<InstanceState[]> {
   const { unit } = core;
-  yield* core.beforeRead();
-  const isOutside = (state: State): boolean => unitOf(state) !== unit;
+  yield* core.autoflush();
+  const isOutside = (state: InstanceState): boolean => unitOf(state) !== unit;
   const sources = [...cascadeFrom(roots.filter(isOutside), 'merge', (state) => isOutside(state) && !isRowGone(state))];
-  const targets = new Map<State, State>();
-  const made = new Set<State>();
+  const targets = new Map<InstanceState, InstanceState>();
+  const made = new Set<InstanceState>();
   for (const [root, own] of groupBy(sources, (state) => state.mapper.root)) {
     for (const { mapper } of own) unit.catalog.admit(mapper);
     const found = yield* getMany(core, root, own.filter((state) => keyToken(state) !== undefined).map(storedValues));
@@ -115,8 +127,9 @@ export function* mergeStates(core: SessionCore, roots: readonly State[], onlyCha
     }
   }
   const removals = yield* findRemovals(core, sources);
-  const targetOf = (state: State): State => targets.get(state) ?? state;
-  const isSparing = (source: State): boolean => onlyChanges && source.status === 'detached' && !made.has(source);
+  const targetOf = (state: InstanceState): InstanceState => targets.get(state) ?? state;
+  const isSparing = (source: InstanceState): boolean =>
+    onlyChanges && source.status === 'detached' && !made.has(source);
   for (const source of sources) {
     for (const attribute of made.has(source) ? NONE : (isSparing(source) ? changesOf : copiedAttributes)(source))
       if (!attribute.column.primaryKey || isChanged(source, attribute))
@@ -124,7 +137,8 @@ export function* mergeStates(core: SessionCore, roots: readonly State[], onlyCha
   }
   addToUnit(unit, [...made].map(targetOf));
   for (const source of sources) copyRelationships(source, targetOf(source), targetOf, isSparing(source));
-  for (const [{ owner, relationship }, removed] of removals) unlink(membersOf(targetOf(owner), relationship), removed);
+  for (const [{ owner, relationship }, removed] of removals)
+    unlink(collectionOf(targetOf(owner), relationship), removed);
   for (const source of sources)
     for (const { waiting } of mergedMembers(source)) for (const change of waiting ?? NONE) change(targetOf(source));
   return roots.map(targetOf);

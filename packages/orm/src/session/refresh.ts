@@ -1,22 +1,22 @@
 import { DetachedError, NoResultError } from '@athanor/core';
 import { groupBy, isPlainObject, type Lifted, type LockNode, NONE, type Task } from '@athanor/core/internal';
 import { deferredNames } from '../loading/deferred.js';
-import type { Desk } from '../loading/desk.js';
 import { finishLoad, loadPaths } from '../loading/eager.js';
+import type { QueryExecutor } from '../loading/executor.js';
 import { findRelationship, type IncludePath, parseIncludes } from '../loading/includes.js';
 import { Load } from '../loading/load.js';
 import { reread } from '../loading/reread.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
+import { peekCollection } from '../state/collection-state.js';
 import { followForeignKey, followMark } from '../state/graph.js';
+import { describeEntity, detectInPlace, Flag, type InstanceState, isNew, overwrite } from '../state/instance-state.js';
 import { cascadeFrom } from '../state/lifecycle.js';
-import { peekMembers } from '../state/members.js';
-import { describeEntity, detectInPlace, Flag, isNew, overwrite, type State } from '../state/state.js';
 import type { SessionCore } from './core.js';
 
 // Reads more for entities that the session has already.
 
-function checkOwn({ unit }: Desk, states: readonly State[], use: string): void {
+function checkOwn({ unit }: QueryExecutor, states: readonly InstanceState[], use: string): void {
   for (const state of states) {
     if (state.unit === unit && state.flags & Flag.released) unit.reclaim(state);
     if (state.unit !== unit)
@@ -26,26 +26,26 @@ function checkOwn({ unit }: Desk, states: readonly State[], use: string): void {
   }
 }
 
-const rowIsGone = (state: State): NoResultError =>
+const rowIsGone = (state: InstanceState): NoResultError =>
   new NoResultError(`${describeEntity(state)} has no row any more. Someone deleted it, so expunge the entity.`);
 
 /** Loads these paths and deferred attributes where they are lacking. */
 export function* loadMore(
-  desk: Desk,
-  states: readonly State[],
+  executor: QueryExecutor,
+  states: readonly InstanceState[],
   paths: readonly IncludePath[],
   names: readonly string[],
   lifted?: Lifted,
 ): Task {
-  const lacks = (state: State): boolean =>
+  const lacks = (state: InstanceState): boolean =>
     state.status === 'persistent' &&
     names.some(
       (name) =>
         state.mapper.members.has(name) && (!Object.hasOwn(state.values, name) || state.flags & Flag.staleDeferred),
     );
-  const [gone] = names.length > 0 ? yield* reread(desk, states.filter(lacks), { names }) : NONE;
+  const [gone] = names.length > 0 ? yield* reread(executor, states.filter(lacks), { names }) : NONE;
   if (gone) throw rowIsGone(gone);
-  const load = new Load(desk, false, lifted);
+  const load = new Load(executor, false, lifted);
   yield* loadPaths(load, paths, states);
   yield* finishLoad(load);
 }
@@ -66,14 +66,14 @@ function parseNames(mapper: Mapper, given: unknown): Named {
   return { paths: parseIncludes(mapper.root, Object.fromEntries(related)), names };
 }
 
-export function* loadNamed(core: SessionCore, states: readonly State[], given: unknown): Task {
+export function* loadNamed(core: SessionCore, states: readonly InstanceState[], given: unknown): Task {
   core.checkUsable();
   checkOwn(core, states, 'load()');
   const groups = [...groupBy(states, (state) => state.mapper.root)].map(([root, own]) => ({
     own,
     ...parseNames(root, given),
   }));
-  yield* core.beforeRead(true);
+  yield* core.autoflush(true);
   for (const { own, paths, names } of groups) yield* loadMore(core, own, paths, names);
 }
 
@@ -84,7 +84,7 @@ function withForeignKeys({ paths, names }: Named): Named {
 }
 
 /** Takes back the unwritten changes of these attributes, or of all. */
-function discard(state: State, names: readonly string[] | undefined): void {
+function discard(state: InstanceState, names: readonly string[] | undefined): void {
   detectInPlace(state);
   for (const [name, stored] of state.original ?? NONE) {
     if (names && !names.includes(name)) continue;
@@ -99,7 +99,7 @@ function discard(state: State, names: readonly string[] | undefined): void {
 
 export function* refreshStates(
   core: SessionCore,
-  given: readonly State[],
+  given: readonly InstanceState[],
   attributes: readonly string[] | undefined,
   lock: LockNode | undefined,
 ): Task {
@@ -116,7 +116,7 @@ export function* refreshStates(
   }));
   for (const { own, named } of groups)
     for (const state of own) if (state.status === 'persistent') discard(state, named?.names);
-  yield* core.beforeRead();
+  yield* core.autoflush();
   const absent = given.find((state) => state.status !== 'persistent');
   if (absent)
     throw isNew(absent)
@@ -127,9 +127,9 @@ export function* refreshStates(
     const gone = (yield* reread(core, own, { names: named?.names, lock })).find((state) => given.includes(state));
     if (gone) throw rowIsGone(gone);
     for (const path of named?.paths ?? mapper.relationships.map((relationship) => ({ relationship, children: NONE }))) {
-      const owners = own.filter((state) => named || peekMembers(state, path.relationship)?.loaded);
-      for (const members of owners.map((state) => peekMembers(state, path.relationship)))
-        if (members) members.stamp = 0;
+      const owners = own.filter((state) => named || peekCollection(state, path.relationship)?.loaded);
+      for (const members of owners.map((state) => peekCollection(state, path.relationship)))
+        if (members) members.readAt = 0;
       yield* loadPaths(load, [path], owners);
     }
   }

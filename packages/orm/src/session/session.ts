@@ -16,18 +16,18 @@ import type { Catalog } from '../mapping/catalog.js';
 import { mapperOf } from '../mapping/mapper.js';
 import { type Exactly, newQuery, type Query, type QueryOf, viewOfModel } from '../query/query.js';
 import { newSelectQuery, type SelectQuery } from '../query/session-select.js';
+import { inBulk } from '../state/collection-state.js';
+import { describeEntity, type InstanceState } from '../state/instance-state.js';
 import { addToUnit, expunge } from '../state/lifecycle.js';
-import { inBulk } from '../state/members.js';
 import { detectAllInPlace } from '../state/rollback.js';
-import { describeEntity, type State } from '../state/state.js';
 import { deleteState, dirtyStates, restoreState } from './changes.js';
 import type { SessionCore } from './core.js';
 import { executeStatement } from './execute.js';
 import { type GetOptions, getEntity, lockOf } from './get.js';
-import type { SessionEvents } from './home.js';
 import { mergeStates } from './merge.js';
 import { CORE, checkNames, checkWork } from './options.js';
 import { loadNamed, refreshStates } from './refresh.js';
+import type { SessionEvents } from './session-factory.js';
 import { endTransaction } from './transactions.js';
 
 /** The options of `refresh`. */
@@ -43,15 +43,15 @@ export interface ModelAlias<E> {
   readonly r: unknown;
 }
 
-const entitiesOf = (states: Iterable<State> = NONE): ReadonlySet<object> =>
+const entitiesOf = (states: Iterable<InstanceState> = NONE): ReadonlySet<object> =>
   new Set([...states].map((state) => state.entity));
 
-const statesOf = (given: unknown, use: string, catalog?: Catalog): State[] =>
+const statesOf = (given: unknown, use: string, catalog?: Catalog): InstanceState[] =>
   Array.isArray(given)
     ? Array.from(given, (entity) => requireState(entity, use, catalog))
     : [requireState(given, use, catalog)];
 
-function statesOfList(entities: Iterable<object>, use: string, catalog?: Catalog): State[] {
+function statesOfList(entities: Iterable<object>, use: string, catalog?: Catalog): InstanceState[] {
   if (typeof entities?.[Symbol.iterator] === 'function') return statesOf([...entities], use, catalog);
   throw new QueryError(`${use} needs a list of entities, and got ${describeValue(entities)}.`);
 }
@@ -67,7 +67,7 @@ export class BaseSession {
 
   /** What filters and defaults read. */
   get context(): Context {
-    return this[CORE].unit.setting.context;
+    return this[CORE].unit.environment.context;
   }
 
   /** The entities that the next flush inserts. */
@@ -82,12 +82,12 @@ export class BaseSession {
 
   /** The entities that the next flush deletes. */
   get deleted(): ReadonlySet<object> {
-    return entitiesOf(this[CORE].unit.doomed);
+    return entitiesOf(this[CORE].unit.removed);
   }
 
   /** Whether it has been closed. */
   get closed(): boolean {
-    return this[CORE].unit.closed || this[CORE].home.closed;
+    return this[CORE].unit.closed || this[CORE].factory.closed;
   }
 
   /** Whether it holds a connection with an open transaction. */
@@ -160,7 +160,7 @@ export class BaseSession {
   /** Flushes, and runs a statement in the session's transaction. */
   execute<S extends Executable>(statement: S): Promise<Result<ResultOf<S>>> {
     const core = this[CORE];
-    return core.read((desk) => executeStatement(desk, core, statement)) as Promise<Result<ResultOf<S>>>;
+    return core.read((executor) => executeStatement(executor, core, statement)) as Promise<Result<ResultOf<S>>>;
   }
 
   /** The entity with this primary key, from the identity map if it is there, or `null`. */
@@ -171,7 +171,7 @@ export class BaseSession {
   ): Promise<Loaded<E, Paths> | null> {
     const core = this[CORE];
     try {
-      return core.turn(getEntity(core, mapperOf(model, 'get()'), key, options as GetOptions)) as Promise<never>;
+      return core.runExclusive(getEntity(core, mapperOf(model, 'get()'), key, options as GetOptions)) as Promise<never>;
     } catch (error) {
       return Promise.reject(error);
     }
@@ -203,7 +203,7 @@ export class BaseSession {
   ): Promise<Loaded<E, Paths>>;
   load<E extends object>(entities: E, names: string | readonly string[]): Promise<E>;
   async load(given: object, paths: unknown): Promise<unknown> {
-    await this[CORE].turn(loadNamed(this[CORE], statesOf(given, 'load()'), paths));
+    await this[CORE].runExclusive(loadNamed(this[CORE], statesOf(given, 'load()'), paths));
     return given;
   }
 
@@ -211,14 +211,16 @@ export class BaseSession {
   async refresh<E extends object>(entities: E, options: readonly string[] | RefreshOptions = {}): Promise<E> {
     if (!Array.isArray(options)) checkNames(options, 'refresh()', ['attributes', 'forUpdate']);
     const { attributes, forUpdate } = (Array.isArray(options) ? { attributes: options } : options) as RefreshOptions;
-    await this[CORE].turn(refreshStates(this[CORE], statesOf(entities, 'refresh()'), attributes, lockOf(forUpdate)));
+    await this[CORE].runExclusive(
+      refreshStates(this[CORE], statesOf(entities, 'refresh()'), attributes, lockOf(forUpdate)),
+    );
     return entities;
   }
 
   /** Copies an entity from outside, or a list, onto the session's own for that row or onto a new one, and gives that. */
   async merge<E extends object>(entities: E): Promise<E> {
     const merged = (
-      await this[CORE].turn(mergeStates(this[CORE], statesOf(entities, 'merge()', this.#unit.catalog)))
+      await this[CORE].runExclusive(mergeStates(this[CORE], statesOf(entities, 'merge()', this.#unit.catalog)))
     ).map((state) => state.entity);
     return (Array.isArray(entities) ? merged : merged[0]) as E;
   }
@@ -240,13 +242,13 @@ export class BaseSession {
 
   /** Writes every change, in a transaction that stays open. */
   flush(): Promise<void> {
-    return this[CORE].turn(this[CORE].flush());
+    return this[CORE].runExclusive(this[CORE].flush());
   }
 
   /** Flushes, runs a function and flushes again. If that throws, just its work is undone, in memory too. */
   async savepoint<T>(work: (session: this) => T | PromiseLike<T>): Promise<T> {
     checkWork(work, 'savepoint()');
-    return this[CORE].turn(this[CORE].savepoint(() => work(this)));
+    return this[CORE].runExclusive(this[CORE].savepoint(() => work(this)));
   }
 
   /** Flushes and commits. If that fails, it rolls back and rethrows. */

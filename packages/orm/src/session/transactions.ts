@@ -5,18 +5,20 @@ import { checkCount, promiseOf, type Task } from '@athanor/core/internal';
 import { hasWork } from './changes.js';
 import type { SessionCore } from './core.js';
 import { findFrame, frames, type ScopeFrame, type TransactionFrame } from './frames.js';
-import type { Home } from './home.js';
-import { Lane } from './lane.js';
+import { Mutex } from './mutex.js';
 import type { TransactionOptions } from './options.js';
+import type { SessionFactory } from './session-factory.js';
 
 export type Body<T> = (session: never) => T | PromiseLike<T>;
 
 /** The scope or transaction of a database that the running code is in. */
-export function currentFrame(home: Home): ScopeFrame | TransactionFrame | undefined {
+export function currentFrame(factory: SessionFactory): ScopeFrame | TransactionFrame | undefined {
   // What a transaction left running is on its own once that has committed. After a rollback it would be half of the work.
   const frame = findFrame(
     (each) =>
-      each.kind !== 'call' && each.core.home === home && !(each.kind === 'transaction' && each.ended && each.committed),
+      each.kind !== 'call' &&
+      each.core.factory === factory &&
+      !(each.kind === 'transaction' && each.ended && each.committed),
   );
   if (!frame?.ended) return frame as ScopeFrame | TransactionFrame | undefined;
   const what = frame.kind === 'scope' ? 'scope, which has ended' : 'transaction, which was rolled back';
@@ -24,7 +26,7 @@ export function currentFrame(home: Home): ScopeFrame | TransactionFrame | undefi
 }
 
 export async function runScope<T>(core: SessionCore, body: Body<T>): Promise<T> {
-  const frame: ScopeFrame = { kind: 'scope', parent: frames.getStore(), core, ended: false, turns: new Lane() };
+  const frame: ScopeFrame = { kind: 'scope', parent: frames.getStore(), core, ended: false, turns: new Mutex() };
   try {
     return await frames.run(frame, body, core.session as never);
   } finally {
@@ -48,7 +50,7 @@ function conflict(name: string): QueryError {
 
 /** Refuses session options that the session which is there already does not have. */
 function checkSameSession({ options: own, unit }: SessionCore, given: TransactionOptions): void {
-  const { context } = unit.setting;
+  const { context } = unit.environment;
   if (given.context && Object.entries(given.context).some(([key, value]) => !isDeepStrictEqual(value, context[key])))
     throw conflict('context');
   if (given.autoflush !== undefined && given.autoflush !== (own.autoflush ?? true)) throw conflict('autoflush');
@@ -100,7 +102,7 @@ async function runAndCommit<T>(frame: TransactionFrame, body: Body<T>): Promise<
   const result = await body(core.session as never);
   if (frame.running > 0)
     throw new QueryError('A db.transaction inside this one is still running, so it cannot commit. Await it.');
-  await core.turn(core.commit());
+  await core.runExclusive(core.commit());
   frame.committed = true;
   return result;
 }
@@ -139,7 +141,7 @@ async function outermost<T>(core: SessionCore, body: Body<T>, options: Transacti
         return await frames.run(frame, runAndCommit, frame, body);
       } catch (error) {
         frame.ended = true;
-        await core.turn(core.rollback());
+        await core.runExclusive(core.rollback());
         const isRepeatable = mayRetry && core.commits === commits && !unit.hasOutsideChanges;
         if (!isRepeatable || attempt >= retries || !isRetryable(error)) throw error;
       } finally {
@@ -163,23 +165,23 @@ async function inOwnSession<T>(core: SessionCore, body: Body<T>, options: Transa
 
 async function inScope<T>({ core, turns }: ScopeFrame, body: Body<T>, options: TransactionOptions): Promise<T> {
   checkSameSession(core, options);
-  const turn = turns.enter();
+  const turn = turns.acquire();
   if (turn) await turn;
   try {
     return await outermost(core, body, options);
   } finally {
-    turns.leave();
+    turns.release();
     if (core.hasNews) await promiseOf(core.announce());
   }
 }
 
 async function endInScope({ core, turns }: ScopeFrame, task: Task): Promise<void> {
-  const turn = turns.enter();
+  const turn = turns.acquire();
   if (turn) await turn;
   try {
-    await core.turn(task);
+    await core.runExclusive(task);
   } finally {
-    turns.leave();
+    turns.release();
     if (core.hasNews) await promiseOf(core.announce());
   }
 }
@@ -200,13 +202,13 @@ export function endTransaction(core: SessionCore, task: Task, action: string): P
 
 /** Joins the transaction that the running code is in, or else runs one on the scope's session or on a new one. */
 export function runTransaction<T>(
-  home: Home,
+  factory: SessionFactory,
   open: (options: TransactionOptions) => SessionCore,
   body: Body<T>,
   options: TransactionOptions,
 ): Promise<T> {
-  const frame = currentFrame(home);
+  const frame = currentFrame(factory);
   if (frame?.kind === 'transaction') return join(frame, body, options);
   const run = (): Promise<T> => (frame ? inScope(frame, body, options) : inOwnSession(open(options), body, options));
-  return home.observers.length > 0 ? home.observed('transaction', run) : run();
+  return factory.observers.length > 0 ? factory.observed('transaction', run) : run();
 }

@@ -1,12 +1,12 @@
 import { MappingError, NotLoadedError } from '@athanor/core';
 import { invalidValue } from '@athanor/core/internal';
+import { mappings } from '../mapping/attributes.js';
 import type { Mapper, Member } from '../mapping/mapper.js';
-import { mappings } from '../mapping/members.js';
 import { adoption, assignColumn, assignRelationship, checkValue } from './edits.js';
 import { readRelationship } from './handles.js';
+import { adopted, findState, InstanceState, isNew, stateOf, type Values } from './instance-state.js';
 import { isHidden, PRINT, printable, withoutHidden } from './printing.js';
 import { readProxy, writeProxy } from './proxies.js';
-import { adopted, findState, isNew, State, stateOf, type Values } from './state.js';
 
 /** What an attribute that has no value yet reads as: null or a constant default if that is what will be stored. */
 function fallbackOf(member: Member): unknown {
@@ -21,8 +21,8 @@ function fallbackOf(member: Member): unknown {
   return nullable && !serverDefault && !generated && !defaultFromKey ? null : undefined;
 }
 
-function readAbsent(state: State, member: Member): unknown {
-  if (isNew(state) || state.token === undefined) return fallbackOf(member);
+function readAbsent(state: InstanceState, member: Member): unknown {
+  if (isNew(state) || state.identityKey === undefined) return fallbackOf(member);
   const { name } = member;
   throw new NotLoadedError(
     state.mapper.name,
@@ -142,7 +142,7 @@ function descriptorsOf(mapper: Mapper): PropertyDescriptorMap {
 }
 
 /** Makes an object of an imperatively mapped class the entity of a state. */
-export function bindInstance(state: State, instance: object, values: Values): void {
+export function bindInstance(state: InstanceState, instance: object, values: Values): void {
   state.entity = instance;
   state.values = values;
   adopted.set(instance, state);
@@ -185,7 +185,7 @@ adoption.adopt = (instance, hint) => {
   if (mapper.discriminator) values[mapper.discriminator.name] = mapper.identity;
   const own = Object.getOwnPropertyDescriptors(instance);
   const related = mapper.relationships.map((relationship) => [relationship, given[relationship.name]] as const);
-  const state = new State(mapper);
+  const state = new InstanceState(mapper);
   bindInstance(state, instance, values);
   try {
     for (const [relationship, value] of related) {

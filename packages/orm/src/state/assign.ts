@@ -2,35 +2,35 @@ import { invalidValue, isSameValue, NONE } from '@athanor/core/internal';
 import type { Mapper } from '../mapping/mapper.js';
 import type { Relationship } from '../mapping/relationship.js';
 import { adoption, replaceMembers, setColumn, setRelated } from './edits.js';
-import { inheritedValue, knownRelated, membersOf, resolveLater } from './graph.js';
+import { checkConcrete, checkSameKey, EntityData, type Item, parseData, type Related } from './entity-data.js';
+import { collectionOf, inheritedValue, knownRelated, resolveLater } from './graph.js';
 import { loadedValue } from './handles.js';
-import { checkConcrete, checkSameKey, type Item, Parsed, parse, type Related } from './nested.js';
-import { Flag, findState, hasAnyValue, isNew, State, stateOf, tokenOf, type Values } from './state.js';
+import { Flag, findState, hasAnyValue, InstanceState, isNew, stateOf, tokenOf, type Values } from './instance-state.js';
 
 // Applies checked data in three steps, so that an error leaves every entity as it was: find which entity each
 // piece is for and make the new ones, set columns and hybrids, and only then change relationships.
 
 /** Makes a new entity from data that has been checked. */
-export function instantiate(parsed: Parsed): State {
+export function instantiate(parsed: EntityData): InstanceState {
   const { mapper } = parsed;
   checkConcrete(mapper, parsed.path);
   if (!mapper.imperative) return stateOf(new mapper.class(parsed));
-  const state = adoption.adopt(Object.create(mapper.class.prototype), mapper) as State;
+  const state = adoption.adopt(Object.create(mapper.class.prototype), mapper) as InstanceState;
   initialize(state, parsed);
   return state;
 }
 
 /** Whether data gives a part of the primary key, or one of these attributes. */
-function givesKey({ attributes }: Parsed, names: readonly string[]): boolean {
+function givesKey({ attributes }: EntityData, names: readonly string[]): boolean {
   for (let at = 0; at < attributes.length; at++)
     if (attributes[at].column.primaryKey || names.includes(attributes[at].name)) return true;
   return false;
 }
 
 /** Refuses data that points at another parent and also has data for the parent, which would then edit any row it liked. */
-function checkSameParent({ mapper, values }: State, parsed: Parsed, related: Related): void {
+function checkSameParent({ mapper, values }: InstanceState, parsed: EntityData, related: Related): void {
   const { link, toParent, name: attribute } = related.relationship;
-  if (!link || !toParent || !('items' in related) || !(related.items[0] instanceof Parsed)) return;
+  if (!link || !toParent || !('items' in related) || !(related.items[0] instanceof EntityData)) return;
   for (const name of link.childNames) {
     const given = parsed.given(name);
     if (given === undefined || isSameValue(mapper.attribute(name).type, given, values[name])) continue;
@@ -40,11 +40,11 @@ function checkSameParent({ mapper, values }: State, parsed: Parsed, related: Rel
 }
 
 class Assignment {
-  readonly #merges: (readonly [State, Parsed])[] = [];
+  readonly #merges: (readonly [InstanceState, EntityData])[] = [];
   readonly #moves: (() => void)[] = [];
 
   /** Plans the data's effect on an entity. A new one has its own columns already. */
-  plan(state: State, parsed: Parsed, hasColumns: boolean): this {
+  plan(state: InstanceState, parsed: EntityData, hasColumns: boolean): this {
     if (!hasColumns) this.#merges.push([state, parsed]);
     for (const related of parsed.related ?? NONE) {
       if (!hasColumns) checkSameParent(state, parsed, related);
@@ -53,7 +53,7 @@ class Assignment {
     return this;
   }
 
-  planRelated(state: State, related: Related): this {
+  planRelated(state: InstanceState, related: Related): this {
     const { relationship } = related;
     if ('copy' in related) {
       this.#moves.push(() => related.copy(state));
@@ -61,16 +61,16 @@ class Assignment {
     }
     const { items } = related;
     const isUnknown =
-      !isNew(state) && items.some((item) => item instanceof Parsed) && !this.#isKnown(state, relationship);
+      !isNew(state) && items.some((item) => item instanceof EntityData) && !this.#isKnown(state, relationship);
     if (isUnknown) {
-      for (const item of items) if (item instanceof Parsed) this.#withOwnerKey(state, relationship, item);
+      for (const item of items) if (item instanceof EntityData) this.#withOwnerKey(state, relationship, item);
       this.#moves.push(() => this.#wait(state, related));
       return this;
     }
     const states = this.#resolve(state, relationship, items);
     this.#moves.push(() =>
       relationship.many
-        ? replaceMembers(membersOf(state, relationship), states)
+        ? replaceMembers(collectionOf(state, relationship), states)
         : setRelated(state, relationship, states[0] ?? null),
     );
     return this;
@@ -92,13 +92,13 @@ class Assignment {
     }
   }
 
-  #isKnown(state: State, relationship: Relationship): boolean {
-    const members = relationship.followsLink ? undefined : membersOf(state, relationship);
+  #isKnown(state: InstanceState, relationship: Relationship): boolean {
+    const members = relationship.followsLink ? undefined : collectionOf(state, relationship);
     return loadedValue(state, relationship) !== undefined && !members?.replacing;
   }
 
-  #wait(state: State, related: Related): void {
-    const members = membersOf(state, related.relationship);
+  #wait(state: InstanceState, related: Related): void {
+    const members = collectionOf(state, related.relationship);
     const { relationship } = related;
     const key = tokenOf(state.mapper, relationship.ownNames, state.values);
     members.waiting ??= [];
@@ -111,7 +111,7 @@ class Assignment {
   }
 
   /** The item's values, with those that it gets from its owner. It may not name another owner. */
-  #withOwnerKey(owner: State, { link, toParent }: Relationship, item: Parsed): Values {
+  #withOwnerKey(owner: InstanceState, { link, toParent }: Relationship, item: EntityData): Values {
     const values: Values = Object.fromEntries(item.attributes.map(({ name }, at) => [name, item.values[at]]));
     if (!link || toParent) return values;
     const refuse = (name: string): never => {
@@ -132,13 +132,13 @@ class Assignment {
     return values;
   }
 
-  #resolve(owner: State, relationship: Relationship, items: readonly Item[]): State[] {
+  #resolve(owner: InstanceState, relationship: Relationship, items: readonly Item[]): InstanceState[] {
     const { target, many } = relationship;
     const current = owner.slots || owner.unit ? knownRelated(owner, relationship) : NONE;
-    let byKey: Map<unknown, State> | undefined;
+    let byKey: Map<unknown, InstanceState> | undefined;
     let seen: Set<unknown> | undefined;
     return items.map((item) => {
-      if (item instanceof State) return item;
+      if (item instanceof InstanceState) return item;
       const names = relationship.link && !relationship.toParent ? relationship.link.childNames : NONE;
       const namesKey = item.related || givesKey(item, names);
       const token = namesKey
@@ -165,13 +165,13 @@ class Assignment {
 }
 
 /** The error for nested data that names a row which is not the owner's. */
-export function takenKey(mapper: Mapper, path: Parsed['path'] | undefined): Error {
+export function takenKey(mapper: Mapper, path: EntityData['path'] | undefined): Error {
   const reason =
     'it is the key of a row that is not a member, and nested data cannot adopt one; leave it out, or pass the entity';
   return invalidValue(mapper.name, mapper.keyNames[0], reason, path);
 }
 
-function restorer(state: State): () => void {
+function restorer(state: InstanceState): () => void {
   const values = { ...state.values };
   return () => {
     for (const attribute of state.mapper.attributes) {
@@ -183,15 +183,16 @@ function restorer(state: State): () => void {
   };
 }
 
-function setColumns(state: State, { attributes, values, virtual }: Parsed): void {
+function setColumns(state: InstanceState, { attributes, values, virtual }: EntityData): void {
   for (let at = 0; at < attributes.length; at++) setColumn(state, attributes[at], values[at]);
   for (const [name, value] of virtual ?? NONE) (state.entity as Values)[name] = value;
 }
 
 /** Gives a new entity its first values. */
-export function initialize(state: State, data: unknown): void {
+export function initialize(state: InstanceState, data: unknown): void {
   const { mapper, values } = state;
-  const parsed = data instanceof Parsed ? data : parse(mapper, findState(data) ? { ...(data as object) } : data, state);
+  const parsed =
+    data instanceof EntityData ? data : parseData(mapper, findState(data) ? { ...(data as object) } : data, state);
   const { attributes, virtual, related } = parsed;
   state.path = parsed.path;
   for (let at = 0; at < attributes.length; at++) values[attributes[at].name] = parsed.values[at];
@@ -200,6 +201,6 @@ export function initialize(state: State, data: unknown): void {
 }
 
 /** Sets attributes from data, which may be nested. If any of it is refused, nothing is set. */
-export function assign(state: State, data: unknown): void {
-  new Assignment().plan(state, data instanceof Parsed ? data : parse(state.mapper, data, state), false).apply();
+export function assign(state: InstanceState, data: unknown): void {
+  new Assignment().plan(state, data instanceof EntityData ? data : parseData(state.mapper, data, state), false).apply();
 }

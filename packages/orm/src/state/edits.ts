@@ -1,17 +1,18 @@
 import { QueryError } from '@athanor/core';
 import { acceptValue, describeValue, invalidValue, NONE, nodeOf, type Path, valueNode } from '@athanor/core/internal';
+import type { Attribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Attribute } from '../mapping/members.js';
 import type { Link, Relationship } from '../mapping/relationship.js';
+import { type CollectionState, inBulk } from './collection-state.js';
 import {
   assumeLoaded,
+  collectionOf,
   editing,
   fixedEntries,
   followForeignKey,
   followMark,
   inheritedValue,
-  membersOf,
   noteGivenKey,
   parentOf,
   setPair,
@@ -19,19 +20,27 @@ import {
   writeKey,
 } from './graph.js';
 import { Handle, loadedValue } from './handles.js';
+import {
+  describeEntity,
+  Flag,
+  findState,
+  type InstanceState,
+  isNew,
+  tokenOf,
+  unitOf,
+  writeAttribute,
+} from './instance-state.js';
 import { addToUnit, isRowGone } from './lifecycle.js';
-import { inBulk, type Members } from './members.js';
-import { describeEntity, Flag, findState, isNew, type State, tokenOf, unitOf, write } from './state.js';
 
 // The changes that users make to one attribute. Each is checked in full before anything changes.
 
 /** Starts tracking an object of an imperatively mapped class. Set by the layer that defines its accessors. */
-export const adoption: { adopt(value: object, hint: Mapper | undefined): State | undefined } = {
+export const adoption: { adopt(value: object, hint: Mapper | undefined): InstanceState | undefined } = {
   adopt: () => undefined,
 };
 
 /** The state of an entity, or of an object that can become one. */
-export function entityState(value: unknown, hint?: Mapper): State | undefined {
+export function entityState(value: unknown, hint?: Mapper): InstanceState | undefined {
   return findState(value) ?? (typeof value === 'object' && value !== null ? adoption.adopt(value, hint) : undefined);
 }
 
@@ -68,16 +77,16 @@ export function checkValue(
 }
 
 /** Sets a column to a checked value, and moves the entity to the parent that a foreign key now names. */
-export function setColumn(state: State, attribute: Attribute, value: unknown): void {
+export function setColumn(state: InstanceState, attribute: Attribute, value: unknown): void {
   const { mapper, values } = state;
   const links = state.slots || state.unit ? layoutOf(mapper).linksByAttribute.get(attribute.name) : undefined;
   if (!links) {
-    write(state, attribute, value);
+    writeAttribute(state, attribute, value);
     if (attribute === mapper.softDelete) followMark(state);
     return;
   }
   const hadParent = links.map((link) => parentOf(state, link) !== null || state.slots?.[link.slot] === null);
-  write(state, attribute, value);
+  writeAttribute(state, attribute, value);
   for (const [at, link] of links.entries()) {
     followForeignKey(state, link, hadParent[at] && values[attribute.name] === null);
     noteGivenKey(state, link);
@@ -87,11 +96,11 @@ export function setColumn(state: State, attribute: Attribute, value: unknown): v
 
 /** The state of something that is to be related to `owner`. */
 export function checkRelated(
-  owner: State | undefined,
+  owner: InstanceState | undefined,
   relationship: Relationship,
   given: unknown,
   path: Path = NONE,
-): State {
+): InstanceState {
   const { target, name, label } = relationship;
   const state = entityState(given, target);
   if (!state?.mapper.isA(target)) {
@@ -107,7 +116,7 @@ export function checkRelated(
     const reason = `a ${state.mapper.name} has its own table, and this follows a foreign key of ${target.name}; give it a relationship of its own`;
     throw invalidValue(relationship.owner.name, name, reason, path);
   }
-  if (isRowGone(state) || state.flags & Flag.doomed) {
+  if (isRowGone(state) || state.flags & Flag.removed) {
     throw new QueryError(
       `${describeEntity(state)} is deleted, so it cannot be put in ${label}. ${isRowGone(state) ? 'Make a new entity from its values' : 'Add it to the session again first'}.`,
     );
@@ -124,7 +133,7 @@ export function checkWritable({ viewOnly, owner, name }: Relationship, path?: Pa
   if (viewOnly) throw invalidValue(owner.name, name, 'it is viewOnly, so change the rows behind it instead', path);
 }
 
-function cascade(owner: State, { cascades }: Relationship, related: readonly State[]): void {
+function cascade(owner: InstanceState, { cascades }: Relationship, related: readonly InstanceState[]): void {
   if (owner.flags & Flag.released) owner.unit?.reclaim(owner);
   const { unit } = owner;
   if (!unit || !cascades.save) return;
@@ -132,7 +141,7 @@ function cascade(owner: State, { cascades }: Relationship, related: readonly Sta
   if (joining.length > 0) addToUnit(unit, joining);
 }
 
-function link(members: Members, states: readonly State[]): void {
+function link(members: CollectionState, states: readonly InstanceState[]): void {
   const { owner, relationship } = members;
   for (let at = 0; at < states.length; at++) {
     const state = states[at];
@@ -141,7 +150,7 @@ function link(members: Members, states: readonly State[]): void {
   }
 }
 
-function belongs(member: State, owner: State, link: Link): boolean {
+function belongs(member: InstanceState, owner: InstanceState, link: Link): boolean {
   const parent = parentOf(member, link);
   if (parent !== undefined) return parent === owner;
   return (
@@ -150,21 +159,21 @@ function belongs(member: State, owner: State, link: Link): boolean {
 }
 
 /** Takes entities out of a collection. One that is not in it is passed over. */
-export function unlink({ owner, relationship }: Members, states: readonly State[]): void {
+export function unlink({ owner, relationship }: CollectionState, states: readonly InstanceState[]): void {
   for (const state of states) {
     if (!relationship.link) setPair(relationship, owner, state, false);
     else if (belongs(state, owner, relationship.link)) setParent(state, relationship.link, null, relationship);
   }
 }
 
-export function addMembers(members: Members, states: readonly State[]): void {
+export function addMembers(members: CollectionState, states: readonly InstanceState[]): void {
   cascade(members.owner, members.relationship, states);
   if (states.length === 1) link(members, states);
   else inBulk(() => link(members, states));
 }
 
 /** Makes these the members, in this order. Of a partial collection, only members that it shows can be removed. */
-export function replaceMembers(members: Members, states: readonly State[]): void {
+export function replaceMembers(members: CollectionState, states: readonly InstanceState[]): void {
   const former = members.list.length > 0 ? members.states() : NONE;
   const wanted = former.length > 0 ? new Set(states) : undefined;
   cascade(members.owner, members.relationship, states);
@@ -183,7 +192,7 @@ export function replaceMembers(members: Members, states: readonly State[]): void
   members.fill([...wanted].filter((state) => members.has(state)));
 }
 
-function checkAll(members: Members, given: readonly unknown[]): State[] {
+function checkAll(members: CollectionState, given: readonly unknown[]): InstanceState[] {
   checkWritable(members.relationship);
   return (given.length === 1 && Array.isArray(given[0]) ? [...given[0]] : given).map((each) =>
     checkRelated(members.owner, members.relationship, each),
@@ -201,7 +210,7 @@ editing.editor = {
       return state?.mapper.isA(relationship.target) && !isOther ? state : checkRelated(owner, relationship, each);
     });
     const detached = unitOf(owner) ? states.filter((state) => state.status === 'detached' && !isRowGone(state)) : NONE;
-    if (detached.length > 0) addToUnit(owner.unit as NonNullable<State['unit']>, detached);
+    if (detached.length > 0) addToUnit(owner.unit as NonNullable<InstanceState['unit']>, detached);
     if (owner.status === 'detached') {
       const { link } = relationship;
       for (const state of states)
@@ -222,15 +231,15 @@ editing.editor = {
 };
 
 /** Sets a to-one to an entity or to none. */
-export function setRelated(state: State, relationship: Relationship, related: State | null): void {
+export function setRelated(state: InstanceState, relationship: Relationship, related: InstanceState | null): void {
   if (!relationship.toParent) {
-    replaceMembers(membersOf(state, relationship), related ? [related] : NONE);
+    replaceMembers(collectionOf(state, relationship), related ? [related] : NONE);
     return;
   }
   if (related) cascade(state, relationship, [related]);
   setParent(state, relationship.link as Link, related, relationship);
   if (!relationship.filtered) return;
-  const members = membersOf(state, relationship);
+  const members = collectionOf(state, relationship);
   members.record();
   members.fill(related ? [related] : NONE);
   members.loaded = true;
@@ -239,9 +248,9 @@ export function setRelated(state: State, relationship: Relationship, related: St
 /** Checks that a handle can be copied, and gives the function that does it. */
 export function referenceCopier(
   relationship: Relationship,
-  [source, from]: readonly [State, Relationship],
+  [source, from]: readonly [InstanceState, Relationship],
   path?: Path,
-): (state: State) => void {
+): (state: InstanceState) => void {
   const value = loadedValue(source, from);
   if (value !== undefined && !from.many) {
     const related = value && checkRelated(undefined, relationship, value, path);
@@ -268,18 +277,18 @@ export function referenceCopier(
 }
 
 /** What assigning to a relationship attribute does. */
-export function assignRelationship(state: State, relationship: Relationship, value: unknown): void {
+export function assignRelationship(state: InstanceState, relationship: Relationship, value: unknown): void {
   layoutOf(state.mapper);
   checkWritable(relationship);
   const handle = Handle.open(value);
   if (handle?.[0] === state && handle[1] === relationship) return;
-  if (relationship.many) membersOf(state, relationship).replace(value);
+  if (relationship.many) collectionOf(state, relationship).replace(value);
   else if (handle) referenceCopier(relationship, handle)(state);
   else setRelated(state, relationship, value === null ? null : checkRelated(state, relationship, value));
 }
 
 /** What assigning to a column attribute does. */
-export function assignColumn(state: State, attribute: Attribute, value: unknown): void {
+export function assignColumn(state: InstanceState, attribute: Attribute, value: unknown): void {
   // What the row says wins over what a constructor sets.
   if (state.flags & Flag.loading) return;
   if (value === undefined && isNew(state) && state.values[attribute.name] === undefined) return;

@@ -1,8 +1,18 @@
 import { fitColumn, isSameValue, NONE, nodeOf, revive, snapshot } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { Junction, Link, Relationship } from '../mapping/relationship.js';
-import { type Editor, holdersOf, Members, owns, peekMembers, setSlot } from './members.js';
-import { Flag, holdsAny, isNew, MISSING, State, tokenOf, touch, unitOf, write } from './state.js';
+import { CollectionState, type Editor, holdersOf, owns, peekCollection, setSlot } from './collection-state.js';
+import {
+  Flag,
+  holdsAny,
+  InstanceState,
+  isNew,
+  MISSING,
+  tokenOf,
+  touch,
+  unitOf,
+  writeAttribute,
+} from './instance-state.js';
 
 // Keeps the two sides of every relationship, and its foreign key, in step. A child that is in a collection of a
 // link always has that collection's owner in the link's slot.
@@ -10,28 +20,28 @@ import { Flag, holdsAny, isNew, MISSING, State, tokenOf, touch, unitOf, write } 
 /** Set by the layer above, which makes the changes that users ask a collection for. */
 export const editing: { editor: Editor } = { editor: undefined as never };
 
-export function membersOf(owner: State, relationship: Relationship): Members {
-  let members = peekMembers(owner, relationship);
+export function collectionOf(owner: InstanceState, relationship: Relationship): CollectionState {
+  let members = peekCollection(owner, relationship);
   if (!members) {
-    members = new Members(owner, relationship, editing.editor);
+    members = new CollectionState(owner, relationship, editing.editor);
     setSlot(owner, relationship.slot, members);
   }
   return members;
 }
 
-const isMarked = ({ mapper: { softDelete }, values }: State): boolean =>
+const isMarked = ({ mapper: { softDelete }, values }: InstanceState): boolean =>
   softDelete !== undefined && !!values[softDelete.name];
 
 /**
  * Whether a row that is soft-deleted, or an entity that is about to be deleted, is in no collection. A new or detached
  * entity with the mark stays until it is flushed, since a cascade may be its only way into a session.
  */
-export function isLeaving(state: State): boolean {
-  return (state.flags & Flag.doomed) !== 0 || (isMarked(state) && state.status === 'persistent');
+export function isLeaving(state: InstanceState): boolean {
+  return (state.flags & Flag.removed) !== 0 || (isMarked(state) && state.status === 'persistent');
 }
 
 /** Whether a child has the values that a link asks of it besides its key. */
-export function meetsFixed({ mapper, values }: State, { fixed }: Link): boolean {
+export function meetsFixed({ mapper, values }: InstanceState, { fixed }: Link): boolean {
   for (let at = 0; at < fixed.length; at++) {
     const [name, value] = fixed[at];
     if (values[name] === value) continue;
@@ -42,7 +52,7 @@ export function meetsFixed({ mapper, values }: State, { fixed }: Link): boolean 
 }
 
 /** Those values for one child, which may change its own in place. */
-export function fixedEntries({ mapper }: State, { fixed }: Link): (readonly [string, unknown])[] {
+export function fixedEntries({ mapper }: InstanceState, { fixed }: Link): (readonly [string, unknown])[] {
   return fixed.map(([name, value]) => {
     const { type } = mapper.attribute(name);
     return [name, typeof value === 'object' ? revive(type, snapshot(type, value)) : value];
@@ -50,9 +60,9 @@ export function fixedEntries({ mapper }: State, { fixed }: Link): (readonly [str
 }
 
 /** The parent that a child points at: `null` if it has none, and `undefined` if that is not in memory. */
-export function parentOf(child: State, link: Link): State | null | undefined {
+export function parentOf(child: InstanceState, link: Link): InstanceState | null | undefined {
   const held = child.slots?.[link.slot];
-  if (held instanceof State || held === null) return held;
+  if (held instanceof InstanceState || held === null) return held;
   const { values, mapper } = child;
   if (!meetsFixed(child, link)) return null;
   const token = tokenOf(mapper, link.childNames, values);
@@ -60,29 +70,35 @@ export function parentOf(child: State, link: Link): State | null | undefined {
   return (link.byKey ? unitOf(child)?.find(link.parent, token) : undefined) ?? (held === MISSING ? null : undefined);
 }
 
-function leaveParent(child: State, link: Link): void {
+function leaveParent(child: InstanceState, link: Link): void {
   const old = child.slots?.[link.slot];
-  if (old instanceof State) for (const relationship of link.toChildren) peekMembers(old, relationship)?.drop(child);
+  if (old instanceof InstanceState)
+    for (const relationship of link.toChildren) peekCollection(old, relationship)?.drop(child);
 }
 
-function noteStray(members: Members, member: State): void {
+function noteStray(members: CollectionState, member: InstanceState): void {
   const unit = unitOf(members.owner);
   if (!unit || member.unit === unit) return;
-  unit.strays ??= new Set();
-  unit.strays.add(members);
+  unit.notInSession ??= new Set();
+  unit.notInSession.add(members);
 }
 
 /** Whether a collection takes a member that came by another way than its own `add`. */
 const follows = (collection: Relationship, via: Relationship | undefined): boolean =>
   !collection.filtered || collection === via || (via !== undefined && via.inverse === collection);
 
-export function joinParent(child: State, link: Link, parent: State, via: Relationship | undefined): void {
+export function joinParent(
+  child: InstanceState,
+  link: Link,
+  parent: InstanceState,
+  via: Relationship | undefined,
+): void {
   setSlot(child, link.slot, parent);
   if (isLeaving(child)) return;
   for (let at = 0; at < link.toChildren.length; at++) {
     const relationship = link.toChildren[at];
     if (!owns(parent, relationship) || !child.mapper.isA(relationship.target) || !follows(relationship, via)) continue;
-    const members = membersOf(parent, relationship);
+    const members = collectionOf(parent, relationship);
     if (!relationship.many && via) displace(members, child);
     members.put(child);
     noteStray(members, child);
@@ -90,7 +106,7 @@ export function joinParent(child: State, link: Link, parent: State, via: Relatio
 }
 
 /** Makes the next flush read the rows of a collection, and finish a change that needs them. */
-export function resolveLater(members: Members): void {
+export function resolveLater(members: CollectionState): void {
   const { owner } = members;
   touch(owner);
   const unit = unitOf(owner);
@@ -100,7 +116,7 @@ export function resolveLater(members: Members): void {
 }
 
 /** Takes the list as all that the collection should have, without reading its rows yet. */
-export function assumeLoaded(members: Members): void {
+export function assumeLoaded(members: CollectionState): void {
   if (members.loaded) return;
   members.record();
   members.loaded = members.replacing = true;
@@ -108,14 +124,14 @@ export function assumeLoaded(members: Members): void {
   resolveLater(members);
 }
 
-function displace(members: Members, successor: State): void {
+function displace(members: CollectionState, successor: InstanceState): void {
   assumeLoaded(members);
   for (const other of members.states())
     if (other !== successor) setParent(other, members.relationship.link as Link, null);
 }
 
 /** A parent's value for a child's column, whose type may differ in width. */
-export function inheritedValue(child: Pick<State, 'mapper'>, name: string, value: unknown): unknown {
+export function inheritedValue(child: Pick<InstanceState, 'mapper'>, name: string, value: unknown): unknown {
   if (value === undefined || value === null) return value;
   const { type, rules } = child.mapper.attribute(name);
   if (typeof value === 'number' && type.kind === 'integer' && value <= 2_147_483_647) return value;
@@ -129,7 +145,7 @@ export function inheritedValue(child: Pick<State, 'mapper'>, name: string, value
 }
 
 /** Writes values of a link's attributes, and moves the child in other links that share them. */
-export function writeKey(child: State, link: Link, entries: readonly (readonly [string, unknown])[]): void {
+export function writeKey(child: InstanceState, link: Link, entries: readonly (readonly [string, unknown])[]): void {
   const { mapper, values } = child;
   const { linksByAttribute } = layoutOf(mapper);
   let others: Set<Link> | undefined;
@@ -140,42 +156,42 @@ export function writeKey(child: State, link: Link, entries: readonly (readonly [
       others ??= new Set();
       for (const other of sharing) if (other !== link) others.add(other);
     }
-    write(child, attribute, value);
+    writeAttribute(child, attribute, value);
   }
   for (const other of others ?? NONE) {
     // A parent that was chosen by hand, and has no key yet or still agrees, stays.
     const held = child.slots?.[other.slot];
     const agrees = (name: string, at: number): boolean => {
-      const wanted = (held as State).values[other.parentNames[at]];
+      const wanted = (held as InstanceState).values[other.parentNames[at]];
       return (
         wanted === undefined ||
         values[name] === undefined ||
         isSameValue(mapper.attribute(name).type, values[name], wanted)
       );
     };
-    const stays = held instanceof State && other.childNames.every(agrees) && meetsFixed(child, other);
+    const stays = held instanceof InstanceState && other.childNames.every(agrees) && meetsFixed(child, other);
     if (!stays) followForeignKey(child, other, false);
   }
 }
 
-function forgetFilteredParents(child: State, link: Link): void {
+function forgetFilteredParents(child: InstanceState, link: Link): void {
   for (let at = 0; at < link.toParent.length; at++) {
     const relationship = link.toParent[at];
-    const members = relationship.filtered ? peekMembers(child, relationship) : undefined;
+    const members = relationship.filtered ? peekCollection(child, relationship) : undefined;
     members?.record();
     members?.unload();
   }
 }
 
 /** The entries that make a child point at a parent. A key that is not generated yet is `undefined`. */
-export function keyEntries(child: State, link: Link, parent: State): (readonly [string, unknown])[] {
+export function keyEntries(child: InstanceState, link: Link, parent: InstanceState): (readonly [string, unknown])[] {
   const entries = link.childNames.map(
     (name, at) => [name, inheritedValue(child, name, parent.values[link.parentNames[at]])] as const,
   );
   return link.fixed.length > 0 ? [...entries, ...fixedEntries(child, link)] : entries;
 }
 
-function pointAt(child: State, link: Link, parent: State): void {
+function pointAt(child: InstanceState, link: Link, parent: InstanceState): void {
   const { mapper } = child;
   const name = link.childNames[0];
   // The usual link is one attribute that no other link shares.
@@ -184,12 +200,12 @@ function pointAt(child: State, link: Link, parent: State): void {
     link.fixed.length === 0 &&
     layoutOf(mapper).linksByAttribute.get(name)?.length === 1
   ) {
-    write(child, mapper.attribute(name), inheritedValue(child, name, parent.values[link.parentNames[0]]));
+    writeAttribute(child, mapper.attribute(name), inheritedValue(child, name, parent.values[link.parentNames[0]]));
   } else writeKey(child, link, keyEntries(child, link, parent));
 }
 
 /** Gives a child a parent, or none. `via` is the relationship that the user changed. */
-export function setParent(child: State, link: Link, parent: State | null, via?: Relationship): void {
+export function setParent(child: InstanceState, link: Link, parent: InstanceState | null, via?: Relationship): void {
   if (parent === null) {
     if (parentOf(child, link) === null && !(child.slots?.[link.slot] === MISSING)) {
       // It had no parent, so it is no orphan. An assignment still counts on an entity that is not sure of its row.
@@ -214,11 +230,11 @@ export function setParent(child: State, link: Link, parent: State | null, via?: 
 }
 
 /** Moves a child to the parent that its foreign key now names. If `severs`, a null makes it an orphan. */
-export function followForeignKey(child: State, link: Link, severs: boolean): void {
+export function followForeignKey(child: InstanceState, link: Link, severs: boolean): void {
   const old = child.slots?.[link.slot];
   const token = tokenOf(child.mapper, link.childNames, child.values);
   const isSame =
-    old instanceof State && token !== undefined && token === tokenOf(old.mapper, link.parentNames, old.values);
+    old instanceof InstanceState && token !== undefined && token === tokenOf(old.mapper, link.parentNames, old.values);
   if (isSame && meetsFixed(child, link)) {
     joinParent(child, link, old, undefined);
     return;
@@ -233,17 +249,20 @@ export function followForeignKey(child: State, link: Link, severs: boolean): voi
 }
 
 /** Notes whether the key that a child was just given is one that its row has given up since the last flush. */
-export function noteGivenKey(child: State, link: Link): void {
+export function noteGivenKey(child: InstanceState, link: Link): void {
   const unit = unitOf(child);
   if (!unit?.dirty) return;
   const parent = parentOf(child, link);
   const isGivenUp =
     !!parent?.original &&
     tokenOf(parent.mapper, link.parentNames, parent.values) !== tokenOf(child.mapper, link.childNames, child.values);
-  const links = unit.heirs?.get(child);
+  const links = unit.childrenOfReusedKeys?.get(child);
   if (!isGivenUp && !links) return;
-  unit.heirs ??= new Map();
-  unit.heirs.set(child, [...(links ?? NONE).filter((each) => each !== link), ...(isGivenUp ? [link] : NONE)]);
+  unit.childrenOfReusedKeys ??= new Map();
+  unit.childrenOfReusedKeys.set(child, [
+    ...(links ?? NONE).filter((each) => each !== link),
+    ...(isGivenUp ? [link] : NONE),
+  ]);
 }
 
 /** A link row that the next flush may have to write. `was` is whether it exists, if that is known. */
@@ -252,16 +271,16 @@ export interface Pair {
   readonly was: boolean | undefined;
 }
 
-export const pairsOf = (state: State, junction: Junction): Map<State, Pair> | undefined =>
+export const pairsOf = (state: InstanceState, junction: Junction): Map<InstanceState, Pair> | undefined =>
   state.mapper.root === junction.sides[0].mapper
-    ? (state.slots?.[junction.slot] as Map<State, Pair> | undefined)
+    ? (state.slots?.[junction.slot] as Map<InstanceState, Pair> | undefined)
     : undefined;
 
-function knownPair(junction: Junction, ends: readonly [State, State]): boolean | undefined {
+function knownPair(junction: Junction, ends: readonly [InstanceState, InstanceState]): boolean | undefined {
   if (isNew(ends[0]) || isNew(ends[1])) return false;
   for (const side of [0, 1]) {
     for (const relationship of junction.sides[side].relationships) {
-      const members = peekMembers(ends[side], relationship);
+      const members = peekCollection(ends[side], relationship);
       const other = ends[1 - side];
       if (!members?.isComplete || !other.mapper.isA(relationship.target)) continue;
       if (members.has(other)) return true;
@@ -273,12 +292,12 @@ function knownPair(junction: Junction, ends: readonly [State, State]): boolean |
 }
 
 /** Pairs two entities through a link table, or parts them. */
-export function setPair(relationship: Relationship, owner: State, member: State, want: boolean): void {
+export function setPair(relationship: Relationship, owner: InstanceState, member: InstanceState, want: boolean): void {
   const junction = relationship.junction as Junction;
   const ends = relationship.side === 0 ? ([owner, member] as const) : ([member, owner] as const);
   touch(ends[0]);
   touch(ends[1]);
-  const pairs = pairsOf(ends[0], junction) ?? new Map<State, Pair>();
+  const pairs = pairsOf(ends[0], junction) ?? new Map<InstanceState, Pair>();
   setSlot(ends[0], junction.slot, pairs);
   const pair = pairs.get(ends[1]);
   if (pair) pair.want = want;
@@ -286,10 +305,10 @@ export function setPair(relationship: Relationship, owner: State, member: State,
   for (const side of [0, 1]) {
     for (const each of junction.sides[side].relationships) {
       const [holder, held] = [ends[side], ends[1 - side]];
-      if (!want) peekMembers(holder, each)?.drop(held);
+      if (!want) peekCollection(holder, each)?.drop(held);
       if (!want || !owns(holder, each) || !held.mapper.isA(each.target) || !follows(each, relationship)) continue;
       if (isLeaving(held) && !isNew(holder)) continue;
-      const members = membersOf(holder, each);
+      const members = collectionOf(holder, each);
       members.put(held);
       noteStray(members, held);
     }
@@ -297,17 +316,18 @@ export function setPair(relationship: Relationship, owner: State, member: State,
 }
 
 /** The collections without a foreign key that each leaving entity was in, for when it comes back. */
-const vacated = new WeakMap<State, Members[]>();
+const vacated = new WeakMap<InstanceState, CollectionState[]>();
 
 /** Takes an entity out of every loaded collection, except those of owners that are deleted with it. */
-export function leaveCollections(state: State, isSoft = false): void {
-  const stays = (owner: State): boolean => (owner.flags & Flag.doomed) !== 0 && (isNew(owner) || !isNew(state));
+export function leaveCollections(state: InstanceState, isSoft = false): void {
+  const stays = (owner: InstanceState): boolean =>
+    (owner.flags & Flag.removed) !== 0 && (isNew(owner) || !isNew(state));
   for (const link of state.slots ? layoutOf(state.mapper).links : NONE) {
     const parent = state.slots?.[link.slot];
-    if (parent instanceof State && !stays(parent)) leaveParent(state, link);
+    if (parent instanceof InstanceState && !stays(parent)) leaveParent(state, link);
   }
   // A to-one sees a soft-deleted row.
-  const isSeen = ({ relationship }: Members): boolean => isSoft && relationship.toParent;
+  const isSeen = ({ relationship }: CollectionState): boolean => isSoft && relationship.toParent;
   const left = [...holdersOf(state)].filter(
     (members) => !stays(members.owner) && !isSeen(members) && members.has(state),
   );
@@ -316,24 +336,24 @@ export function leaveCollections(state: State, isSoft = false): void {
 }
 
 /** Forgets the collections that an entity left, once a rollback has put those right. */
-export function forgetLeaving(state: State): void {
+export function forgetLeaving(state: InstanceState): void {
   if (!isMarked(state)) vacated.delete(state);
 }
 
 /** Puts an entity that was inserted with the mark back with the owners that a rollback made new again. */
-export function rejoinNewOwners(state: State): void {
+export function rejoinNewOwners(state: InstanceState): void {
   if (!isMarked(state)) return;
   for (const link of layoutOf(state.mapper).links) {
     const parent = state.slots?.[link.slot];
-    if (parent instanceof State && isNew(parent)) joinParent(state, link, parent, undefined);
+    if (parent instanceof InstanceState && isNew(parent)) joinParent(state, link, parent, undefined);
   }
   for (const members of vacated.get(state) ?? NONE) if (isNew(members.owner)) members.put(state);
   vacated.delete(state);
 }
 
 /** Takes a stored entity out of collections, or puts it back, as its soft-deletion mark now says. */
-export function followMark(state: State): void {
-  if (state.status !== 'persistent' || state.flags & Flag.doomed) return;
+export function followMark(state: InstanceState): void {
+  if (state.status !== 'persistent' || state.flags & Flag.removed) return;
   if (isMarked(state)) {
     state.flags &= ~Flag.restoring;
     leaveCollections(state, true);
@@ -341,13 +361,13 @@ export function followMark(state: State): void {
 }
 
 /** Whether the user took an entity out of a many-to-many, and that is not written yet. */
-export function isParted({ owner, relationship: { junction, side } }: Members, member: State): boolean {
+export function isParted({ owner, relationship: { junction, side } }: CollectionState, member: InstanceState): boolean {
   const [first, second] = side === 0 ? [owner, member] : [member, owner];
   return !!junction && pairsOf(first, junction)?.get(second)?.want === false;
 }
 
 /** Puts an entity into the collections of the parents that it points at, and back into those that it left. */
-export function enterCollections(state: State): void {
+export function enterCollections(state: InstanceState): void {
   const { links } = layoutOf(state.mapper);
   for (let at = 0; at < links.length; at++) {
     const link = links[at];
@@ -361,10 +381,10 @@ export function enterCollections(state: State): void {
 }
 
 /** The entities that a relationship is known to hold, without loading any. */
-export function knownRelated(state: State, relationship: Relationship): readonly State[] {
+export function knownRelated(state: InstanceState, relationship: Relationship): readonly InstanceState[] {
   if (relationship.toParent && relationship.link) {
     const parent = parentOf(state, relationship.link);
     return parent?.mapper.isA(relationship.target) ? [parent] : NONE;
   }
-  return peekMembers(state, relationship)?.states() ?? NONE;
+  return peekCollection(state, relationship)?.states() ?? NONE;
 }

@@ -2,12 +2,12 @@ import { DetachedError, NotLoadedError } from '@athanor/core';
 import { layoutOf } from '../mapping/configure.js';
 import type { Link, Relationship } from '../mapping/relationship.js';
 import type { Editable } from './collection.js';
-import { membersOf, parentOf } from './graph.js';
-import { peekMembers } from './members.js';
-import { describeEntity, Flag, isNew, MISSING, State } from './state.js';
+import { peekCollection } from './collection-state.js';
+import { collectionOf, parentOf } from './graph.js';
+import { describeEntity, Flag, InstanceState, isNew, MISSING } from './instance-state.js';
 
 /** The value of a relationship, or `undefined` if it is not loaded. */
-export function loadedValue(state: State, relationship: Relationship): object | null | undefined {
+export function loadedValue(state: InstanceState, relationship: Relationship): object | null | undefined {
   if (!relationship.resolved) layoutOf(state.mapper);
   if (relationship.followsLink) {
     const link = relationship.link as Link;
@@ -15,12 +15,16 @@ export function loadedValue(state: State, relationship: Relationship): object | 
     const parent = parentOf(state, link);
     if (!parent) return parent;
     // The identity map may hold a row that this session's filters keep from it.
-    if (!(held instanceof State) && parent.mapper.filters.length > 0 && !state.unit?.passesFiltersQuietly(parent)) {
+    if (
+      !(held instanceof InstanceState) &&
+      parent.mapper.filters.length > 0 &&
+      !state.unit?.passesFiltersQuietly(parent)
+    ) {
       return held === MISSING ? null : undefined;
     }
     return parent.mapper.isA(relationship.target) ? parent.entity : null;
   }
-  const members = peekMembers(state, relationship) ?? (isNew(state) ? membersOf(state, relationship) : undefined);
+  const members = peekCollection(state, relationship) ?? (isNew(state) ? collectionOf(state, relationship) : undefined);
   if (members?.loaded && !members.waiting) return relationship.many ? members.list : (members.list.at(-1) ?? null);
   if (!relationship.toParent)
     return relationship.viewOnly && state.status === 'transient'
@@ -34,7 +38,7 @@ export function loadedValue(state: State, relationship: Relationship): object | 
   return hasNone ? null : undefined;
 }
 
-function notLoaded(state: State, { name, load }: Relationship): NotLoadedError {
+function notLoaded(state: InstanceState, { name, load }: Relationship): NotLoadedError {
   const include = `Add .include({ ${name}: true }) to the query`;
   return new NotLoadedError(
     state.mapper.name,
@@ -45,7 +49,7 @@ function notLoaded(state: State, { name, load }: Relationship): NotLoadedError {
   );
 }
 
-async function load(state: State, relationship: Relationship): Promise<unknown> {
+async function load(state: InstanceState, relationship: Relationship): Promise<unknown> {
   // A load settles it, unless the foreign key changed meanwhile or is an expression that was not flushed.
   for (let attempts = 0; ; attempts++) {
     const value = loadedValue(state, relationship);
@@ -57,24 +61,24 @@ async function load(state: State, relationship: Relationship): Promise<unknown> 
         `Cannot load ${relationship.label}: ${describeEntity(state)} is in no open session. Include it in the query, or add the entity to a session.`,
       );
     }
-    await state.unit.host.lazyLoad(state, relationship);
+    await state.unit.owner.lazyLoad(state, relationship);
   }
 }
 
 /** A relationship that is not loaded. Awaiting it gives the value. */
 export class Handle {
-  readonly #state: State;
+  readonly #state: InstanceState;
   readonly #relationship: Relationship;
   readonly #view: ((value: unknown) => unknown) | undefined;
 
-  constructor(state: State, relationship: Relationship, view?: (value: unknown) => unknown) {
+  constructor(state: InstanceState, relationship: Relationship, view?: (value: unknown) => unknown) {
     this.#view = view;
     this.#state = state;
     this.#relationship = relationship;
   }
 
   /** What a value is a handle for, if it is one. */
-  static open(value: unknown): readonly [State, Relationship] | undefined {
+  static open(value: unknown): readonly [InstanceState, Relationship] | undefined {
     return typeof value === 'object' && value !== null && #state in value
       ? [value.#state, value.#relationship]
       : undefined;
@@ -103,7 +107,12 @@ export class Handle {
 class CollectionHandle extends Handle {
   readonly #source: () => Editable;
 
-  constructor(state: State, relationship: Relationship, source: () => Editable, view?: (value: unknown) => unknown) {
+  constructor(
+    state: InstanceState,
+    relationship: Relationship,
+    source: () => Editable,
+    view?: (value: unknown) => unknown,
+  ) {
     super(state, relationship, view);
     this.#source = source;
   }
@@ -160,17 +169,17 @@ Object.setPrototypeOf(
 );
 
 /** What reading a relationship attribute gives: its value, or a handle. */
-export function readRelationship(state: State, relationship: Relationship): unknown {
+export function readRelationship(state: InstanceState, relationship: Relationship): unknown {
   const value = loadedValue(state, relationship);
   if (value !== undefined) return value;
   return relationship.many
-    ? new CollectionHandle(state, relationship, () => membersOf(state, relationship))
+    ? new CollectionHandle(state, relationship, () => collectionOf(state, relationship))
     : new Handle(state, relationship);
 }
 
 /** A handle for a view of a relationship, whose changes go to `source`. */
 export function mappedHandle(
-  state: State,
+  state: InstanceState,
   relationship: Relationship,
   source: Editable,
   view: (value: unknown) => unknown,

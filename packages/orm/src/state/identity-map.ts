@@ -1,4 +1,4 @@
-import type { State } from './state.js';
+import type { InstanceState } from './instance-state.js';
 
 /**
  * The entities of one root class, by the token of their key. Rows mostly come in the order of their integer keys, and
@@ -6,26 +6,26 @@ import type { State } from './state.js';
  */
 export class IdentityMap {
   /** Entities that were loaded one by one, which count as siblings until a lazy load has served them. */
-  singles: State[] | undefined = undefined;
+  singles: InstanceState[] | undefined = undefined;
   #keys: number[] = [];
   /** The entity for each of `keys`, or a gap where it has left. */
-  #states: (State | undefined)[] = [];
+  #states: (InstanceState | undefined)[] = [];
   #gaps = 0;
   /** No token that is a number is greater. */
   #highest = Number.NEGATIVE_INFINITY;
-  #others: Map<unknown, State> | undefined = undefined;
+  #others: Map<unknown, InstanceState> | undefined = undefined;
 
   get size(): number {
     return this.#keys.length - this.#gaps + (this.#others?.size ?? 0);
   }
 
-  get(token: unknown): State | undefined {
+  get(token: unknown): InstanceState | undefined {
     if (typeof token === 'number' && token > this.#highest) return undefined;
     const at = this.#placeOf(token);
     return at < 0 ? this.#others?.get(token) : this.#states[at];
   }
 
-  set(token: unknown, state: State): void {
+  set(token: unknown, state: InstanceState): void {
     if (typeof token === 'number' && token > this.#highest) {
       this.#highest = token;
       this.#keys.push(token);
@@ -54,7 +54,7 @@ export class IdentityMap {
   }
 
   /** `visit` must not add or remove entities. */
-  forEach(visit: (state: State) => void): void {
+  forEach(visit: (state: InstanceState) => void): void {
     const states = this.#states;
     for (let at = 0; at < states.length; at++) {
       const state = states[at];
@@ -64,8 +64,8 @@ export class IdentityMap {
   }
 
   /** A copy of the entities, in no stated order. */
-  values(): State[] {
-    const all: State[] = [];
+  values(): InstanceState[] {
+    const all: InstanceState[] = [];
     this.forEach((state) => void all.push(state));
     return all;
   }

@@ -1,20 +1,32 @@
 import { NONE } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { Relationship } from '../mapping/relationship.js';
-import { membersOf, pairsOf } from './graph.js';
-import { owns, peekMembers } from './members.js';
-import { assignedAny, changedAttributes, detectInPlace, isNew, type State, storedValues, tokenOf } from './state.js';
-import type { Unit } from './unit.js';
+import { owns, peekCollection } from './collection-state.js';
+import { collectionOf, pairsOf } from './graph.js';
+import {
+  assignedAny,
+  changedAttributes,
+  detectInPlace,
+  type InstanceState,
+  isNew,
+  storedValues,
+  tokenOf,
+} from './instance-state.js';
+import type { UnitOfWork } from './unit-of-work.js';
 
 // The unwritten changes that entities carry from one session to the next.
 
 /** Tells owners that are leaving a session which members they have lost, since those carry the change. */
-export function noteDepartures(unit: Unit, leaving: readonly State[]): void {
+export function noteDepartures(unit: UnitOfWork, leaving: readonly InstanceState[]): void {
   const changed = leaving.filter((state) => unit.dirty?.has(state));
   const owners = new Set(changed.length > 0 ? leaving : NONE);
-  const note = (owner: State | undefined, relationships: readonly Relationship[], member: State): void => {
+  const note = (
+    owner: InstanceState | undefined,
+    relationships: readonly Relationship[],
+    member: InstanceState,
+  ): void => {
     for (const relationship of owner && owners.has(owner) ? relationships : NONE) {
-      const members = owns(owner as State, relationship) && membersOf(owner as State, relationship);
+      const members = owns(owner as InstanceState, relationship) && collectionOf(owner as InstanceState, relationship);
       if (members && !members.has(member)) members.noteDeparture(member);
     }
   };
@@ -38,8 +50,8 @@ export function noteDepartures(unit: Unit, leaving: readonly State[]): void {
  * Whether entities that join a session, in the order of their cascade, bring changes which a rollback would drop and
  * adding them again would not repeat.
  */
-export function bringsChanges(joining: readonly State[]): boolean {
-  const met = new Set<State>();
+export function bringsChanges(joining: readonly InstanceState[]): boolean {
+  const met = new Set<InstanceState>();
   return joining.some((state) => {
     met.add(state);
     if (state.status !== 'detached') return false;
@@ -48,10 +60,10 @@ export function bringsChanges(joining: readonly State[]): boolean {
     for (const junction of state.mapper.root.junctions)
       for (const other of pairsOf(state, junction)?.keys() ?? NONE) if (!isNew(other)) return true;
     return state.mapper.relationships.some((relationship) => {
-      const members = peekMembers(state, relationship);
+      const members = peekCollection(state, relationship);
       if (!members) return false;
       // A new member that led here still knows its owner after a rollback.
-      const isFoundHere = (member: State): boolean => member.status === 'transient' && !met.has(member);
+      const isFoundHere = (member: InstanceState): boolean => member.status === 'transient' && !met.has(member);
       return (
         members.replacing || !!members.waiting || (relationship.cascades.save && members.states().some(isFoundHere))
       );

@@ -1,18 +1,18 @@
-import type { State } from './state.js';
+import type { InstanceState } from './instance-state.js';
 
 /** The new entities of a session, in the order in which they joined. Each knows its place, so none is hashed. */
-export class Pending implements Iterable<State> {
+export class PendingEntities implements Iterable<InstanceState> {
   size = 0;
   /** It has a gap where an entity has left. */
-  readonly #list: (State | undefined)[] = [];
+  readonly #list: (InstanceState | undefined)[] = [];
 
-  add(state: State): void {
+  add(state: InstanceState): void {
     if (this.#list[state.place] === state) return;
     state.place = this.#list.push(state) - 1;
     this.size++;
   }
 
-  delete(state: State): void {
+  delete(state: InstanceState): void {
     const list = this.#list;
     if (list[state.place] !== state) return;
     list[state.place] = undefined;
@@ -20,7 +20,7 @@ export class Pending implements Iterable<State> {
   }
 
   /** It also visits those that `visit` adds, and passes over those that it removes. */
-  forEach(visit: (state: State) => void): void {
+  forEach(visit: (state: InstanceState) => void): void {
     const list = this.#list;
     for (let at = 0; at < list.length; at++) {
       const state = list[at];
@@ -28,11 +28,11 @@ export class Pending implements Iterable<State> {
     }
   }
 
-  toArray(): State[] {
+  toArray(): InstanceState[] {
     return this.#list.filter((state) => state !== undefined);
   }
 
-  [Symbol.iterator](): Iterator<State> {
+  [Symbol.iterator](): Iterator<InstanceState> {
     return this.toArray()[Symbol.iterator]();
   }
 }

@@ -5,21 +5,21 @@ import type { Relationship } from '../mapping/relationship.js';
 import { assign, instantiate } from './assign.js';
 import { type Editable, EntityArray } from './collection.js';
 import { addMembers, checkRelated, replaceMembers, setRelated, unlink } from './edits.js';
-import { membersOf, resolveLater } from './graph.js';
+import { parseData } from './entity-data.js';
+import { collectionOf, resolveLater } from './graph.js';
 import { loadedValue, mappedHandle } from './handles.js';
-import { parse } from './nested.js';
-import { type State, stateOf, type Values } from './state.js';
+import { type InstanceState, stateOf, type Values } from './instance-state.js';
 
 type Proxied = AssociationProxy & { readonly name: string };
 
 /** One attribute across a relationship of one entity. */
 class Across implements Editable {
   readonly acceptsPush = false;
-  readonly #state: State;
+  readonly #state: InstanceState;
   readonly #proxy: Proxied;
   readonly relationship: Relationship;
 
-  constructor(state: State, proxy: Proxied) {
+  constructor(state: InstanceState, proxy: Proxied) {
     layoutOf(state.mapper);
     this.#state = state;
     this.#proxy = proxy;
@@ -42,7 +42,7 @@ class Across implements Editable {
     this.#whenLoaded((current) => {
       const missing = [...new Set(values)].filter((value) => !current.some((member) => this.#has(member, value)));
       addMembers(
-        membersOf(this.#state, this.relationship),
+        collectionOf(this.#state, this.relationship),
         missing.map((value) => this.#create(value)),
       );
     });
@@ -51,7 +51,7 @@ class Across implements Editable {
   remove(values: readonly unknown[]): void {
     this.#whenLoaded((current) => {
       unlink(
-        membersOf(this.#state, this.relationship),
+        collectionOf(this.#state, this.relationship),
         current.filter((member) => values.some((value) => this.#has(member, value))),
       );
     });
@@ -71,45 +71,45 @@ class Across implements Editable {
     const values = [...new Set(given)];
     this.#whenLoaded((current) => {
       const states = values.map((value) => current.find((member) => this.#has(member, value)) ?? this.#create(value));
-      replaceMembers(membersOf(this.#state, relationship), states);
+      replaceMembers(collectionOf(this.#state, relationship), states);
     });
   }
 
   query(): unknown {
-    return membersOf(this.#state, this.relationship).query();
+    return collectionOf(this.#state, this.relationship).query();
   }
 
   #read(entity: object): unknown {
     return (entity as Values)[this.#proxy.attribute as string];
   }
 
-  #has(member: State, value: unknown): boolean {
+  #has(member: InstanceState, value: unknown): boolean {
     const attribute = member.mapper.members.get(this.#proxy.attribute as string);
     const own = this.#read(member.entity);
     return attribute?.kind === 'column' ? isSameValue(attribute.type, own, value) : own === value;
   }
 
-  #create(value: unknown): State {
+  #create(value: unknown): InstanceState {
     const { create, attribute } = this.#proxy;
     if (create) return checkRelated(this.#state, this.relationship, create(value as never));
-    return instantiate(parse(this.relationship.target, { [attribute]: value }, undefined, [this.#proxy.name]));
+    return instantiate(parseData(this.relationship.target, { [attribute]: value }, undefined, [this.#proxy.name]));
   }
 
   // Which values are there already decides what changes, so without the rows this waits for the flush.
-  #whenLoaded(change: (current: State[]) => void): void {
+  #whenLoaded(change: (current: InstanceState[]) => void): void {
     const run = (): void => change([...(loadedValue(this.#state, this.relationship) as object[])].map(stateOf));
     if (loadedValue(this.#state, this.relationship)) {
       run();
       return;
     }
-    const members = membersOf(this.#state, this.relationship);
+    const members = collectionOf(this.#state, this.relationship);
     members.waiting = [...(members.waiting ?? []), run];
     resolveLater(members);
   }
 }
 
 /** What reading a proxy gives: its values, or a handle for them. */
-export function readProxy(state: State, proxy: Proxied): unknown {
+export function readProxy(state: InstanceState, proxy: Proxied): unknown {
   const across = new Across(state, proxy);
   const related = loadedValue(state, across.relationship);
   return related === undefined
@@ -117,6 +117,6 @@ export function readProxy(state: State, proxy: Proxied): unknown {
     : across.view(related);
 }
 
-export function writeProxy(state: State, proxy: Proxied, value: unknown): void {
+export function writeProxy(state: InstanceState, proxy: Proxied, value: unknown): void {
   new Across(state, proxy).replace(value);
 }

@@ -1,21 +1,21 @@
 import { NONE } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
+import { type CollectionState, holdersOf, peekCollection } from './collection-state.js';
+import { detectInPlace, Flag, InstanceState, unitOf } from './instance-state.js';
 import { doubtIfUncommitted, pinParents } from './lifecycle.js';
-import { holdersOf, type Members, peekMembers } from './members.js';
-import { detectInPlace, Flag, State, unitOf } from './state.js';
 import type { UndoRecord } from './undo.js';
-import type { Unit } from './unit.js';
+import type { UnitOfWork } from './unit-of-work.js';
 
 /** Leaves out the members of loaded collections whose owners stay, or their rows would get second objects. */
-function withoutHeld(unit: Unit, states: State[]): State[] {
+function withoutHeld(unit: UnitOfWork, states: InstanceState[]): InstanceState[] {
   if (!states.some(({ slots, mapper }) => slots || mapper.root.junctions.length > 0)) return states;
   const leaving = new Set(states);
-  const holds = (members: Members | undefined, state: State): boolean =>
+  const holds = (members: CollectionState | undefined, state: InstanceState): boolean =>
     !!members?.loaded && unitOf(members.owner) === unit && !leaving.has(members.owner) && members.has(state);
-  const isHeld = (state: State): boolean => {
+  const isHeld = (state: InstanceState): boolean => {
     for (const link of state.slots ? layoutOf(state.mapper).links : NONE) {
       const parent = state.slots?.[link.slot];
-      if (parent instanceof State && link.toChildren.some((each) => holds(peekMembers(parent, each), state)))
+      if (parent instanceof InstanceState && link.toChildren.some((each) => holds(peekCollection(parent, each), state)))
         return true;
     }
     for (const members of holdersOf(state)) if (holds(members, state)) return true;
@@ -30,15 +30,15 @@ function withoutHeld(unit: Unit, states: State[]): State[] {
 
 /** Lets go of the entities that a stream loads, a batch at a time, so that its memory stays bounded. */
 export class Releaser {
-  readonly #unit: Unit;
+  readonly #unit: UnitOfWork;
   /** The list of a stream that this one runs inside. */
-  readonly #outer: State[] | undefined;
-  #batch: State[] = [];
+  readonly #outer: InstanceState[] | undefined;
+  #batch: InstanceState[] = [];
   #log: UndoRecord[];
   /** The records before this one are about other entities. */
   #from: number;
 
-  constructor(unit: Unit) {
+  constructor(unit: UnitOfWork) {
     this.#unit = unit;
     this.#outer = unit.recent;
     this.#log = unit.undo;
@@ -56,7 +56,7 @@ export class Releaser {
     const unit = this.#unit;
     const leaving = withoutHeld(
       unit,
-      this.#batch.filter((state) => state.unit === unit && !unit.dirty?.has(state) && !(state.flags & Flag.doomed)),
+      this.#batch.filter((state) => state.unit === unit && !unit.dirty?.has(state) && !(state.flags & Flag.removed)),
     );
     for (const state of leaving) pinParents(state);
     for (const state of leaving) {
@@ -80,7 +80,7 @@ export class Releaser {
   }
 
   /** A rollback cannot restore what has been let go, so such an entity is no longer sure of its row. */
-  #forget(left: ReadonlySet<State>): void {
+  #forget(left: ReadonlySet<InstanceState>): void {
     const { undo } = this.#unit;
     let kept = undo === this.#log ? Math.min(this.#from, undo.length) : 0;
     for (let at = kept; at < undo.length; at++) {
@@ -95,4 +95,4 @@ export class Releaser {
   }
 }
 
-const ended = new WeakSet<State[]>();
+const ended = new WeakSet<InstanceState[]>();

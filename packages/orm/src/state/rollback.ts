@@ -1,27 +1,36 @@
 import { NONE } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
+import { type CollectionState, inBulk, peekCollection, setSlot } from './collection-state.js';
 import { forgetLeaving, keyEntries, meetsFixed, rejoinNewOwners } from './graph.js';
-import { inBulk, type Members, peekMembers, setSlot } from './members.js';
-import { detectInPlace, Flag, isNew, overwrite, readsOwnRow, State, stateOf, tokenOf } from './state.js';
+import {
+  detectInPlace,
+  Flag,
+  InstanceState,
+  isNew,
+  overwrite,
+  readsOwnRow,
+  stateOf,
+  tokenOf,
+} from './instance-state.js';
 import type { Mark, MembersRecord, UndoRecord } from './undo.js';
-import type { Unit } from './unit.js';
+import type { UnitOfWork } from './unit-of-work.js';
 
 /** Turns in-place changes of all loaded entities into tracked ones. */
-export function detectAllInPlace(unit: Unit): void {
-  for (const [root, map] of unit.maps) if (root.shadows > 0) map.forEach(detectInPlace);
+export function detectAllInPlace(unit: UnitOfWork): void {
+  for (const [root, map] of unit.maps) if (root.snapshotCount > 0) map.forEach(detectInPlace);
 }
 
 /** Takes memory back to a mark. Entities that were new since then keep what the user gave them. */
 class Rollback {
-  readonly #unit: Unit;
+  readonly #unit: UnitOfWork;
   readonly #mark: Mark;
   readonly #records: UndoRecord[];
   /** Entities that become transient, with the attributes that the user set after they were inserted. */
-  readonly #reborn = new Map<State, Set<string> | undefined>();
+  readonly #reborn = new Map<InstanceState, Set<string> | undefined>();
   /** Stored entities whose values or state went back. */
-  readonly #restored = new Set<State>();
+  readonly #restored = new Set<InstanceState>();
 
-  constructor(unit: Unit, mark: Mark) {
+  constructor(unit: UnitOfWork, mark: Mark) {
     this.#unit = unit;
     this.#mark = mark;
     this.#records = unit.undo.splice(mark.records);
@@ -34,7 +43,7 @@ class Rollback {
       if (record.kind === 'inserted')
         for (const state of record.states) if (this.#isOurs(state)) this.#reborn.set(state, undefined);
     }
-    for (const state of unit.doomed ?? NONE) this.#restored.add(state);
+    for (const state of unit.removed ?? NONE) this.#restored.add(state);
     for (const state of unit.dirty ?? NONE)
       this.#restore({ kind: 'assigned', state, before: state.original ?? new Map() });
     for (const members of unit.unresolved ?? NONE) {
@@ -42,7 +51,13 @@ class Rollback {
       members.waiting = undefined;
     }
     for (const record of this.#records.toReversed()) this.#restore(record);
-    unit.pending = unit.dirty = unit.doomed = unit.unresolved = unit.strays = unit.heirs = undefined;
+    unit.pending =
+      unit.dirty =
+      unit.removed =
+      unit.unresolved =
+      unit.notInSession =
+      unit.childrenOfReusedKeys =
+        undefined;
 
     for (const state of this.#reborn.keys()) this.#makeTransient(state);
     for (const state of this.#restored) unit.unregister(state);
@@ -55,11 +70,11 @@ class Rollback {
       for (const state of this.#reborn.keys()) this.#readyAgain(state);
     });
     for (const record of kept) unit.undo.push(record);
-    if (unit.stamp > this.#mark.stamp) this.#doubtReads();
+    if (unit.clock > this.#mark.stamp) this.#doubtReads();
     unit.mark();
   }
 
-  #isOurs({ unit }: State): boolean {
+  #isOurs({ unit }: InstanceState): boolean {
     return unit === this.#unit || unit === undefined;
   }
 
@@ -87,52 +102,52 @@ class Rollback {
         return;
       }
       for (const [name, value] of before) if (!given?.has(name)) overwrite(state, name, value);
-      if (kind === 'read') state.stamp = 0;
+      if (kind === 'read') state.readAt = 0;
       this.#restored.add(state);
     }
   }
 
-  #clearChanges(state: State): void {
+  #clearChanges(state: InstanceState): void {
     state.original = undefined;
-    state.flags &= ~(Flag.doomed | Flag.hard | Flag.gone | Flag.touched | Flag.restoring);
+    state.flags &= ~(Flag.removed | Flag.hard | Flag.gone | Flag.touched | Flag.restoring);
     forgetLeaving(state);
     for (const junction of state.mapper.root.junctions) {
       if (junction.sides[0].mapper === state.mapper.root) setSlot(state, junction.slot, undefined);
     }
   }
 
-  #makeTransient(state: State): void {
+  #makeTransient(state: InstanceState): void {
     this.#unit.unregister(state);
     this.#clearChanges(state);
     for (const { name } of state.mapper.computed) delete state.values[name];
     state.status = 'transient';
     state.flags &= Flag.nested;
-    state.unit = state.token = state.shadows = state.siblings = undefined;
+    state.unit = state.identityKey = state.snapshots = state.siblings = undefined;
   }
 
-  #makePersistent(state: State): void {
+  #makePersistent(state: InstanceState): void {
     const unit = this.#unit;
     const { mapper } = state;
     this.#clearChanges(state);
-    state.token = tokenOf(mapper, mapper.keyNames, state.values);
+    state.identityKey = tokenOf(mapper, mapper.keyNames, state.values);
     if (state.unit !== unit || state.flags & Flag.released) return;
     // Whatever was loaded under this key in the meantime was a row that is gone now.
-    const usurper = unit.find(mapper.root, state.token);
+    const usurper = unit.find(mapper.root, state.identityKey);
     if (usurper) Object.assign(usurper, { status: 'detached', unit: undefined, flags: usurper.flags | Flag.gone });
     state.status = 'persistent';
-    unit.register(state, state.token);
+    unit.register(state, state.identityKey);
   }
 
   /** Forgets a parent that the restored foreign key does not name. */
-  #recheckParents(state: State): void {
+  #recheckParents(state: InstanceState): void {
     for (const link of state.slots ? layoutOf(state.mapper).links : NONE) {
       const parent = state.slots?.[link.slot];
-      if (parent instanceof State) {
+      if (parent instanceof InstanceState) {
         const isNamed =
           tokenOf(state.mapper, link.childNames, state.values) ===
           tokenOf(parent.mapper, link.parentNames, parent.values);
         if (isNamed && !isNew(parent) && meetsFixed(state, link)) continue;
-        for (const relationship of link.toChildren) peekMembers(parent, relationship)?.drop(state, false);
+        for (const relationship of link.toChildren) peekCollection(parent, relationship)?.drop(state, false);
       }
       setSlot(state, link.slot, undefined);
     }
@@ -141,7 +156,7 @@ class Rollback {
   /** Gives the records of loads that are still valid, which now belong to the enclosing transaction. */
   #restoreCollections(): MembersRecord[] {
     const kept: MembersRecord[] = [];
-    const earliest = new Map<Members, MembersRecord>();
+    const earliest = new Map<CollectionState, MembersRecord>();
     for (const record of this.#records) {
       if (record.kind !== 'members' || earliest.has(record.members)) continue;
       const { owner } = record.members;
@@ -153,18 +168,18 @@ class Rollback {
       const states = items.map(stateOf).filter((state) => !this.#reborn.has(state));
       if (loaded) members.fill(states);
       else members.unload(states);
-      Object.assign(members, { loaded, partial, stamp, replacing: false, waiting: undefined });
+      Object.assign(members, { loaded, partial, readAt: stamp, replacing: false, waiting: undefined });
       if (link && !toParent) for (const state of states) if (!isNew(state)) setSlot(state, link.slot, members.owner);
     }
     return kept;
   }
 
-  #readyAgain(state: State): void {
+  #readyAgain(state: InstanceState): void {
     rejoinNewOwners(state);
     if (!state.slots) return;
     for (const link of layoutOf(state.mapper).links) {
       const parent = state.slots[link.slot];
-      if (!(parent instanceof State)) {
+      if (!(parent instanceof InstanceState)) {
         if (parent !== null || link.nullable.length > 0) setSlot(state, link.slot, undefined);
         continue;
       }
@@ -173,10 +188,10 @@ class Rollback {
         else state.values[name] = value;
       }
       if (!isNew(parent))
-        for (const relationship of link.toChildren) peekMembers(parent, relationship)?.drop(state, false);
+        for (const relationship of link.toChildren) peekCollection(parent, relationship)?.drop(state, false);
     }
     for (const relationship of state.mapper.relationships) {
-      const members = peekMembers(state, relationship);
+      const members = peekCollection(state, relationship);
       if (relationship.viewOnly) members?.unload();
       else if (members && !relationship.toParent)
         Object.assign(members, { loaded: true, partial: false, replacing: false });
@@ -187,29 +202,29 @@ class Rollback {
   #doubtReads(): void {
     for (const map of this.#unit.maps.values()) {
       for (const state of map.values()) {
-        if (state.stamp <= this.#mark.stamp) continue;
+        if (state.readAt <= this.#mark.stamp) continue;
         state.flags |= Flag.unsure;
-        state.stamp = 0;
+        state.readAt = 0;
       }
     }
   }
 }
 
 /** Restores memory to what it was at a savepoint, or at the start of the transaction. */
-export function rollBackTo(unit: Unit, mark: Mark): void {
+export function rollBackTo(unit: UnitOfWork, mark: Mark): void {
   detectAllInPlace(unit);
-  if (unit.hasChanges || unit.undo.length > mark.records || unit.stamp > mark.stamp) new Rollback(unit, mark).run();
+  if (unit.hasChanges || unit.undo.length > mark.records || unit.clock > mark.stamp) new Rollback(unit, mark).run();
 }
 
 /** The stored entities that the transaction has written. */
-export function writtenStates({ undo }: Unit): State[] {
+export function writtenStates({ undo }: UnitOfWork): InstanceState[] {
   return undo.flatMap((record) =>
     record.kind === 'deleted' ? record.states : record.kind === 'assigned' ? record.state : NONE,
   );
 }
 
 /** Makes what the transaction did permanent in memory. */
-export function acceptChanges(unit: Unit): void {
+export function acceptChanges(unit: UnitOfWork): void {
   for (const record of unit.undo) {
     if (record.kind !== 'deleted') continue;
     for (const state of record.states) {

@@ -1,13 +1,13 @@
 import { MappingError } from '@athanor/core';
 import { invalidValue } from '@athanor/core/internal';
 import { assignColumn } from './edits.js';
-import { PROBE, probe, State, type Values } from './state.js';
+import { InstanceState, PROBE, probe, type Values } from './instance-state.js';
 
 /**
  * The state of a declarative entity, which is also the handler of the proxy that users hold. It has no `get` trap,
  * so reading a column costs little more than on a plain object.
  */
-export class TrackedState extends State implements ProxyHandler<Values> {
+export class TrackedState extends InstanceState implements ProxyHandler<Values> {
   set(target: Values, key: string | symbol, value: unknown, receiver: unknown): boolean {
     const member = this.mapper.members.get(key as string);
     if (member?.kind === 'column' && receiver === this.entity) assignColumn(this, member, value);
@@ -48,11 +48,11 @@ export class TrackedState extends State implements ProxyHandler<Values> {
 }
 
 /** Sets an entity's values from the cells of a row that start at `base`. */
-export type Fill = (values: Values, row: unknown[], base: number, state: State) => void;
+export type Fill = (values: Values, row: unknown[], base: number, state: InstanceState) => void;
 
 /** Handed to a class's constructor in place of data when a row is loaded. */
 export class Hydration {
-  state!: State;
+  state!: InstanceState;
   row!: unknown[];
   base = 0;
   fill!: Fill;

@@ -1,10 +1,10 @@
-import type { Members } from './members.js';
-import type { State } from './state.js';
+import type { CollectionState } from './collection-state.js';
+import type { InstanceState } from './instance-state.js';
 
 /** What a collection was before it changed or was loaded. */
 export interface MembersRecord {
   readonly kind: 'members';
-  readonly members: Members;
+  readonly members: CollectionState;
   readonly items: readonly object[];
   readonly loaded: boolean;
   readonly partial: boolean;
@@ -19,12 +19,12 @@ export type UndoRecord =
   /** Values were replaced: by the user, by a flush that generated them, or by a read. */
   | {
       readonly kind: 'assigned' | 'generated' | 'read';
-      readonly state: State;
+      readonly state: InstanceState;
       readonly before: ReadonlyMap<string, unknown>;
     }
   /** Rows were inserted, and these attributes, which had no value, got one. */
-  | { readonly kind: 'inserted'; readonly states: readonly State[]; readonly generated: readonly string[] }
-  | { readonly kind: 'deleted'; readonly states: readonly State[] };
+  | { readonly kind: 'inserted'; readonly states: readonly InstanceState[]; readonly generated: readonly string[] }
+  | { readonly kind: 'deleted'; readonly states: readonly InstanceState[] };
 
 /** A point to which a rollback goes back. */
 export interface Mark {

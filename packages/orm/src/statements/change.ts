@@ -26,7 +26,7 @@ import {
 } from '@athanor/core/internal';
 import { branchesOf, ownRowsSource } from '../mapping/expansion.js';
 import type { Mapper } from '../mapping/mapper.js';
-import { familyOf, isOneOf, type Setting, WITH_DELETED } from '../mapping/restrictions.js';
+import { familyOf, isOneOf, type SessionEnvironment, WITH_DELETED } from '../mapping/restrictions.js';
 import { columnValues, finishAssignments, writableOfModel } from './model-values.js';
 
 /** An UPDATE, or without assignments a DELETE, of the rows of one class that has a whole table or shares its parent's. */
@@ -55,10 +55,15 @@ function sharesOf(
 }
 
 /** What a statement on a model does, for each whole table under it. A deletion is soft where it can be, unless `hard`. */
-export function planChanges(model: Mapper, state: WriteState, setting: Setting, hard: boolean): Change[] {
+export function planChanges(
+  model: Mapper,
+  state: WriteState,
+  environment: SessionEnvironment,
+  hard: boolean,
+): Change[] {
   checkBounded(state, model.name);
   const { kind, lifted } = state;
-  const family = familyOf(model, setting);
+  const family = familyOf(model, environment);
   const differs = (mapper: Mapper, parent: Mapper): boolean =>
     kind === 'delete'
       ? !hard && mapper.softDelete !== parent.softDelete
@@ -85,16 +90,18 @@ export function planChanges(model: Mapper, state: WriteState, setting: Setting, 
         : columnValues(mapper, state.values);
     const expected = version && values[version.attribute.name];
     if (version && expected !== undefined) where.push(comparison('=', view.column(version.attribute.column), expected));
-    const given = assignmentsOf(writableOfModel(mapper), values, setting.context ?? {}).map(({ column, value }) => ({
-      column,
-      value: moved(value),
-    }));
+    const given = assignmentsOf(writableOfModel(mapper), values, environment.context ?? {}).map(
+      ({ column, value }) => ({
+        column,
+        value: moved(value),
+      }),
+    );
     return {
       mapper,
       source: sourceOf(NONE),
       where,
       lifted,
-      assignments: finishAssignments(mapper, given, setting, lifted),
+      assignments: finishAssignments(mapper, given, environment, lifted),
     };
   });
 }
@@ -112,16 +119,16 @@ export const matchedRows = ({ mapper, source, where, lifted }: Change, more: rea
 /** The one statement that makes a change, if one can. */
 export function changeNode(
   change: Change,
-  setting: Setting,
+  environment: SessionEnvironment,
   returning: OutputList | undefined,
 ): UpdateNode | DeleteNode | undefined {
   const { mapper, source, where, lifted, assignments } = change;
-  if (source.expand(setting, lifted ?? NONE).parts.length === 1) {
+  if (source.expand(environment, lifted ?? NONE).parts.length === 1) {
     return assignments
       ? { kind: 'update', target: source, where, lifted, returning, assignments }
       : { kind: 'delete', target: source, where, lifted, returning };
   }
-  checkTied({ from: [source], where }, (each) => each.expand(setting, lifted ?? NONE));
+  checkTied({ from: [source], where }, (each) => each.expand(environment, lifted ?? NONE));
   if (!assignments) return undefined;
   const table = assignments[0].column.table as Table;
   const readsOthers = (tree: unknown): boolean =>

@@ -20,9 +20,9 @@ import {
 } from '@athanor/core/internal';
 import { checkPin, fitted } from '../flush/new-rows.js';
 import type { Mapper } from '../mapping/mapper.js';
-import { type Pin, pinsOf, type Setting, WITH_DELETED } from '../mapping/restrictions.js';
+import { type FilterValue, filterValuesOf, type SessionEnvironment, WITH_DELETED } from '../mapping/restrictions.js';
 import { viewOf } from '../mapping/view.js';
-import { checkConcrete, classFor } from '../state/nested.js';
+import { checkConcrete, classFor } from '../state/entity-data.js';
 import { columnValues, finishAssignments, writableOfModel } from './model-values.js';
 import { upsertGuard } from './upsert-guard.js';
 
@@ -35,10 +35,14 @@ function ownValues({ discriminator, identity, version }: Mapper): Values {
 }
 
 /** The checked and completed rows of an INSERT, by the class that each is of. */
-export function completeRows(model: Mapper, { rows }: WriteState, setting: Setting): Map<Mapper, Values[]> {
+export function completeRows(
+  model: Mapper,
+  { rows }: WriteState,
+  environment: SessionEnvironment,
+): Map<Mapper, Values[]> {
   if (rows === NONE) throw new QueryError(`An insert into ${model.name} needs values() or fromSelect().`);
   const byClass = new Map<Mapper, Values[]>();
-  const known = new Map<Mapper, { target: Writable; pins: readonly Pin[] }>();
+  const known = new Map<Mapper, { target: Writable; filterValues: readonly FilterValue[] }>();
   for (const [at, given] of rows.entries()) {
     const path = rows.length > 1 ? [at] : NONE;
     const mapper = classFor(model, given, path);
@@ -46,16 +50,16 @@ export function completeRows(model: Mapper, { rows }: WriteState, setting: Setti
     if (!facts) {
       checkConcrete(mapper, path);
       checkWritable(mapper.table);
-      facts = { target: writableOfModel(mapper), pins: pinsOf(mapper, setting).pins };
+      facts = { target: writableOfModel(mapper), filterValues: filterValuesOf(mapper, environment).filterValues };
       known.set(mapper, facts);
     }
     const row = acceptRow(facts.target, columnValues(mapper, given, path), path);
     if (mapper.discriminator || mapper.version) Object.assign(row, ownValues(mapper));
-    for (const pin of facts.pins) {
+    for (const pin of facts.filterValues) {
       if (row[pin.attribute.name] === undefined) row[pin.attribute.name] = fitted(mapper, pin.attribute, pin.value);
       checkPin(mapper, pin, row[pin.attribute.name], path);
     }
-    pushTo(byClass, mapper, fillDefaults(facts.target, row, setting.context ?? {}, path));
+    pushTo(byClass, mapper, fillDefaults(facts.target, row, environment.context ?? {}, path));
   }
   return byClass;
 }
@@ -71,7 +75,7 @@ export function takesSeveral({ parts, attributes }: Mapper, rows: readonly Value
 function conflictOf(
   mapper: Mapper,
   { conflict, lifted = NONE }: WriteState,
-  setting: Setting,
+  environment: SessionEnvironment,
 ): ConflictNode | undefined {
   if (!conflict) return undefined;
   const { update } = conflict;
@@ -79,10 +83,10 @@ function conflictOf(
     update &&
     ((excluded: never): Values => columnValues(mapper, typeof update === 'function' ? update(excluded) : update));
   const target = { name: mapper.name, columns: mapper.parts[0].columns };
-  const node = conflictNode(target, { ...conflict, update: translated }, setting.context ?? {});
+  const node = conflictNode(target, { ...conflict, update: translated }, environment.context ?? {});
   if (node.assignments.length === 0) return node;
-  const assignments = finishAssignments(mapper, node.assignments, setting);
-  return { ...node, assignments, guard: upsertGuard(mapper, assignments, setting, lifted) };
+  const assignments = finishAssignments(mapper, node.assignments, environment);
+  return { ...node, assignments, guard: upsertGuard(mapper, assignments, environment, lifted) };
 }
 
 function checkOneTable({ parts, name }: Mapper, what: string): void {
@@ -98,24 +102,24 @@ export function rowInserts(
   rows: readonly Values[],
   state: WriteState,
   dialect: Dialect,
-  setting: Setting,
+  environment: SessionEnvironment,
   returning: OutputList | undefined,
 ): InsertNode[] {
   checkOneTable(mapper, state.conflict ? 'an upsert' : 'one statement');
   return insertNodes(
     mapper.table,
     rows,
-    { conflict: conflictOf(mapper, state, setting), returning },
+    { conflict: conflictOf(mapper, state, environment), returning },
     dialect.capabilities,
   );
 }
 
 /** Whether a selected value is one that the same filter holds to the same value. */
-function isPinnedAlike(node: Expr, pin: Pin, setting: Setting): boolean {
+function isPinnedAlike(node: Expr, pin: FilterValue, environment: SessionEnvironment): boolean {
   if (node.kind === 'param') return isSameValue(pin.attribute.type, node.value, pin.value);
   const view = node.kind === 'column' ? viewOf(node.source) : undefined;
-  const pins = view ? pinsOf(view.mapper, setting).pins : NONE;
-  return pins.some(
+  const filterValues = view ? filterValuesOf(view.mapper, environment).filterValues : NONE;
+  return filterValues.some(
     ({ attribute, value }) => view?.column(attribute.column) === node && isSameValue(attribute.type, value, pin.value),
   );
 }
@@ -123,17 +127,17 @@ function isPinnedAlike(node: Expr, pin: Pin, setting: Setting): boolean {
 export function selectInsert(
   mapper: Mapper,
   state: WriteState,
-  setting: Setting,
+  environment: SessionEnvironment,
   returning: OutputList | undefined,
 ): InsertNode {
   const query = state.query as NonNullable<WriteState['query']>;
   checkConcrete(mapper);
   checkOneTable(mapper, 'fromSelect()');
-  const { pins } = pinsOf(mapper, setting);
-  for (const pin of pins) {
+  const { filterValues } = filterValuesOf(mapper, environment);
+  for (const pin of filterValues) {
     const output = outputsOf(query.node)[query.keys.indexOf(pin.attribute.name)];
     const isLifted = query.node.kind !== 'select' || query.node.lifted?.some((name) => name !== WITH_DELETED);
-    if (output && (isLifted || !isPinnedAlike(output.expression, pin, setting))) {
+    if (output && (isLifted || !isPinnedAlike(output.expression, pin, environment))) {
       throw new QueryError(
         `fromSelect() cannot tell that ${mapper.name}.${pin.attribute.name} stays inside the filter ${pin.filter}. Leave it out, and it is filled in.`,
       );
@@ -141,19 +145,19 @@ export function selectInsert(
   }
   const fixed = {
     ...ownValues(mapper),
-    ...Object.fromEntries(pins.map(({ attribute, value }) => [attribute.name, value])),
+    ...Object.fromEntries(filterValues.map(({ attribute, value }) => [attribute.name, value])),
   };
   const node = insertFromSelect(
     checkWritable(mapper.table),
     writableOfModel(mapper),
     query,
     fixed,
-    setting.context ?? {},
+    environment.context ?? {},
   );
   return {
     ...node,
     columns: node.columns.map(({ key }) => mapper.attribute(key).column),
-    conflict: conflictOf(mapper, state, setting),
+    conflict: conflictOf(mapper, state, environment),
     returning,
   };
 }

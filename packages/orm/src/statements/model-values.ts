@@ -14,7 +14,7 @@ import {
 } from '@athanor/core/internal';
 import { checkPin } from '../flush/new-rows.js';
 import type { Mapper } from '../mapping/mapper.js';
-import { pinsOf, type Setting } from '../mapping/restrictions.js';
+import { filterValuesOf, type SessionEnvironment } from '../mapping/restrictions.js';
 
 /** A model's columns with the rules that it declared for them. */
 export const writableOfModel = ({ name, attributes }: Mapper): Writable => ({
@@ -42,11 +42,11 @@ export function columnValues(mapper: Mapper, given: Values, path?: Path): Values
 export function finishAssignments(
   mapper: Mapper,
   given: readonly Assignment[],
-  setting: Setting,
+  environment: SessionEnvironment,
   lifted?: Lifted,
 ): Assignment[] {
   const { version, discriminator, options } = mapper;
-  const { pins } = pinsOf(mapper, setting, lifted);
+  const { filterValues } = filterValuesOf(mapper, environment, lifted);
   const assignments = given.flatMap(({ column: { key }, value }) => {
     const attribute = mapper.attribute(key);
     const isOwnValue = value.kind === 'excluded' && value.name === attribute.column.name;
@@ -56,7 +56,7 @@ export function finishAssignments(
         key,
         'a statement cannot change the class of a row; delete it and insert another',
       );
-    for (const pin of pins) {
+    for (const pin of filterValues) {
       if (pin.attribute !== attribute || isOwnValue) continue;
       const { transform, kind } = attribute.type;
       const stored =

@@ -13,18 +13,18 @@ import {
   type Values,
   type WriteState,
 } from '@athanor/core/internal';
-import { reachedByDelete } from '../flush/carried.js';
+import { rowWriter } from '../flush/batch-writer.js';
+import { reachedByDelete } from '../flush/referential-actions.js';
 import { nodesOf } from '../flush/row-keys.js';
-import { rowWriter } from '../flush/row-writer.js';
-import { refillAfterRestore } from '../flush/soft-marks.js';
-import { channelFor, type Desk, KEYS_PER_STATEMENT, keyCondition, selectRows } from '../loading/desk.js';
+import { refillAfterRestore } from '../flush/soft-deletes.js';
 import { finishLoad, loadRelationship } from '../loading/eager.js';
+import { channelFor, KEYS_PER_STATEMENT, keyCondition, type QueryExecutor, selectRows } from '../loading/executor.js';
 import { Load } from '../loading/load.js';
 import { reread } from '../loading/reread.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
-import { inBulk, peekMembers } from '../state/members.js';
-import { type State, tokenOf } from '../state/state.js';
+import { inBulk, peekCollection } from '../state/collection-state.js';
+import { type InstanceState, tokenOf } from '../state/instance-state.js';
 import { markDeleted, takeStored } from '../state/stored.js';
 import { type Change, changeNode, matchedRows, planChanges } from './change.js';
 import { OUTER_DEPTH } from './run-insert.js';
@@ -37,24 +37,24 @@ interface Match {
 
 /** Runs one change, and brings the loaded entities into step with it. */
 class ChangeRun {
-  readonly #desk: Desk;
+  readonly #executor: QueryExecutor;
   readonly #change: Change;
   readonly #channel: Channel;
   readonly #mapper: Mapper;
 
-  constructor(desk: Desk, change: Change) {
-    this.#desk = desk;
+  constructor(executor: QueryExecutor, change: Change) {
+    this.#executor = executor;
     this.#change = change;
     this.#mapper = change.mapper;
-    this.#channel = channelFor(desk, change.mapper);
+    this.#channel = channelFor(executor, change.mapper);
   }
 
   /** Writes the rows. It gives their keys too, if any entity of their class is loaded. */
   *write(returning: Projection | undefined): Task<[Result<unknown>, readonly Match[]]> {
-    const { unit } = this.#desk;
+    const { unit } = this.#executor;
     const [change, channel, { root, view, name }] = [this.#change, this.#channel, this.#mapper];
     const { assignments } = change;
-    const node = changeNode(change, unit.setting, returning?.outputs);
+    const node = changeNode(change, unit.environment, returning?.outputs);
     if (!node && returning)
       throw new UnsupportedError(
         `${name} spans several tables, so this statement cannot return rows. Select them in the same transaction.`,
@@ -76,19 +76,19 @@ class ChangeRun {
       channel.gateway.dialect.capabilities[`${node.kind}Returning`]
     ) {
       const { rows, rowCount } = yield* channel.run(
-        channel.gateway.bind({ ...node, returning: outputList(view.key) }, unit.setting),
+        channel.gateway.bind({ ...node, returning: outputList(view.key) }, unit.environment),
       );
       return [{ rows: [], rowCount }, rows.map((row) => this.#decode(row, NONE))];
     }
     // Binding first refuses what the database cannot do before anything is sent.
-    channel.gateway.bind(node, unit.setting);
+    channel.gateway.bind(node, unit.environment);
     const matches = isLoaded ? yield* this.#match(newKey) : NONE;
-    return [yield* runWrites(channel, [node], unit.setting, returning?.read), matches];
+    return [yield* runWrites(channel, [node], unit.environment, returning?.read), matches];
   }
 
   *follow(matches: readonly Match[]): Task {
-    const desk = this.#desk;
-    const { unit } = desk;
+    const executor = this.#executor;
+    const { unit } = executor;
     const mapper = this.#mapper;
     const { assignments } = this.#change;
     const loaded = matches.flatMap(({ key, values }) => {
@@ -106,30 +106,30 @@ class ChangeRun {
           state,
           moved.map((name) => [name, values[name]]),
         );
-      yield* reread(desk, states);
+      yield* reread(executor, states);
       yield* this.#refillCollections(names);
     }
     const carries = mapper.root.linksIn.filter(
       ({ constraint, parentNames }) => constraint?.onUpdate && parentNames.some((name) => names.includes(name)),
     );
     for (const root of assignments ? new Set(carries.map((link) => link.child)) : reachedByDelete(mapper.root)) {
-      const missing = yield* reread(desk, unit.maps.get(root)?.values() ?? NONE);
+      const missing = yield* reread(executor, unit.maps.get(root)?.values() ?? NONE);
       inBulk(() => markDeleted(unit, missing));
     }
   }
 
   /** Rows that are not loaded may have moved into collections that are. */
   *#refillCollections(names: readonly string[]): Task {
-    const { unit } = this.#desk;
-    const load = new Load(this.#desk);
+    const { unit } = this.#executor;
+    const load = new Load(this.#executor);
     const { softDelete } = this.#mapper;
     const mayRestore = !!softDelete && names.includes(softDelete.name) && !!this.#change.lifted;
     for (const link of layoutOf(this.#mapper).links) {
       for (const relationship of mayRestore || link.childNames.some((name) => names.includes(name))
         ? link.toChildren
         : NONE) {
-        const isWhole = (owner: State): boolean =>
-          !!peekMembers(owner, relationship)?.loaded && !peekMembers(owner, relationship)?.partial;
+        const isWhole = (owner: InstanceState): boolean =>
+          !!peekCollection(owner, relationship)?.loaded && !peekCollection(owner, relationship)?.partial;
         yield* loadRelationship(
           load,
           { relationship, children: NONE },
@@ -139,7 +139,7 @@ class ChangeRun {
       }
     }
     yield* finishLoad(load);
-    if (mayRestore) yield* refillAfterRestore(this.#desk, new Set(this.#mapper.descendants()));
+    if (mayRestore) yield* refillAfterRestore(this.#executor, new Set(this.#mapper.descendants()));
   }
 
   #decode(row: readonly unknown[], assignments: NonNullable<Change['assignments']>): Match {
@@ -176,7 +176,7 @@ class ChangeRun {
       this.#change,
       computed.map(({ value }) => value),
     );
-    const rows = yield* selectRows(this.#desk, this.#channel, { ...node, lock: { wait: 'wait' } });
+    const rows = yield* selectRows(this.#executor, this.#channel, { ...node, lock: { wait: 'wait' } });
     const matches = rows
       .map((row) => this.#decode(row, computed))
       .map(({ key, values }) => ({ key, values: { ...Object.fromEntries(given), ...values } }));
@@ -196,7 +196,7 @@ class ChangeRun {
       const writer = rowWriter(this.#channel.gateway.dialect, { table, keys, columns, returning: NONE });
       yield* writer.write(
         this.#channel,
-        this.#desk.unit.setting,
+        this.#executor.unit.environment,
         matches,
         read,
         () => undefined,
@@ -206,7 +206,7 @@ class ChangeRun {
   }
 
   *#deleteByKey(matches: readonly Match[]): Task {
-    const { catalog, setting } = this.#desk.unit;
+    const { catalog, environment } = this.#executor.unit;
     const mapper = this.#mapper;
     const family = catalog.familyOf(mapper).filter(({ root }) => root === mapper.root);
     for (const table of [...new Set(family.flatMap(({ parts }) => parts.map((part) => part.table)))].reverse()) {
@@ -217,7 +217,9 @@ class ChangeRun {
             chunk.map(({ key }) => table.primaryKey.map((column) => key[column.key])),
           ),
         ];
-        yield* this.#channel.run(this.#channel.gateway.bind({ kind: 'delete', target: table[SOURCE], where }, setting));
+        yield* this.#channel.run(
+          this.#channel.gateway.bind({ kind: 'delete', target: table[SOURCE], where }, environment),
+        );
       }
     }
   }
@@ -225,24 +227,26 @@ class ChangeRun {
 
 /** Runs an UPDATE or DELETE of a model, all or nothing. */
 export function* runChange(
-  desk: Desk,
+  executor: QueryExecutor,
   model: Mapper,
   state: WriteState,
   returning: Projection | undefined,
   hard: boolean,
 ): Task<Result<unknown>> {
-  const runs = planChanges(model, state, desk.unit.setting, hard).map((change) => new ChangeRun(desk, change));
+  const runs = planChanges(model, state, executor.unit.environment, hard).map(
+    (change) => new ChangeRun(executor, change),
+  );
   if (returning && (runs.length > 1 || model.declaration.tableless))
     throw new UnsupportedError(
       `${model.name} is in several tables, so this statement cannot return rows. Run it for each subclass.`,
     );
-  desk.unit.noteStatement();
+  executor.unit.noteStatement();
   function* writeAll(): Task<[Result<unknown>, readonly Match[]][]> {
     const outcomes: [Result<unknown>, readonly Match[]][] = [];
     for (const run of runs) outcomes.push(yield* run.write(returning));
     return outcomes;
   }
-  const outcomes = yield* runs.length > 1 ? atomically(channelFor(desk, model), OUTER_DEPTH, writeAll) : writeAll();
+  const outcomes = yield* runs.length > 1 ? atomically(channelFor(executor, model), OUTER_DEPTH, writeAll) : writeAll();
   for (const [at, [{ rowCount }, matches]] of outcomes.entries()) if (rowCount > 0) yield* runs[at].follow(matches);
   return {
     rows: outcomes.flatMap(([{ rows }]) => rows),

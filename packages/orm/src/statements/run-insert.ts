@@ -13,28 +13,40 @@ import {
   type WriteState,
 } from '@athanor/core/internal';
 import { writeChanges } from '../flush/flush.js';
-import { channelFor, type Desk, KEYS_PER_STATEMENT, keyCondition, scratchDesk, selectRows } from '../loading/desk.js';
+import {
+  channelFor,
+  KEYS_PER_STATEMENT,
+  keyCondition,
+  type QueryExecutor,
+  scratchExecutor,
+  selectRows,
+} from '../loading/executor.js';
 import { tokenReader, unfilteredView } from '../loading/related.js';
 import { reread } from '../loading/reread.js';
 import type { Mapper } from '../mapping/mapper.js';
 import { Bag } from '../state/accessors.js';
-import { Pending } from '../state/pending.js';
-import { State } from '../state/state.js';
+import { InstanceState } from '../state/instance-state.js';
+import { PendingEntities } from '../state/pending.js';
 import { completeRows, rowInserts, selectInsert, takesSeveral } from './insert.js';
 
 /** Inserts rows the way a flush does, with entities that nobody sees. */
 function* insertAsEntities(
-  desk: Desk,
+  executor: QueryExecutor,
   mapper: Mapper,
   rows: readonly Values[],
   returning: Projection | undefined,
 ): Task<Result<unknown>> {
-  const scratch = scratchDesk(desk);
+  const scratch = scratchExecutor(executor);
   const states = rows.map((row) => {
     const values = Object.assign(new Bag(), row);
-    return Object.assign(new State(mapper), { entity: values, values, unit: scratch.unit, status: 'pending' as const });
+    return Object.assign(new InstanceState(mapper), {
+      entity: values,
+      values,
+      unit: scratch.unit,
+      status: 'pending' as const,
+    });
   });
-  scratch.unit.pending = new Pending();
+  scratch.unit.pending = new PendingEntities();
   for (const state of states) scratch.unit.pending.add(state);
   yield* writeChanges(scratch);
   const results: unknown[] = [];
@@ -48,7 +60,7 @@ function* insertAsEntities(
     ];
     const { outputs, read } = returning as Projection;
     const orderBy = view.key.map((expression) => ({ expression, descending: false, nulls: undefined }));
-    const found = yield* selectRows(desk, channelFor(desk, mapper), {
+    const found = yield* selectRows(executor, channelFor(executor, mapper), {
       kind: 'select',
       outputs,
       from: [view.source],
@@ -63,22 +75,22 @@ function* insertAsEntities(
 
 /** Reads again the loaded entities that an upsert may have changed. Without `rows`, that is all of them. */
 function* followUpsert(
-  desk: Desk,
+  executor: QueryExecutor,
   mapper: Mapper,
   names: readonly string[],
   rows: readonly Values[] | undefined,
 ): Task {
-  const loaded = desk.unit.maps.get(mapper.root);
+  const loaded = executor.unit.maps.get(mapper.root);
   if (!loaded?.size) return;
   const keys = rows
     ?.map((row) => names.map((name) => row[name]))
     .filter((key) => !key.includes(undefined) && !key.includes(null));
   if (!keys || keys.some((key) => key.some(nodeOf))) {
-    yield* reread(desk, loaded.values());
+    yield* reread(executor, loaded.values());
     return;
   }
-  const view = desk.unit.catalog.derive(unfilteredView, mapper);
-  const channel = channelFor(desk, mapper);
+  const view = executor.unit.catalog.derive(unfilteredView, mapper);
+  const channel = channelFor(executor, mapper);
   const tokenAt = tokenReader(
     channel,
     mapper,
@@ -86,14 +98,14 @@ function* followUpsert(
     mapper.keyNames.map((_, at) => at),
   );
   for (const chunk of chunks(keys, KEYS_PER_STATEMENT)) {
-    const found = yield* selectRows(desk, channel, {
+    const found = yield* selectRows(executor, channel, {
       kind: 'select',
       outputs: outputList(view.key),
       from: [view.source],
       where: [keyCondition(view.named(names), chunk)],
     });
     yield* reread(
-      desk,
+      executor,
       found.flatMap((row) => loaded.get(tokenAt(row)) ?? []),
     );
   }
@@ -101,30 +113,30 @@ function* followUpsert(
 
 /** Runs an INSERT into a model, all or nothing. */
 export function* runInsert(
-  desk: Desk,
+  executor: QueryExecutor,
   model: Mapper,
   state: WriteState,
   returning: Projection | undefined,
 ): Task<Result<unknown>> {
-  const { setting, catalog } = desk.unit;
-  const channel = channelFor(desk, model);
+  const { environment, catalog } = executor.unit;
+  const channel = channelFor(executor, model);
   const { conflict } = state;
   const byClass: Iterable<readonly [Mapper, Values[] | undefined]> = state.query
     ? [[model, undefined]]
-    : completeRows(model, state, setting);
+    : completeRows(model, state, environment);
   let isOneStep = true;
   const steps = [...byClass].map(([mapper, rows]): (() => Task<Result<unknown>>) => {
     catalog.admit(mapper);
     if (rows && !conflict && takesSeveral(mapper, rows)) {
       isOneStep = false;
-      return () => insertAsEntities(desk, mapper, rows, returning);
+      return () => insertAsEntities(executor, mapper, rows, returning);
     }
     const nodes = rows
-      ? rowInserts(mapper, rows, state, channel.gateway.dialect, setting, returning?.outputs)
-      : [selectInsert(mapper, state, setting, returning?.outputs)];
-    return () => runWrites(channel, nodes, setting, returning?.read);
+      ? rowInserts(mapper, rows, state, channel.gateway.dialect, environment, returning?.outputs)
+      : [selectInsert(mapper, state, environment, returning?.outputs)];
+    return () => runWrites(channel, nodes, environment, returning?.read);
   });
-  desk.unit.noteStatement();
+  executor.unit.noteStatement();
   function* runAll(): Task<Result<unknown>> {
     const results: Result<unknown>[] = [];
     for (const step of steps) results.push(yield* step());
@@ -134,7 +146,8 @@ export function* runInsert(
     };
   }
   const result = yield* isOneStep && steps.length < 2 ? runAll() : atomically(channel, OUTER_DEPTH, runAll);
-  if (conflict?.update) for (const [mapper, rows] of byClass) yield* followUpsert(desk, mapper, conflict.keys, rows);
+  if (conflict?.update)
+    for (const [mapper, rows] of byClass) yield* followUpsert(executor, mapper, conflict.keys, rows);
   return result;
 }
 

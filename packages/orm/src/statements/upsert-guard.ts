@@ -14,7 +14,7 @@ import {
 } from '@athanor/core/internal';
 import { equalities } from '../mapping/expansion.js';
 import type { Mapper } from '../mapping/mapper.js';
-import { familyOf, isOneOf, pinsOf, restrictionsOf, type Setting } from '../mapping/restrictions.js';
+import { familyOf, filterValuesOf, isOneOf, restrictionsOf, type SessionEnvironment } from '../mapping/restrictions.js';
 
 /** Reads a column of a joined subclass by a subquery, since an upsert cannot join. */
 function lookUp({ view, keyNames }: Mapper, column: ColumnDefinition, owner: Mapper): Expr {
@@ -33,11 +33,16 @@ function lookUp({ view, keyNames }: Mapper, column: ColumnDefinition, owner: Map
 }
 
 /** The conditions that keep the row of a subclass inside a filter that only the subclass has. */
-function staysPinned(mapper: Mapper, family: readonly Mapper[], set: readonly Assignment[], setting: Setting): Expr[] {
+function staysPinned(
+  mapper: Mapper,
+  family: readonly Mapper[],
+  set: readonly Assignment[],
+  environment: SessionEnvironment,
+): Expr[] {
   const isNew = (each: Mapper, name: string): boolean =>
     each.filters.some(([own, make]) => own === name && !mapper.filters.some((filter) => filter[1] === make));
   return family.slice(1).flatMap((subclass) =>
-    pinsOf(subclass, setting).pins.flatMap(({ filter, attribute, value }) => {
+    filterValuesOf(subclass, environment).filterValues.flatMap(({ filter, attribute, value }) => {
       const given = set.find(({ column }) => column === attribute.column);
       if (!given || !isNew(subclass, filter)) return [];
       const isOther = test('not', isOneOf(mapper.view, [subclass]));
@@ -50,13 +55,13 @@ function staysPinned(mapper: Mapper, family: readonly Mapper[], set: readonly As
 export function upsertGuard(
   mapper: Mapper,
   assignments: readonly Assignment[],
-  setting: Setting,
+  environment: SessionEnvironment,
   lifted: Lifted,
 ): Expr | undefined {
-  const family = familyOf(mapper, setting).filter(({ root }) => root === mapper.root);
-  const conditions = replaceColumns(restrictionsOf(mapper.view, family, setting, lifted), (column) => {
+  const family = familyOf(mapper, environment).filter(({ root }) => root === mapper.root);
+  const conditions = replaceColumns(restrictionsOf(mapper.view, family, environment, lifted), (column) => {
     const owner = family.find(({ table }) => table !== mapper.table && table.range === column.range);
     return owner && lookUp(mapper, column.definition as ColumnDefinition, owner);
-  }).concat(staysPinned(mapper, family, assignments, setting));
+  }).concat(staysPinned(mapper, family, assignments, environment));
   return conditions.length > 0 ? logical('and', conditions) : undefined;
 }

@@ -11,9 +11,9 @@ import {
 } from '@athanor/core/internal';
 import { z } from 'zod';
 import type { Model } from '../declarative/model-types.js';
+import type { Attribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
 import { type Mapper, mapperOf } from '../mapping/mapper.js';
-import type { Attribute } from '../mapping/members.js';
 import type { Relationship } from '../mapping/relationship.js';
 import { textual } from '../serialization/values.js';
 import { convertsJson, type Mode, schemaOfColumn, schemaOfType } from './columns.js';

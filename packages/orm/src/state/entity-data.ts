@@ -9,24 +9,24 @@ import {
   showName,
   showPath,
 } from '@athanor/core/internal';
+import type { Attribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Attribute } from '../mapping/members.js';
 import type { Relationship } from '../mapping/relationship.js';
 import { checkRelated, checkValue, checkWritable, entityState, referenceCopier } from './edits.js';
 import { Handle } from './handles.js';
-import type { State, Values } from './state.js';
+import type { InstanceState, Values } from './instance-state.js';
 
 /** An entity that was given as it is, or the data of one. */
-export type Item = State | Parsed;
+export type Item = InstanceState | EntityData;
 
 /** What data says of one relationship. */
 export type Related =
   | { readonly relationship: Relationship; readonly items: readonly Item[] }
-  | { readonly relationship: Relationship; readonly copy: (state: State) => void };
+  | { readonly relationship: Relationship; readonly copy: (state: InstanceState) => void };
 
 /** Data for one entity that has been checked as far as it can be without knowing which entity that is. */
-export class Parsed {
+export class EntityData {
   readonly mapper: Mapper;
   readonly path: Path;
   readonly attributes: Attribute[];
@@ -67,7 +67,7 @@ export function classFor(mapper: Mapper, data: unknown, path: Path = NONE): Mapp
 }
 
 function parseItem(
-  owner: State | undefined,
+  owner: InstanceState | undefined,
   relationship: Relationship,
   given: unknown,
   parent: Path,
@@ -85,11 +85,11 @@ function parseItem(
       `a ${mapper.name} has its own table, so it cannot be in ${relationship.label}`,
       path,
     );
-  return parse(mapper, given, undefined, path, depth + 1, owner);
+  return parseData(mapper, given, undefined, path, depth + 1, owner);
 }
 
 function parseRelated(
-  owner: State | undefined,
+  owner: InstanceState | undefined,
   relationship: Relationship,
   value: unknown,
   path: Path,
@@ -122,7 +122,13 @@ function parseRelated(
 }
 
 /** Checks a value while its entity shows the rest of the data, so that a validator can compare two columns. */
-function checkAmong({ entity, values }: State, parsed: Parsed, data: Values, own: Attribute, value: unknown): unknown {
+function checkAmong(
+  { entity, values }: InstanceState,
+  parsed: EntityData,
+  data: Values,
+  own: Attribute,
+  value: unknown,
+): unknown {
   const { mapper, path } = parsed;
   const others = mapper.attributes.filter(
     (each) => each !== own && Object.hasOwn(data, each.name) && data[each.name] !== undefined,
@@ -141,14 +147,14 @@ function checkAmong({ entity, values }: State, parsed: Parsed, data: Values, own
 }
 
 /** Checks data for an entity of a class, with all that is nested in it. Nothing changes. */
-export function parse(
+export function parseData(
   mapper: Mapper,
   data: unknown,
-  state: State | undefined,
+  state: InstanceState | undefined,
   path: Path = NONE,
   depth = 0,
   top = state,
-): Parsed {
+): EntityData {
   if (!isPlainObject(data)) {
     throw new ValidationError(
       `The data of a ${mapper.name}${at(path)} is a plain object, not ${describeValue(data)}.`,
@@ -160,7 +166,7 @@ export function parse(
     throw new ValidationError(message, { model: mapper.name, path, cause: new LimitError(message) });
   }
   const keys = Object.keys(data);
-  const parsed = new Parsed(mapper, path, keys.length);
+  const parsed = new EntityData(mapper, path, keys.length);
   let count = 0;
   for (let index = 0; index < keys.length; index++) {
     const key = keys[index];
@@ -194,7 +200,7 @@ export function parse(
 }
 
 /** Refuses nested data that would change a key of the entity that it merges into. */
-export function checkSameKey({ mapper, values }: State, parsed: Parsed): void {
+export function checkSameKey({ mapper, values }: InstanceState, parsed: EntityData): void {
   if (!mapper.isA(parsed.mapper))
     throw invalidValue(
       mapper.name,

@@ -12,7 +12,7 @@ export interface Attribute {
   readonly rules: ColumnDefinition;
   readonly type: DataType;
   /** Where an entity keeps the snapshot of a value that can change in place, or -1. */
-  readonly shadow: number;
+  readonly snapshotIndex: number;
 }
 
 type Named<F> = F & { readonly name: string };

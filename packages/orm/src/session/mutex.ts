@@ -1,27 +1,27 @@
 import type { Task } from '@athanor/core/internal';
 
 /** Lets work run one piece at a time, in the order in which it came. */
-export class Lane {
-  isBusy = false;
+export class Mutex {
+  isLocked = false;
   #waiting: (() => void)[] | undefined = undefined;
   #next = 0;
 
-  /** Takes the lane, or gives the promise to wait for first. `leave` must follow. */
-  enter(): Promise<void> | undefined {
-    if (this.isBusy) {
+  /** Takes the mutex, or gives the promise to wait for first. `leave` must follow. */
+  acquire(): Promise<void> | undefined {
+    if (this.isLocked) {
       return new Promise((resolve) => {
         this.#waiting ??= [];
         this.#waiting.push(resolve);
       });
     }
-    this.isBusy = true;
+    this.isLocked = true;
     return undefined;
   }
 
-  leave(): void {
+  release(): void {
     const waiting = this.#waiting;
     if (!waiting) {
-      this.isBusy = false;
+      this.isLocked = false;
       return;
     }
     const resume = waiting[this.#next++];
@@ -34,9 +34,9 @@ export class Lane {
 
   /** Waits until nothing is in it. */
   *drain(): Task {
-    while (this.isBusy) {
-      yield this.enter() as Promise<void>;
-      this.leave();
+    while (this.isLocked) {
+      yield this.acquire() as Promise<void>;
+      this.release();
     }
   }
 }

@@ -1,7 +1,7 @@
 import { type Driver, Engine, type EngineOptions } from '@athanor/core';
 import { type Gateway, Listeners } from '@athanor/core/internal';
 import { Catalog } from '../mapping/catalog.js';
-import type { Setting } from '../mapping/restrictions.js';
+import type { SessionEnvironment } from '../mapping/restrictions.js';
 import type { SessionCore } from './core.js';
 
 /** The events of a session, which a database hears for all its sessions. */
@@ -21,7 +21,7 @@ export interface Observer {
 }
 
 /** What the sessions of one database share. */
-export class Home {
+export class SessionFactory {
   readonly engine: Engine;
   readonly gateway: Gateway;
   readonly catalog: Catalog;
@@ -37,7 +37,7 @@ export class Home {
     this.gateway = this.engine.gateway;
     this.gateway.tables = this.catalog.tables;
     // A view is stored once for all sessions, so no session's filter belongs in it.
-    this.gateway.schemaEnvironment = { catalog: this.catalog, lifted: ['*'] } as Setting;
+    this.gateway.schemaEnvironment = { catalog: this.catalog, lifted: ['*'] } as SessionEnvironment;
   }
 
   observed<T>(kind: 'transaction' | 'flush', work: () => Promise<T>): Promise<T> {

@@ -26,7 +26,7 @@ export function isSameList(a: readonly unknown[], b: readonly unknown[]): boolea
 }
 
 /** Writes rows of plain values that all have the same columns, split at the database's limits. */
-export class RowWriter {
+export class BatchWriter {
   readonly #dialect: Dialect;
   readonly #shape: RowShape;
   readonly #cells: readonly ColumnDefinition[];
@@ -140,16 +140,16 @@ export class RowWriter {
   }
 }
 
-const writers = new WeakMap<TableInfo, RowWriter[]>();
+const writers = new WeakMap<TableInfo, BatchWriter[]>();
 
 /** Writers that are kept for one table. */
 const MOST_WRITERS = 64;
 
 /** The writer for a shape. It updates if the shape has keys, and else inserts. */
-export function rowWriter(dialect: Dialect, shape: RowShape): RowWriter {
+export function rowWriter(dialect: Dialect, shape: RowShape): BatchWriter {
   const known = writers.get(shape.table) ?? [];
   for (const writer of known) if (writer.serves(dialect, shape)) return writer;
-  const writer = new RowWriter(dialect, shape);
+  const writer = new BatchWriter(dialect, shape);
   writers.set(shape.table, [writer, ...known.slice(0, MOST_WRITERS - 1)]);
   return writer;
 }

@@ -2,51 +2,51 @@ import { groupBy, NONE } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { Link } from '../mapping/relationship.js';
+import { inBulk } from '../state/collection-state.js';
 import { inheritedValue } from '../state/graph.js';
-import { inBulk } from '../state/members.js';
-import { type State, storedValues, tokenOf, type Values } from '../state/state.js';
+import { type InstanceState, storedValues, tokenOf, type Values } from '../state/instance-state.js';
 import { markDeleted, rekey, takeStored } from '../state/stored.js';
-import type { Unit } from '../state/unit.js';
-import type { Plan } from './plan.js';
-import { type Step, setPlanned } from './step.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
+import type { FlushPlan } from './plan.js';
+import { type RowWrite, setPlanned } from './row-write.js';
 import { updateAction } from './update-action.js';
 
 // Does to loaded entities what ON UPDATE and ON DELETE did to their rows.
 
 type Move = readonly [from: Values, to: Values];
 
-function childrenOf(unit: Unit, link: Link): State[] {
+function childrenOf(unit: UnitOfWork, link: Link): InstanceState[] {
   return (unit.maps.get(link.child)?.values() ?? NONE).filter((state) => layoutOf(state.mapper).links.includes(link));
 }
 
-function moveChild(unit: Unit, child: State, step: Step | undefined, to: Values): void {
+function moveChild(unit: UnitOfWork, child: InstanceState, write: RowWrite | undefined, to: Values): void {
   const before = new Map<string, unknown>();
   for (const name of Object.keys(to)) {
     const value = inheritedValue(child, name, to[name]);
-    if (step && !step.done && step.before?.has(name)) step.before.set(name, value);
+    if (write && !write.done && write.before?.has(name)) write.before.set(name, value);
     else if (!child.original?.has(name)) before.set(name, child.values[name]);
-    if (!(step && !step.done && step.sets([name]))) setPlanned(child, child.mapper.attribute(name), value);
+    if (!(write && !write.done && write.sets([name]))) setPlanned(child, child.mapper.attribute(name), value);
   }
   unit.undo.push({ kind: 'generated', state: child, before });
   if (child.status === 'persistent' && child.mapper.keyNames.some((name) => before.has(name))) rekey(unit, child);
 }
 
-/** Whether a step has yet to write this foreign key, and does not take it from a parent when it runs. */
-const isBoundFor = (step: Step, link: Link): boolean =>
-  !step.done &&
-  (step.kind === 'insert' || step.sets(link.childNames)) &&
-  layoutOf(step.state.mapper).links.includes(link) &&
-  !step.parentAlong(link);
+/** Whether a write has yet to write this foreign key, and does not take it from a parent when it runs. */
+const isBoundFor = (write: RowWrite, link: Link): boolean =>
+  !write.done &&
+  (write.kind === 'insert' || write.sets(link.childNames)) &&
+  layoutOf(write.state.mapper).links.includes(link) &&
+  !write.parentAlong(link);
 
-function redirect(unit: Unit, { state }: Step, to: Values): void {
+function redirect(unit: UnitOfWork, { state }: RowWrite, to: Values): void {
   const names = Object.keys(to);
   unit.undo.push({ kind: 'generated', state, before: new Map(names.map((name) => [name, state.values[name]])) });
   for (const name of names) setPlanned(state, state.mapper.attribute(name), inheritedValue(state, name, to[name]));
 }
 
-function carry(unit: Unit, plan: Plan, root: Mapper, moves: readonly Move[], seen: readonly Link[]): void {
+function carry(unit: UnitOfWork, plan: FlushPlan, root: Mapper, moves: readonly Move[], seen: readonly Link[]): void {
   for (const link of root.linksIn) {
-    const action = updateAction(plan.desk, link);
+    const action = updateAction(plan.executor, link);
     if (!action || seen.includes(link)) continue;
     // Further down, a move is of all rows with these values, which may be only a part of what the link points at.
     const parentNames = link.parentNames.filter((name) => name in moves[0][0]);
@@ -54,7 +54,7 @@ function carry(unit: Unit, plan: Plan, root: Mapper, moves: readonly Move[], see
     const isWhole = parentNames.length === link.parentNames.length;
     if (!isWhole && (seen.length === 0 || parentNames.length < Object.keys(moves[0][0]).length)) {
       // Memory cannot tell which children followed, so they are read again when next met.
-      if (parentNames.length > 0) for (const child of childrenOf(unit, link)) child.stamp = 0;
+      if (parentNames.length > 0) for (const child of childrenOf(unit, link)) child.readAt = 0;
       continue;
     }
     const asChild = (values: Values | undefined): Values =>
@@ -69,20 +69,20 @@ function carry(unit: Unit, plan: Plan, root: Mapper, moves: readonly Move[], see
     const targets = new Map(
       changed.map(([from, to]) => [tokenAt(from), asChild(action === 'cascade' ? to : undefined)]),
     );
-    const leaving = plan.steps.filter(
+    const leaving = plan.writes.filter(
       ({ kind, done, state }) => kind === 'delete' && !done && layoutOf(state.mapper).links.includes(link),
     );
-    for (const child of [...childrenOf(unit, link), ...leaving.map((step) => step.state)]) {
-      const step = plan.stepOf(child);
-      const held = step ? step.heldValues(link.childNames) : storedValues(child);
+    for (const child of [...childrenOf(unit, link), ...leaving.map((write) => write.state)]) {
+      const write = plan.writeOf(child);
+      const held = write ? write.heldValues(link.childNames) : storedValues(child);
       if (link.childNames.some((name) => held[name] === null)) continue;
       const to = targets.get(tokenOf(child.mapper, childNames, held));
-      if (to && action === 'setNull' && !step) takeStored(unit, child, Object.entries(to), 'generated');
-      else if (to) moveChild(unit, child, step, to);
+      if (to && action === 'setNull' && !write) takeStored(unit, child, Object.entries(to), 'generated');
+      else if (to) moveChild(unit, child, write, to);
     }
-    for (const step of action === 'cascade' ? plan.steps : NONE) {
-      const to = isBoundFor(step, link) && targets.get(tokenOf(step.state.mapper, childNames, step.state.values));
-      if (to) redirect(unit, step, to);
+    for (const write of action === 'cascade' ? plan.writes : NONE) {
+      const to = isBoundFor(write, link) && targets.get(tokenOf(write.state.mapper, childNames, write.state.values));
+      if (to) redirect(unit, write, to);
     }
     carry(
       unit,
@@ -95,11 +95,11 @@ function carry(unit: Unit, plan: Plan, root: Mapper, moves: readonly Move[], see
 }
 
 /** Follows updates of one class, which have just run, that changed values which foreign keys point at. */
-export function carryKeys(unit: Unit, plan: Plan, steps: readonly Step[]): void {
-  const { mapper } = steps[0].state;
+export function carryKeys(unit: UnitOfWork, plan: FlushPlan, writes: readonly RowWrite[]): void {
+  const { mapper } = writes[0].state;
   const names = [...layoutOf(mapper).referenced].filter((name) => mapper.members.has(name));
-  const moves = steps.map(
-    (step): Move => [step.heldValues(names), Object.fromEntries(names.map((name) => [name, step.written(name)]))],
+  const moves = writes.map(
+    (write): Move => [write.heldValues(names), Object.fromEntries(names.map((name) => [name, write.written(name)]))],
   );
   carry(unit, plan, mapper.root, moves, NONE);
 }
@@ -121,8 +121,8 @@ export function reachedByDelete(root: Mapper): Set<Mapper> {
 }
 
 /** Follows the deletion of rows of one root class, which had these values. */
-export function carryDeletes(unit: Unit, root: Mapper, rows: readonly Values[], plan?: Plan): void {
-  const indexes = new Map<Link, Map<unknown, State[]>>();
+export function carryDeletes(unit: UnitOfWork, root: Mapper, rows: readonly Values[], plan?: FlushPlan): void {
+  const indexes = new Map<Link, Map<unknown, InstanceState[]>>();
   const levels: (readonly [Mapper, readonly Values[]])[] = [[root, rows]];
   for (const [parent, gone] of levels) {
     for (const link of parent.linksIn.filter(actsOnDelete)) {
@@ -131,18 +131,19 @@ export function carryDeletes(unit: Unit, root: Mapper, rows: readonly Values[], 
           link,
           groupBy(childrenOf(unit, link), (child) => {
             // A row whose update is still to come does not point at its new parent yet, whose key may be a deleted one's.
-            const step = plan?.stepOf(child);
-            return step &&
-              ((!step.done && step.sets(link.childNames)) || link.childNames.some((name) => step.blanks.includes(name)))
+            const write = plan?.writeOf(child);
+            return write &&
+              ((!write.done && write.sets(link.childNames)) ||
+                link.childNames.some((name) => write.blanks.includes(name)))
               ? undefined
               : tokenOf(child.mapper, link.childNames, storedValues(child));
           }),
         );
-      const index = indexes.get(link) as Map<unknown, State[]>;
+      const index = indexes.get(link) as Map<unknown, InstanceState[]>;
       index.delete(undefined);
       if (index.size === 0) continue;
       const children = gone
-        .flatMap((values): readonly State[] => index.get(tokenOf(parent, link.parentNames, values)) ?? NONE)
+        .flatMap((values): readonly InstanceState[] => index.get(tokenOf(parent, link.parentNames, values)) ?? NONE)
         .filter(({ status }) => status === 'persistent');
       if (children.length === 0) continue;
       inBulk(() => {
@@ -163,6 +164,6 @@ export function carryDeletes(unit: Unit, root: Mapper, rows: readonly Values[], 
   for (const link of root.linksIn) {
     if (link.constraint?.onDelete !== 'cascade') continue;
     for (const mapper of reachedByDelete(link.child))
-      for (const state of unit.maps.get(mapper)?.values() ?? NONE) state.stamp = 0;
+      for (const state of unit.maps.get(mapper)?.values() ?? NONE) state.readAt = 0;
   }
 }

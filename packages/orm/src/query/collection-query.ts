@@ -1,15 +1,15 @@
 import { Expression, type Selectable } from '@athanor/core';
 import { type Expr, existsNode, FALSE, logical, NONE, ONE, Ordering, outputList } from '@athanor/core/internal';
-import { keyCondition } from '../loading/desk.js';
+import { keyCondition } from '../loading/executor.js';
 import { unfilteredView } from '../loading/related.js';
 import { equalities, inOwnTable } from '../mapping/expansion.js';
 import { type Through, targetConditions, throughOf } from '../mapping/joins.js';
 import type { Relationship } from '../mapping/relationship.js';
-import { type State, storedValues, tokenOf } from '../state/state.js';
+import { type InstanceState, storedValues, tokenOf } from '../state/instance-state.js';
 import { newQuery, type Query } from './query.js';
 import type { Runner } from './state.js';
 
-function memberConditions(owner: State, relationship: Relationship, link: Through | undefined): Expr[] {
+function memberConditions(owner: InstanceState, relationship: Relationship, link: Through | undefined): Expr[] {
   const { junction, readsOwner, ownNames, targetNames } = relationship;
   const target = relationship.target.view;
   const values = storedValues(owner);
@@ -38,9 +38,9 @@ function memberConditions(owner: State, relationship: Relationship, link: Throug
 }
 
 /** A query on the members of a collection, in the relationship's order. */
-export function queryMembers(runner: Runner, owner: State, relationship: Relationship): Query {
+export function queryCollection(runner: Runner, owner: InstanceState, relationship: Relationship): Query {
   const { view } = relationship.target;
-  const ownTable = relationship.skipsConcrete ? inOwnTable(view, runner.preview().unit.setting) : undefined;
+  const ownTable = relationship.skipsConcrete ? inOwnTable(view, runner.preview().unit.environment) : undefined;
   const link = relationship.ordersByLink ? throughOf(relationship, true) : undefined;
   let query = newQuery(runner, view, {
     within: () => memberConditions(owner, relationship, link).concat(ownTable ?? NONE),

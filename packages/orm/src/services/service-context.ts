@@ -3,13 +3,13 @@ import type { Task } from '@athanor/core/internal';
 import type { SessionCore } from '../session/core.js';
 import { CORE } from '../session/options.js';
 import type { BaseSession } from '../session/session.js';
-import type { Unit } from '../state/unit.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
 
 /** The session that a service works on. */
-export class Host {
+export class ServiceContext {
   readonly session: BaseSession;
   readonly core: SessionCore;
-  readonly unit: Unit;
+  readonly unit: UnitOfWork;
   readonly #isEnclosed: boolean;
 
   /** If `isEnclosed`, the call has a `db.transaction` of its own, which fails with it. */
@@ -26,14 +26,14 @@ export class Host {
    * or must not because it flushes first, a failure keeps the transaction from committing.
    */
   atomically<T>(work: () => Promise<T>, mayFlush = true): Promise<T> {
-    return this.core.turn(this.#run(work, mayFlush && !this.#isEnclosed));
+    return this.core.runExclusive(this.#run(work, mayFlush && !this.#isEnclosed));
   }
 
   *#run<T>(work: () => Promise<T>, wantsSavepoint: boolean): Task<T> {
     const { core } = this;
     if (wantsSavepoint && !core.isFlushing) return yield* core.savepoint(work);
     try {
-      return yield* core.callOut(work);
+      return yield* core.runUserCode(work);
     } catch (cause) {
       const message = 'A service failed with part of its work done, so the transaction cannot commit. Roll it back.';
       core.spoiled ??= new PendingRollbackError(message, { cause });

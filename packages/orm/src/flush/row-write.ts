@@ -1,12 +1,12 @@
 import { NONE } from '@athanor/core/internal';
-import type { Attribute } from '../mapping/members.js';
+import type { Attribute } from '../mapping/attributes.js';
 import type { Link } from '../mapping/relationship.js';
 import { inheritedValue } from '../state/graph.js';
-import { keepShadow, type State, tokenOf, type Values } from '../state/state.js';
+import { type InstanceState, keepShadow, tokenOf, type Values } from '../state/instance-state.js';
 
-/** Why one step must wait for another, and what can be done if they wait for each other. */
-export interface Need {
-  on: Step;
+/** Why one write must wait for another, and what can be done if they wait for each other. */
+export interface Dependency {
+  on: RowWrite;
   /**
    * `'later'`: the waiting row can hold null in `names` and get its values afterwards. `'sooner'`: the other row can
    * give up its values first. `'drop'`: the order is only a precaution. Without a way, the order is binding.
@@ -26,53 +26,53 @@ export interface Omissions {
 }
 
 /**
- * A parent whose key a step takes, and the step's other such parents. It is no array, since the engine would learn to
+ * A parent whose key a write takes, and the write's other such parents. It is no array, since the engine would learn to
  * put those among long-lived objects, where each would keep its whole session from being collected young.
  */
 class Inheritance {
   readonly link: Link;
-  readonly parent: State;
+  readonly parent: InstanceState;
   next: Inheritance | undefined = undefined;
 
-  constructor(link: Link, parent: State) {
+  constructor(link: Link, parent: InstanceState) {
     this.link = link;
     this.parent = parent;
   }
 }
 
 /** The write of one entity's row. It reads the entity as it was planned, whatever is assigned while the flush runs. */
-export class Step {
+export class RowWrite {
   readonly kind: 'insert' | 'update' | 'delete';
-  readonly state: State;
+  readonly state: InstanceState;
   /** What an update sets. */
   attributes: readonly Attribute[] = NONE;
   omissions: Omissions | undefined = undefined;
-  /** What the row holds until this step runs, where that differs from what is planned. */
+  /** What the row holds until this write runs, where that differs from what is planned. */
   before: Map<string, unknown> | undefined = undefined;
   expressions: Map<string, unknown> | undefined = undefined;
   /** Parents whose keys this flush makes or changes. */
   parents: Inheritance | undefined = undefined;
   /** Attributes that are written as null for now, to break a cycle. */
   blanks: readonly string[] = NONE;
-  /** For an extra update that breaks a cycle, the step that it belongs to. */
-  main: Step | undefined = undefined;
+  /** For an extra update that breaks a cycle, the write that it belongs to. */
+  main: RowWrite | undefined = undefined;
   /** It is an update that marks the row as deleted. */
   soft = false;
-  needs: Need[] | undefined = undefined;
+  dependencies: Dependency[] | undefined = undefined;
   // The schedule's bookkeeping.
-  dependents: (readonly [Step, Need])[] | undefined = undefined;
+  dependents: (readonly [RowWrite, Dependency])[] | undefined = undefined;
   waiting = 0;
   scheduled = false;
   done = false;
 
-  constructor(kind: Step['kind'], state: State) {
+  constructor(kind: RowWrite['kind'], state: InstanceState) {
     this.kind = kind;
     this.state = state;
   }
 
-  need(need: Need): void {
-    this.needs ??= [];
-    this.needs.push(need);
+  dependOn(dependency: Dependency): void {
+    this.dependencies ??= [];
+    this.dependencies.push(dependency);
   }
 
   /** What the row holds now. */
@@ -81,7 +81,7 @@ export class Step {
     return !done && before?.has(name) ? before.get(name) : planned(this.state, name);
   }
 
-  /** What this step stores. */
+  /** What this write stores. */
   written(name: string): unknown {
     return this.blanks.length > 0 && this.blanks.includes(name) ? null : planned(this.state, name);
   }
@@ -98,7 +98,7 @@ export class Step {
     return tokenOf(this.state.mapper, names, this.before ? this.heldValues(names) : this.state.values);
   }
 
-  addParent(link: Link, parent: State): void {
+  addParent(link: Link, parent: InstanceState): void {
     let last = this.parents;
     while (last?.next) last = last.next;
     if (last) last.next = new Inheritance(link, parent);
@@ -111,7 +111,7 @@ export class Step {
     return false;
   }
 
-  parentAlong(link: Link): State | undefined {
+  parentAlong(link: Link): InstanceState | undefined {
     for (let each = this.parents; each; each = each.next) if (each.link === link) return each.parent;
     return undefined;
   }
@@ -131,11 +131,11 @@ export class Step {
 }
 
 /** An attribute's value when the flush was planned. A later assignment keeps that one as the stored value. */
-export const planned = ({ original, values }: State, name: string): unknown =>
+export const planned = ({ original, values }: InstanceState, name: string): unknown =>
   original?.has(name) ? original.get(name) : values[name];
 
 /** Sets a value that the flush or the database made. */
-export function setPlanned(state: State, attribute: Attribute, value: unknown): void {
+export function setPlanned(state: InstanceState, attribute: Attribute, value: unknown): void {
   if (state.original?.has(attribute.name)) {
     state.original.set(attribute.name, value);
     return;

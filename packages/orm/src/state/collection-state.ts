@@ -2,25 +2,25 @@ import { DetachedError } from '@athanor/core';
 import { NONE } from '@athanor/core/internal';
 import type { Relationship } from '../mapping/relationship.js';
 import { copyOf, type Editable, EntityArray, removeAt } from './collection.js';
-import { describeEntity, isNew, type State, stateOf, unitOf } from './state.js';
+import { describeEntity, type InstanceState, isNew, stateOf, unitOf } from './instance-state.js';
 
 /** The changes that users make to a collection. They reach other entities, so they are defined above this layer. */
 export interface Editor {
-  add(members: Members, given: readonly unknown[]): void;
-  remove(members: Members, given: readonly unknown[]): void;
-  replace(members: Members, given: unknown): void;
+  add(members: CollectionState, given: readonly unknown[]): void;
+  remove(members: CollectionState, given: readonly unknown[]): void;
+  replace(members: CollectionState, given: unknown): void;
 }
 
 /** Up to this length a list is searched, and past it indexed. */
 const SHORT = 16;
 
 /** For members that no foreign key of their own ties to an owner, the collections that they are in. */
-const holders = new WeakMap<State, Set<Members>>();
+const holders = new WeakMap<InstanceState, Set<CollectionState>>();
 
-export const holdersOf = (state: State): Iterable<Members> => holders.get(state) ?? NONE;
+export const holdersOf = (state: InstanceState): Iterable<CollectionState> => holders.get(state) ?? NONE;
 
 let isInBulk = false;
-let gaps: Set<Members> | undefined;
+let gaps: Set<CollectionState> | undefined;
 
 /** Runs work that may take many members out of long lists, and closes the gaps once at its end. */
 export function inBulk<T>(work: () => T): T {
@@ -37,8 +37,8 @@ export function inBulk<T>(work: () => T): T {
 }
 
 /** What one entity has of one relationship. When that is not loaded, the list holds the members known so far. */
-export class Members implements Editable {
-  readonly owner: State;
+export class CollectionState implements Editable {
+  readonly owner: InstanceState;
   readonly relationship: Relationship;
   list: EntityArray = new EntityArray(this);
   loaded: boolean;
@@ -49,16 +49,16 @@ export class Members implements Editable {
   /** The user gave the whole list, rather than single members. */
   stated = false;
   /** Nested data that waits for the rows. Each applies it to the owner, or to the entity that the owner is merged into. */
-  waiting: ((owner: State) => void)[] | undefined = undefined;
+  waiting: ((owner: InstanceState) => void)[] | undefined = undefined;
   /** Members that left while the owner was detached. They join a session with it, or their leaving would be lost. */
-  departed: State[] | undefined = undefined;
-  stamp = 0;
+  departed: InstanceState[] | undefined = undefined;
+  readAt = 0;
   /** The unit's epoch when this was last recorded, or -1 if it changed with no session. */
   epoch = 0;
   readonly #editor: Editor;
   #index: Set<object> | undefined = undefined;
 
-  constructor(owner: State, relationship: Relationship, editor: Editor) {
+  constructor(owner: InstanceState, relationship: Relationship, editor: Editor) {
     this.owner = owner;
     this.relationship = relationship;
     this.loaded = isNew(owner) && !relationship.viewOnly && !relationship.toParent;
@@ -80,7 +80,7 @@ export class Members implements Editable {
       this.loaded &&
       !this.partial &&
       !this.replacing &&
-      (isNew(owner) || this.stamp >= (owner.unit?.membersFrom ?? Number.POSITIVE_INFINITY))
+      (isNew(owner) || this.readAt >= (owner.unit?.collectionsValidFrom ?? Number.POSITIVE_INFINITY))
     );
   }
 
@@ -98,21 +98,21 @@ export class Members implements Editable {
 
   query(): unknown {
     const unit = unitOf(this.owner);
-    if (unit) return unit.host.queryMembers(this.owner, this.relationship);
+    if (unit) return unit.owner.queryCollection(this.owner, this.relationship);
     throw new DetachedError(
       `${this.label} cannot be queried: ${describeEntity(this.owner)} is in no session. Add it to one first.`,
     );
   }
 
-  states(): State[] {
+  states(): InstanceState[] {
     if (gaps?.has(this)) this.compact();
     const { list } = this;
-    const states = new Array<State>(list.length);
+    const states = new Array<InstanceState>(list.length);
     for (let at = 0; at < states.length; at++) states[at] = stateOf(list[at]);
     return states;
   }
 
-  has({ entity }: State): boolean {
+  has({ entity }: InstanceState): boolean {
     const { list } = this;
     if (this.#index === undefined && list.length <= SHORT) {
       for (let at = 0; at < list.length; at++) if (list[at] === entity) return true;
@@ -122,7 +122,7 @@ export class Members implements Editable {
     return this.#index.has(entity);
   }
 
-  put(member: State): void {
+  put(member: InstanceState): void {
     if (this.has(member)) return;
     if (gaps?.has(this)) this.compact();
     this.record();
@@ -131,17 +131,17 @@ export class Members implements Editable {
     this.#hold(member);
   }
 
-  drop(member: State, isRecorded = true): void {
+  drop(member: InstanceState, isRecorded = true): void {
     if (!this.has(member)) return;
     if (isRecorded) this.record();
     if (isRecorded && this.owner.status === 'detached') this.noteDeparture(member);
     this.#index?.delete(member.entity);
-    if (isInBulk && this.#index) gaps = (gaps ?? new Set<Members>()).add(this);
+    if (isInBulk && this.#index) gaps = (gaps ?? new Set<CollectionState>()).add(this);
     else
       removeAt(this.list, this.list.at(-1) === member.entity ? this.list.length - 1 : this.list.indexOf(member.entity));
   }
 
-  noteDeparture(member: State): void {
+  noteDeparture(member: InstanceState): void {
     this.departed ??= [];
     this.departed.push(member);
   }
@@ -155,7 +155,7 @@ export class Members implements Editable {
   }
 
   /** Sets the list, in the same array. */
-  fill(members: readonly State[]): void {
+  fill(members: readonly InstanceState[]): void {
     const { list } = this;
     gaps?.delete(this);
     this.#index = undefined;
@@ -165,7 +165,7 @@ export class Members implements Editable {
   }
 
   /** Forgets what was loaded. An array that the user holds keeps its items. */
-  unload(known: readonly State[] = NONE): void {
+  unload(known: readonly InstanceState[] = NONE): void {
     if (this.loaded) this.list = new EntityArray(this);
     this.loaded = this.partial = false;
     this.fill(known);
@@ -185,13 +185,13 @@ export class Members implements Editable {
     const { unit } = this.owner;
     if (!unit) return;
     if (unit.hasChanges) this.#log(Number.POSITIVE_INFINITY);
-    else if (unit.stamp > unit.freshFrom) this.#log(unit.stamp);
+    else if (unit.clock > unit.startedAt) this.#log(unit.clock);
     this.epoch = 0;
   }
 
   #log(readAt: number): void {
     if (gaps?.has(this)) this.compact();
-    const { list, loaded, partial, stamp } = this;
+    const { list, loaded, partial, readAt: stamp } = this;
     this.owner.unit?.undo.push({
       kind: 'members',
       members: this,
@@ -203,7 +203,7 @@ export class Members implements Editable {
     });
   }
 
-  #hold(member: State): void {
+  #hold(member: InstanceState): void {
     if (this.relationship.link && !this.relationship.toParent) return;
     const known = holders.get(member);
     if (known) known.add(this);
@@ -212,15 +212,15 @@ export class Members implements Editable {
 }
 
 /** The members of a relationship, if anything is known of them. */
-export const peekMembers = (owner: State, relationship: Relationship): Members | undefined =>
-  owner.slots?.[relationship.slot] as Members | undefined;
+export const peekCollection = (owner: InstanceState, relationship: Relationship): CollectionState | undefined =>
+  owner.slots?.[relationship.slot] as CollectionState | undefined;
 
-export function setSlot(state: State, slot: number, value: unknown): void {
+export function setSlot(state: InstanceState, slot: number, value: unknown): void {
   if (value === undefined && state.slots === undefined) return;
   state.slots ??= new Array(state.mapper.root.slots);
   state.slots[slot] = value;
 }
 
 /** Whether an entity has this relationship, which a sibling class or an override may not. */
-export const owns = ({ mapper }: State, relationship: Relationship): boolean =>
+export const owns = ({ mapper }: InstanceState, relationship: Relationship): boolean =>
   mapper === relationship.owner || mapper.members.get(relationship.name) === relationship;

@@ -9,9 +9,9 @@ import {
 } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
-import { tokenOf, type Values } from '../state/state.js';
-import type { Unit } from '../state/unit.js';
-import type { Step } from './step.js';
+import { tokenOf, type Values } from '../state/instance-state.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
+import type { RowWrite } from './row-write.js';
 
 // The order that unique constraints demand: a row takes a value after the row that had it has let go.
 
@@ -115,13 +115,13 @@ function entryOf(
 }
 
 /** What a row holds now, and what it holds once ON UPDATE CASCADE has brought it the new keys of its parents. */
-function heldForms(unit: Unit, step: Step, names: readonly string[]): Values[] {
-  const held = step.heldValues(names);
+function heldForms(unit: UnitOfWork, write: RowWrite, names: readonly string[]): Values[] {
+  const held = write.heldValues(names);
   let carried: Values | undefined;
-  for (const { constraint, byKey, parent: root, childNames, parentNames } of layoutOf(step.state.mapper).links) {
+  for (const { constraint, byKey, parent: root, childNames, parentNames } of layoutOf(write.state.mapper).links) {
     if (constraint?.onUpdate !== 'cascade' || !byKey || !childNames.some((name) => names.includes(name))) continue;
-    const parent = unit.find(root, step.heldToken(childNames));
-    if (!parent || parent.token === tokenOf(parent.mapper, parentNames, parent.values)) continue;
+    const parent = unit.find(root, write.heldToken(childNames));
+    if (!parent || parent.identityKey === tokenOf(parent.mapper, parentNames, parent.values)) continue;
     carried ??= { ...held };
     for (const [at, name] of childNames.entries()) carried[name] = parent.values[parentNames[at]];
   }
@@ -131,36 +131,40 @@ function heldForms(unit: Unit, step: Step, names: readonly string[]): Values[] {
 /** Rows that only might clash are ordered up to this many for one value, which keeps the work linear. */
 const MOST_PRECAUTIONS = 16;
 
-/** Adds the needs among the steps of one root class. */
-export function addUniqueNeeds(unit: Unit, steps: readonly Step[]): void {
+/** Adds the dependencies among the writes of one root class. */
+export function addUniqueDependencies(unit: UnitOfWork, writes: readonly RowWrite[]): void {
   const { catalog } = unit;
-  if (steps.length < 2 || steps.every(({ kind }) => kind === 'insert') || steps.every(({ kind }) => kind === 'delete'))
+  if (
+    writes.length < 2 ||
+    writes.every(({ kind }) => kind === 'insert') ||
+    writes.every(({ kind }) => kind === 'delete')
+  )
     return;
-  const freed = new Map<object, Map<string, { step: Step; exact: unknown }[]>>();
-  for (const step of steps) {
-    const { mapper } = step.state;
-    for (const key of step.kind === 'insert' ? NONE : catalog.derive(uniqueKeysOf, mapper)) {
-      if (step.kind !== 'delete' && !step.sets(key.watched)) continue;
-      for (const held of heldForms(unit, step, key.watched)) {
+  const freed = new Map<object, Map<string, { write: RowWrite; exact: unknown }[]>>();
+  for (const write of writes) {
+    const { mapper } = write.state;
+    for (const key of write.kind === 'insert' ? NONE : catalog.derive(uniqueKeysOf, mapper)) {
+      if (write.kind !== 'delete' && !write.sets(key.watched)) continue;
+      for (const held of heldForms(unit, write, key.watched)) {
         const entry = entryOf(key, mapper, held);
         if (!entry) continue;
         if (!freed.has(key.id)) freed.set(key.id, new Map());
-        pushTo(freed.get(key.id) as Map<string, unknown[]>, entry.rough, { step, exact: entry.exact });
+        pushTo(freed.get(key.id) as Map<string, unknown[]>, entry.rough, { write, exact: entry.exact });
       }
     }
   }
-  for (const step of freed.size > 0 ? steps : NONE) {
-    const { mapper, values } = step.state;
-    for (const key of step.kind === 'delete' ? NONE : catalog.derive(uniqueKeysOf, mapper)) {
+  for (const write of freed.size > 0 ? writes : NONE) {
+    const { mapper, values } = write.state;
+    for (const key of write.kind === 'delete' ? NONE : catalog.derive(uniqueKeysOf, mapper)) {
       const entry =
-        freed.has(key.id) && (step.kind === 'insert' || step.sets(key.watched))
+        freed.has(key.id) && (write.kind === 'insert' || write.sets(key.watched))
           ? entryOf(key, mapper, values)
           : undefined;
       for (const holder of (entry && freed.get(key.id)?.get(entry.rough)?.slice(0, MOST_PRECAUTIONS)) ?? NONE) {
         const isSure = holder.exact !== undefined && holder.exact === entry?.exact;
         const way = key.nullable.length > 0 ? 'sooner' : isSure ? undefined : 'drop';
-        if (holder.step !== step)
-          step.need({ on: holder.step, way, names: key.nullable, reason: key.reason, inline: false });
+        if (holder.write !== write)
+          write.dependOn({ on: holder.write, way, names: key.nullable, reason: key.reason, inline: false });
       }
     }
   }
