@@ -62,7 +62,7 @@ export function scratchDirectory() {
 /** Installs a program from conda-forge outside the project, and gives the folder that holds its `bin`. */
 export async function installProgram(spec: string) {
   const micromamba = findProgram('micromamba');
-  if (!micromamba) throw new Error(`${spec} comes from conda-forge. Install micromamba, which fetches it.`);
+  if (!micromamba) throw new Error(`${spec} comes from conda-forge. Put micromamba, which fetches it, on the PATH.`);
   const prefix = join(scratchDirectory(), 'program');
   await run([
     micromamba,

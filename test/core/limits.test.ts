@@ -5,7 +5,7 @@ import { databases } from '../support/databases.js';
 
 const documents = table('documents', { id: t.integer().primaryKey(), body: t.json() });
 
-const LONGEST_NAME = { sqlite: 1024, postgres: 63, mysql: 64, mysql8: 64 };
+const LONGEST_NAME = { sqlite: 1024, postgres: 63, mysql: 64 };
 
 function nested(levels, wrap, innermost) {
   let value = innermost;

@@ -23,7 +23,7 @@ test('the example of npm start shows its SQL and its results', async () => {
   expectTour(stdout);
 });
 
-test.each(databases.filter((name) => name !== 'mysql8'))('it leaves a %s database as it was', async (name) => {
+test.each(databases)('it leaves a %s database as it was', async (name) => {
   class User extends model('users', { id: t.integer().primaryKey(), name: t.string(20) }) {}
   const database = await createTestDatabase(name);
   onTestFinished(() => database.drop());

@@ -9,8 +9,7 @@ import {
 } from '../support/databases.js';
 import { startProxy } from '../support/proxy.js';
 
-/** `mysql8` changes only the SQL that the dialect writes, so the drivers are tested without it. */
-export const drivers = databases.filter((name) => name !== 'mysql8');
+export const drivers = databases;
 export const servers = drivers.filter((name) => name !== 'sqlite');
 
 /** A statement whose `?` placeholders are those of the driver's database. */

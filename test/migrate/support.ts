@@ -7,7 +7,7 @@ import { expect, onTestFinished } from 'vitest';
 import { createTestDatabase, type DatabaseName, databases, temporaryDirectory } from '../support/databases.js';
 
 /** MariaDB held to MySQL 8's features gets the same DDL as MariaDB, so it would add nothing here. */
-export const systems = databases.filter((name) => name !== 'mysql8');
+export const systems = databases;
 
 /** An empty database with an empty directory of migrations. Both go when the test ends. */
 export async function openProject(name: DatabaseName) {

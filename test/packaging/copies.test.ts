@@ -6,7 +6,7 @@ import { createTestDatabase, databases } from '../support/databases.js';
 
 class Tag extends model('tags', { id: t.integer().primaryKey(), name: t.string(20).unique() }) {}
 
-describe.each(databases.filter((name) => name !== 'mysql8'))('a %s URL under a loader', (name) => {
+describe.each(databases)('a %s URL under a loader', (name) => {
   async function open() {
     const database = await createTestDatabase(name);
     onTestFinished(() => database.drop());

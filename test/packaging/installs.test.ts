@@ -92,7 +92,7 @@ function testInstall(app: () => string) {
     expect(await node(app(), file)).toBe(OUTPUT);
   });
 
-  test.each(databases.filter((name) => name !== 'mysql8'))('finds the driver for a %s URL', async (name) => {
+  test.each(databases)('finds the driver for a %s URL', async (name) => {
     const database = await createTestDatabase(name);
     onTestFinished(() => database.drop());
     expect(await node(app(), 'first-program.mjs', database.url)).toBe(OUTPUT);

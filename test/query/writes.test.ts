@@ -134,7 +134,7 @@ describe.each(databases)('writes on %s', (name) => {
     await db.run(update(items).set({ stock: 50, spare: i.stock }).where({ code: 'b' }));
     expect(await db.values(select(i.spare).where({ code: 'b' }))).toEqual([2]);
     const swap = db.run(update(items).set({ stock: i.spare, spare: i.stock }).where({ code: 'b' }));
-    if (name === 'mysql8' || (name === 'mysql' && !isMariadb)) return expect(swap).rejects.toThrow(UnsupportedError);
+    if (name === 'mysql' && !isMariadb) return expect(swap).rejects.toThrow(UnsupportedError);
     await swap;
     expect(await db.values(select({ a: i.stock, b: i.spare }).where({ code: 'b' }))).toEqual([[2, 50]]);
   });

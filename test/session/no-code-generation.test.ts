@@ -7,7 +7,7 @@ import { ROOT } from '../support/processes.js';
 
 const PROGRAM = fileURLToPath(new URL('./round-trip.ts', import.meta.url));
 
-describe.each(databases.filter((name) => name !== 'mysql8'))('without code generation on %s', (name) => {
+describe.each(databases)('without code generation on %s', (name) => {
   test('entities are stored, loaded in every way, and changed', async () => {
     const database = await createTestDatabase(name);
     onTestFinished(() => database.drop());

@@ -6,8 +6,8 @@ import { type PostgresOptions, postgres } from '@athanor/postgres';
 import { type SqliteOptions, sqlite } from '@athanor/sqlite';
 import { asAdmin, dropDatabase, type Server, urlOf } from './admin.js';
 
-/** `'mysql8'` is MariaDB held to the features of MySQL 8. */
-export type DatabaseName = 'sqlite' | 'postgres' | 'mysql' | 'mysql8';
+/** `'mysql'` is whichever of MariaDB and MySQL answers at MYSQL_URL. */
+export type DatabaseName = 'sqlite' | 'postgres' | 'mysql';
 
 /** The options of all drivers. Each is given those that apply to it, so one test can serve every database. */
 export type DriverOptions = SqliteOptions & PostgresOptions & MysqlOptions;
@@ -70,7 +70,7 @@ export function makeDriver(name: DatabaseName, url: string, options: DriverOptio
   const { lockTimeoutMs, readonly, flavor, prepare, ...server } = options;
   if (name === 'sqlite') return sqlite(url, { lockTimeoutMs, readonly, prepare });
   if (name === 'postgres') return postgres(url, { ...server, prepare });
-  return mysql(url, { ...server, prepare, flavor: name === 'mysql8' ? 'mysql' : flavor });
+  return mysql(url, { ...server, prepare, flavor });
 }
 
 function testDatabase(name: DatabaseName, url: string, giveUp: () => void): TestDatabase {

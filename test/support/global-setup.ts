@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { asAdmin, dropDatabase, type Server } from './admin.js';
 
-const ALL = ['sqlite', 'postgres', 'mysql', 'mysql8'];
+const ALL = ['sqlite', 'postgres', 'mysql'];
 
 const LIST_DATABASES = { postgres: 'SELECT datname FROM pg_database', mysql: 'SHOW DATABASES' };
 
@@ -18,16 +18,12 @@ export default async function setup() {
   const servers: Server[] = [];
   let isMariadb = true;
   for (const server of ['postgres', 'mysql'] as const) {
-    const names = wanted.filter((name) => name.startsWith(server));
-    if (names.length === 0) continue;
+    if (!wanted.includes(server)) continue;
     try {
       const [[version]] = await asAdmin(server, (query) => query('SELECT version()'));
       const shown = /\d[\d.]*(-MariaDB)?/.exec(String(version))?.[0];
-      if (names.includes(server)) tested.set(server, `${server} (${shown})`);
+      tested.set(server, `${server} (${shown})`);
       if (server === 'mysql') isMariadb = String(version).includes('MariaDB');
-      if (names.includes('mysql8') && isMariadb) {
-        tested.set('mysql8', "mysql8 (MariaDB held to MySQL 8's features)");
-      }
       servers.push(server);
     } catch (error) {
       const problem = `${server} does not answer at ${server.toUpperCase()}_URL (${error.message || error.code})`;

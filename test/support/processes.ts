@@ -1,4 +1,5 @@
 import { type ChildProcess, execFile, execFileSync, type SpawnOptions, spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { chownSync, closeSync, existsSync, mkdtempSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
@@ -46,12 +47,24 @@ export async function runTool(program: string, args: string[], cwd: string) {
   await promisify(execFile)(program, args, { ...unprivileged, cwd });
 }
 
+const [FIRST_PORT, LAST_PORT = FIRST_PORT] = (process.env.ATHANOR_TEST_PORTS ?? '0').split('-').map(Number);
+let portsTried = randomInt(10_000);
+
+/** A free loopback port: any, or one of the range in ATHANOR_TEST_PORTS, such as `15000-15099`. */
 export async function sparePort() {
-  const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address() as AddressInfo;
-  await new Promise((resolve) => server.close(resolve));
-  return port;
+  const size = LAST_PORT - FIRST_PORT + 1;
+  for (let left = size; ; left--) {
+    const server = createServer();
+    try {
+      await once(server.listen(FIRST_PORT + (portsTried++ % size), '127.0.0.1'), 'listening');
+    } catch (error) {
+      if (error.code === 'EADDRINUSE' && left > 1) continue;
+      throw error;
+    }
+    const { port } = server.address() as AddressInfo;
+    await new Promise((resolve) => server.close(resolve));
+    return port;
+  }
 }
 
 const running = new Map<ChildProcess, NodeJS.Signals>();

@@ -149,7 +149,8 @@ export function startMysql(programs: string, { settings = {} }: { settings?: Rec
     await runTool(mysqld, [...common, '--initialize-insecure', nameCase(settings)], directory);
     const own = [`--port=${port}`, '--bind-address=127.0.0.1', `--socket=${join(directory, 'socket')}`, '--mysqlx=OFF'];
     const given = Object.entries(settings).map(([k, v]) => `--${k}=${v}`);
-    return [mysqld, ...common, ...own, '--innodb-flush-log-at-trx-commit=2', '--sync-binlog=0', ...given];
+    const quick = ['--innodb-flush-log-at-trx-commit=2', '--innodb-doublewrite=OFF', '--sync-binlog=0'];
+    return [mysqld, ...common, ...own, ...quick, '--performance-schema-instrument=%=OFF', ...given];
   });
 }
 
