@@ -2,6 +2,8 @@
 export const limits = Object.freeze({
   /** Levels of nested data in a constructor, `set`, `save` or `include`. */
   nesting: 64,
+  /** Entities in the nested data of one constructor call, `set` or `save`. */
+  nestedEntities: 100_000,
   /** Levels of arrays and objects in one JSON value. */
   jsonDepth: 100,
   /** Levels of one SQL expression. A flat `and` or `or` is one level, however long. */

@@ -54,6 +54,10 @@ export function logical(operator: 'and' | 'or', conditions: readonly Expr[]): Ex
   return { kind: 'logical', type: types.boolean, operator, terms };
 }
 
+/** The terms of an AND, or any other condition as a list of one. */
+export const conjuncts = (condition: Expr | undefined): readonly Expr[] =>
+  condition?.kind === 'logical' && condition.operator === 'and' ? condition.terms : condition ? [condition] : [];
+
 export const test = (kind: 'not' | 'isNull' | 'isNotNull', operand: Expr): Expr => ({
   kind,
   type: types.boolean,

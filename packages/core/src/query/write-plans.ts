@@ -54,6 +54,11 @@ export interface WriteState {
   readonly conflict: Conflict | undefined;
   readonly values: Values;
   readonly where: readonly Expr[];
+  /**
+   * Set when `where` finds the rows in a subquery, which a database does not evaluate again after it has waited for
+   * another transaction. The rows are then locked first, and written only if they still meet these conditions.
+   */
+  readonly recheck?: readonly Expr[] | undefined;
   readonly allRows: boolean;
   readonly lifted: Lifted | undefined;
   readonly returning: Field | undefined;

@@ -4,6 +4,7 @@ import {
   call,
   columnsIn,
   type Expr,
+  hasNode,
   inQuery,
   type JoinNode,
   logical,
@@ -60,6 +61,15 @@ export const ordersByOthers = ({ orderBy = NONE, joins = NONE }: QueryState, vie
   columnsIn(orderBy).some((column) => !view.holds(column) && column.source !== view.source) ||
   columnsIn(orderBy, true).some((column) => joins.some(({ source }) => source.range === column.source.range));
 
+/** The conditions of a query that mean the same without its other sources. */
+export function ownConditions({ joins, where = NONE }: QueryState, view: View): Expr[] {
+  return where.filter((term) =>
+    joins
+      ? columnsIn(term, true).every((column) => view.holds(column)) && !hasNode(term, ({ kind }) => kind === 'raw')
+      : columnsIn(term).every((column) => view.holds(column)),
+  );
+}
+
 export function clausesOf({
   from,
   joins,
@@ -79,12 +89,14 @@ export function clausesOf({
 export function eachOnce(state: QueryState, view: View, environment: SessionEnvironment): Clauses {
   const { from, joins, where, orderBy = NONE, limit, offset, lock, lifted } = state;
   const key = identityOf(view, environment);
+  // After waiting for a lock, a database checks only the outer query's conditions again.
+  const rechecked = lock ? ownConditions(state, view) : NONE;
   const outer = { kind: 'select', from, limit, offset, lock, lifted } as const;
   if (!ordersByOthers(state, view))
     return {
       ...outer,
       orderBy,
-      where: [inQuery(key, { kind: 'select', outputs: outputList(key), from, joins, where })],
+      where: [...rechecked, inQuery(key, { kind: 'select', outputs: outputList(key), from, joins, where })],
     };
   const place: Expr = { ...call('row_number', types.count, []), over: { partitionBy: NONE, orderBy } };
   const rows = subquerySource('ranked', {
@@ -106,6 +118,7 @@ export function eachOnce(state: QueryState, view: View, environment: SessionEnvi
   return {
     ...outer,
     joins: [{ join: 'inner', source, on: logical('and', equalities(key, columns)) }],
+    where: rechecked,
     orderBy: [ascending(columns.at(-1) as Expr)],
   };
 }

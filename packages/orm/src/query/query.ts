@@ -53,9 +53,9 @@ import { runWrite } from '../statements/run-write.js';
 import { combineEntities } from './combine.js';
 import { eachOnce, repeatsEntities } from './distinct-entities.js';
 import { namedAsColumns } from './from-sql.js';
-import { reachOf } from './reach.js';
 import { Runnable } from './runnable.js';
 import { type QueryOptions, type QueryState, type Runner, resolved } from './state.js';
+import { writeConditions } from './write-conditions.js';
 
 /** What `asDicts()` gives for an entity `E` with these included paths. */
 export type DictOf<E, Paths = true, F = FieldsOf<E>> = Paths extends true
@@ -233,7 +233,7 @@ export class Query<E = object, Paths = true, AsDicts = false> extends Runnable<
       const write = {
         ...newWriteState(kind, view.mapper.model),
         values,
-        where: yield* reachOf(executor, state, view),
+        ...(yield* writeConditions(executor, state, view)),
         allRows: true,
         lifted: state.lifted,
       };

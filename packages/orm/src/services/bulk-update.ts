@@ -9,6 +9,7 @@ import {
   pushTo,
   setOwn,
   tokenText,
+  uniqueKeys,
   valueToken,
   type Writable,
 } from '@athanor/core/internal';
@@ -96,10 +97,19 @@ class Updates {
   }
 
   /** Sends the UPDATEs, and gives the number of rows that they matched. */
-  async send({ session }: ServiceContext): Promise<number> {
+  async send({ session, unit }: ServiceContext): Promise<number> {
     const mapper = this.#mapper;
+    const findsOneRow =
+      branchesOf(unit.catalog.familyOf(mapper)).length === 1 &&
+      mapper.parts.some(({ table }) =>
+        uniqueKeys(table).some((key) => key.every((column) => this.#keys.some(({ name }) => name === column.key))),
+      );
+    // A stale row shows as a count that is too low, which a key that finds two rows would make up for.
+    const groups = [...this.#groups.values()].flatMap((group) =>
+      findsOneRow || group[0].identity.length === this.#keys.length ? [group] : chunks(group, 1),
+    );
     let count = 0;
-    for (const group of this.#groups.values()) {
+    for (const group of groups) {
       const [{ values, identity }] = group;
       const version = identity.length > this.#keys.length ? mapper.version?.attribute : undefined;
       const where = hasIdentity(

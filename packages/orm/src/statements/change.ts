@@ -8,8 +8,10 @@ import {
   checkWritable,
   columnsIn,
   comparison,
+  conjuncts,
   type DeleteNode,
   type Expr,
+  hasNode,
   inQuery,
   type Lifted,
   NODE,
@@ -34,6 +36,8 @@ export interface Change {
   readonly mapper: Mapper;
   readonly source: Source;
   readonly where: readonly Expr[];
+  /** What a row must still meet once it is locked, if `where` cannot be trusted to say so. See `WriteState`. */
+  readonly recheck: readonly Expr[] | undefined;
   readonly lifted: Lifted | undefined;
   readonly assignments: readonly Assignment[] | undefined;
 }
@@ -80,16 +84,21 @@ export function planChanges(
             model.view.holds(column) ? view.named([(column.definition as ColumnDefinition).key])[0] : undefined,
           );
     const where = [...moved(state.where), ...only];
+    const recheck = state.recheck && [...state.recheck, ...only];
     // The conditions were written for the model, and may name any of its subclasses.
     const sourceOf = (lifts: Lifted): Source => ({ ...ownRowsSource(view, lifts), owner: branch.view.source.owner });
     if (kind === 'delete' && (hard || !softDelete))
-      return { mapper, source: sourceOf([WITH_DELETED]), where, lifted, assignments: undefined };
+      return { mapper, source: sourceOf([WITH_DELETED]), where, recheck, lifted, assignments: undefined };
     const values =
       softDelete && kind === 'delete'
         ? { [softDelete.name]: softDelete.type.kind === 'boolean' || new Date() }
         : columnValues(mapper, state.values);
     const expected = version && values[version.attribute.name];
-    if (version && expected !== undefined) where.push(comparison('=', view.column(version.attribute.column), expected));
+    if (version && expected !== undefined) {
+      const isCurrent = comparison('=', view.column(version.attribute.column), expected);
+      where.push(isCurrent);
+      recheck?.push(isCurrent);
+    }
     const given = assignmentsOf(writableOfModel(mapper), values, environment.context ?? {}).map(
       ({ column, value }) => ({
         column,
@@ -100,6 +109,7 @@ export function planChanges(
       mapper,
       source: sourceOf(NONE),
       where,
+      recheck,
       lifted,
       assignments: finishAssignments(mapper, given, environment, lifted),
     };
@@ -115,6 +125,30 @@ export const matchedRows = ({ mapper, source, where, lifted }: Change, more: rea
   lifted,
   feedsWrite: true,
 });
+
+/** The conditions of a change together with those of its class, its filters and soft deletion. */
+export function allConditions({ source, where, lifted }: Change, environment: SessionEnvironment): Expr[] {
+  return [...where, source.expand(environment, lifted ?? NONE).where].flatMap(conjuncts);
+}
+
+/** Whether a condition reads nothing but the row of this table. */
+const readsOnly = (term: Expr, { range }: Table): boolean =>
+  !hasNode(
+    term,
+    (node) => node.kind === 'select' || node.kind === 'raw' || (node.kind === 'column' && node.range !== range),
+  );
+
+/**
+ * Whether the database itself checks every condition of `changeNode` again when a row was changed by a transaction
+ * that it had to wait for. It does so only for the written row, and not for what a subquery read.
+ */
+export function isSelfChecking(change: Change, environment: SessionEnvironment): boolean {
+  const { source, lifted, recheck, assignments } = change;
+  if (recheck) return false;
+  if (source.expand(environment, lifted ?? NONE).parts.length === 1) return true;
+  const table = assignments?.[0].column.table as Table | undefined;
+  return !!table && allConditions(change, environment).every((term) => readsOnly(term, table));
+}
 
 /** The one statement that makes a change, if one can. */
 export function changeNode(
@@ -135,11 +169,15 @@ export function changeNode(
     columnsIn(tree, true).some((column) => column.range !== table.range && mapper.view.holds(column));
   if (assignments.some(({ column, value }) => column.table !== table || readsOthers(value)) || readsOthers(returning))
     return undefined;
+  const conditions = allConditions(change, environment);
+  const own = conditions.filter((term) => readsOnly(term, table));
+  // Every row of a class's last table is of that class, so only other tables' conditions need the subquery.
+  const isEnough = own.length === conditions.length && table === mapper.table;
   const key = mapper.keyNames.map((name) => table.c[name][NODE]);
   return {
     kind: 'update',
     target: table[SOURCE],
-    where: [inQuery(key, matchedRows(change))],
+    where: isEnough ? own : [...own, inQuery(key, matchedRows(change))],
     lifted,
     returning,
     assignments,

@@ -1,15 +1,21 @@
-import { type Result, UnsupportedError } from '@athanor/core';
+import { type Result, type Table, UnsupportedError } from '@athanor/core';
 import {
   atomically,
   type Channel,
   chunks,
+  columnsIn,
+  type DeleteNode,
   type Expr,
+  hasNode,
+  NODE,
   NONE,
   outputList,
   type Projection,
   runWrites,
+  type SelectNode,
   SOURCE,
   type Task,
+  type UpdateNode,
   type Values,
   type WriteState,
 } from '@athanor/core/internal';
@@ -26,7 +32,7 @@ import type { Mapper } from '../mapping/mapper.js';
 import { inBulk, peekCollection } from '../state/collection-state.js';
 import { type InstanceState, tokenOf } from '../state/instance-state.js';
 import { markDeleted, takeStored } from '../state/stored.js';
-import { type Change, changeNode, matchedRows, planChanges } from './change.js';
+import { allConditions, type Change, changeNode, isSelfChecking, matchedRows, planChanges } from './change.js';
 import { OUTER_DEPTH } from './run-insert.js';
 
 /** A row that a change reaches: its key, and the new values that were asked for. */
@@ -35,12 +41,23 @@ interface Match {
   readonly values: Values;
 }
 
+type Assignments = NonNullable<Change['assignments']>;
+
+/** Keys in one UPDATE or DELETE of chosen rows, which stays within the size of a request on every server. */
+const KEYS_PER_WRITE = 100_000;
+
+const WAIT = { wait: 'wait' } as const;
+
+const hasSubquery = (tree: unknown): boolean => hasNode(tree, ({ kind }) => kind === 'select');
+
 /** Runs one change, and brings the loaded entities into step with it. */
 class ChangeRun {
   readonly #executor: QueryExecutor;
   readonly #change: Change;
   readonly #channel: Channel;
   readonly #mapper: Mapper;
+  /** The rows that `choose` has locked, which are then written by key. */
+  #chosen: readonly Match[] | undefined;
 
   constructor(executor: QueryExecutor, change: Change) {
     this.#executor = executor;
@@ -49,34 +66,46 @@ class ChangeRun {
     this.#channel = channelFor(executor, change.mapper);
   }
 
+  /**
+   * Finds and locks the rows ahead of the write, unless one statement can both find and write them safely.
+   * `hasSiblings` says that other changes run first, whose writes must not alter what a subquery of this one finds.
+   */
+  *choose(returning: Projection | undefined, hasSiblings: boolean): Task {
+    const { environment } = this.#executor.unit;
+    const [change, { gateway }] = [this.#change, this.#channel];
+    const node = changeNode(change, environment, returning?.outputs);
+    if (!node && returning)
+      throw new UnsupportedError(
+        `${this.#mapper.name} spans several tables, so this statement cannot return rows. Select them in the same transaction.`,
+      );
+    const mayRace = gateway.dialect.capabilities.rowLocks && !isSelfChecking(change, environment);
+    if (node && !mayRace && !(hasSiblings && hasSubquery(change.where))) return;
+    if (node) gateway.bind(node, environment);
+    this.#chosen = yield* this.#match(node ? this.#newKey : (change.assignments ?? NONE));
+  }
+
+  get #newKey(): Assignments {
+    return this.#change.assignments?.filter(({ column }) => column.primaryKey) ?? NONE;
+  }
+
   /** Writes the rows. It gives their keys too, if any entity of their class is loaded. */
   *write(returning: Projection | undefined): Task<[Result<unknown>, readonly Match[]]> {
     const { unit } = this.#executor;
-    const [change, channel, { root, view, name }] = [this.#change, this.#channel, this.#mapper];
-    const { assignments } = change;
-    const node = changeNode(change, unit.environment, returning?.outputs);
-    if (!node && returning)
-      throw new UnsupportedError(
-        `${name} spans several tables, so this statement cannot return rows. Select them in the same transaction.`,
-      );
-    if (!node) {
-      const matches = yield* this.#match(assignments ?? NONE);
-      yield* atomically(channel, OUTER_DEPTH + 1, () =>
-        assignments ? this.#updateByKey(matches) : this.#deleteByKey(matches),
-      );
-      return [{ rows: [], rowCount: matches.length }, matches];
-    }
+    const [change, channel, { root, view }] = [this.#change, this.#channel, this.#mapper];
+    if (this.#chosen) return [yield* this.#writeChosen(this.#chosen, returning), this.#chosen];
+    const node = changeNode(change, unit.environment, returning?.outputs) as UpdateNode | DeleteNode;
     const isLoaded = !!unit.maps.get(root)?.size;
-    const newKey = assignments?.filter(({ column }) => column.primaryKey) ?? NONE;
+    const newKey = this.#newKey;
     if (
       isLoaded &&
       !returning &&
       newKey.length === 0 &&
-      node.target === change.source &&
       channel.gateway.dialect.capabilities[`${node.kind}Returning`]
     ) {
+      const table = (change.assignments?.[0].column.table ?? root.table) as Table;
+      const key = node.target === change.source ? view.key : root.keyNames.map((name) => table.c[name][NODE]);
       const { rows, rowCount } = yield* channel.run(
-        channel.gateway.bind({ ...node, returning: outputList(view.key) }, unit.environment),
+        channel.gateway.bind({ ...node, returning: outputList(key) }, unit.environment),
       );
       return [{ rows: [], rowCount }, rows.map((row) => this.#decode(row, NONE))];
     }
@@ -84,6 +113,35 @@ class ChangeRun {
     channel.gateway.bind(node, unit.environment);
     const matches = isLoaded ? yield* this.#match(newKey) : NONE;
     return [yield* runWrites(channel, [node], unit.environment, returning?.read), matches];
+  }
+
+  *#writeChosen(matches: readonly Match[], returning: Projection | undefined): Task<Result<unknown>> {
+    const { environment } = this.#executor.unit;
+    const [change, channel] = [this.#change, this.#channel];
+    const { assignments } = change;
+    if (matches.length === 0) return { rows: [], rowCount: 0 };
+    if (!changeNode(change, environment, returning?.outputs)) {
+      yield* atomically(channel, OUTER_DEPTH + 1, () =>
+        assignments ? this.#updateByKey(matches) : this.#deleteByKey(matches),
+      );
+      return { rows: [], rowCount: matches.length };
+    }
+    // In a second statement, a subquery among the new values would see what the first one wrote.
+    const size = hasSubquery(assignments?.map(({ value }) => value)) ? matches.length : KEYS_PER_WRITE;
+    const nodes = chunks(matches, size).map((chunk) => {
+      const byKey = { ...change, where: [this.#among(this.#mapper.view.key, chunk)] };
+      return changeNode(byKey, environment, returning?.outputs) as UpdateNode | DeleteNode;
+    });
+    return yield* runWrites(channel, nodes, environment, returning?.read);
+  }
+
+  /** True where these columns hold the key of one of the rows. */
+  #among(columns: readonly Expr[], matches: readonly Match[]): Expr {
+    const { keyNames } = this.#mapper;
+    return keyCondition(
+      columns,
+      matches.map(({ key }) => keyNames.map((name) => key[name])),
+    );
   }
 
   *follow(matches: readonly Match[]): Task {
@@ -142,7 +200,7 @@ class ChangeRun {
     if (mayRestore) yield* refillAfterRestore(this.#executor, new Set(this.#mapper.descendants()));
   }
 
-  #decode(row: readonly unknown[], assignments: NonNullable<Change['assignments']>): Match {
+  #decode(row: readonly unknown[], assignments: Assignments): Match {
     const { codec } = this.#channel.gateway.dialect;
     const { key } = this.#mapper;
     const values = (columns: readonly { key: string; type: Expr['type'] }[], from: number): Values =>
@@ -165,22 +223,55 @@ class ChangeRun {
   }
 
   /** Locks the rows, and works out these assignments on them as they are. */
-  *#match(assignments: NonNullable<Change['assignments']>): Task<Match[]> {
+  *#match(assignments: Assignments): Task<Match[]> {
     const mapper = this.#mapper;
     const computed = assignments.filter(({ value }) => value.kind !== 'param' && value.kind !== 'constant');
     const given = assignments.flatMap(({ column: { key, type }, value }) => {
       if (value.kind !== 'param' && value.kind !== 'constant') return [];
       return [[key, type.transform && value.value !== null ? type.transform.fromDatabase(value.value) : value.value]];
     });
-    const node = matchedRows(
-      this.#change,
-      computed.map(({ value }) => value),
-    );
-    const rows = yield* selectRows(this.#executor, this.#channel, { ...node, lock: { wait: 'wait' } });
-    const matches = rows
-      .map((row) => this.#decode(row, computed))
-      .map(({ key, values }) => ({ key, values: { ...Object.fromEntries(given), ...values } }));
-    return [...new Map(matches.map((match) => [tokenOf(mapper, mapper.keyNames, match.key), match])).values()];
+    const values = computed.map(({ value }) => value);
+    const read = (rows: readonly unknown[][]): Match[] => {
+      const matches = rows
+        .map((row) => this.#decode(row, computed))
+        .map(({ key, values }) => ({ key, values: { ...Object.fromEntries(given), ...values } }));
+      return [...new Map(matches.map((match) => [tokenOf(mapper, mapper.keyNames, match.key), match])).values()];
+    };
+    const change = this.#change;
+    const locked = read(yield* this.#select({ ...matchedRows(change, values), lock: WAIT }));
+    const optional = this.#optionalTables(values);
+    if (!this.#channel.gateway.dialect.capabilities.rowLocks || (!change.recheck && optional.length === 0))
+      return locked;
+    // Only a new statement sees what the transaction that held the locks did to the rows that were not locked.
+    const current: unknown[][][] = [];
+    for (const chunk of chunks(locked, KEYS_PER_WRITE)) {
+      for (const table of optional) {
+        const key = mapper.keyNames.map((name) => table.c[name][NODE]);
+        const where = [this.#among(key, chunk)];
+        yield* this.#select({ kind: 'select', outputs: outputList(key), from: [table[SOURCE]], where, lock: WAIT });
+      }
+      const where = [this.#among(mapper.view.key, chunk), ...(change.recheck ?? change.where)];
+      current.push(yield* this.#select(matchedRows({ ...change, where }, values)));
+    }
+    return read(current.flat());
+  }
+
+  #select(node: SelectNode): Task<unknown[][]> {
+    return selectRows(this.#executor, this.#channel, node);
+  }
+
+  /** The subclasses' tables that the conditions or these values read. They are outer-joined, which no lock reaches. */
+  #optionalTables(values: readonly Expr[]): Table[] {
+    const { environment } = this.#executor.unit;
+    const { source, lifted } = this.#change;
+    const read = columnsIn([allConditions(this.#change, environment), values], true);
+    return source
+      .expand(environment, lifted ?? NONE)
+      .parts.flatMap(({ join, range, body }) =>
+        join === 'left' && body.kind === 'table' && read.some((column) => column.range === range)
+          ? (body.table as Table)
+          : [],
+      );
   }
 
   *#updateByKey(matches: readonly Match[]): Task {
@@ -243,6 +334,7 @@ export function* runChange(
   executor.unit.noteStatement();
   function* writeAll(): Task<[Result<unknown>, readonly Match[]][]> {
     const outcomes: [Result<unknown>, readonly Match[]][] = [];
+    for (const run of runs) yield* run.choose(returning, runs.length > 1);
     for (const run of runs) outcomes.push(yield* run.write(returning));
     return outcomes;
   }
