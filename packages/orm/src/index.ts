@@ -1,4 +1,8 @@
 export * from '@athanor/core';
+export { Database, type DatabaseEvents, type DatabaseOptions, type SchemaOptions } from './database/database.js';
+export type { BoundModel, BoundModels, Models } from './database/models.js';
+export type { Services } from './database/service-methods.js';
+export { type RefreshOptions, Session } from './database/session.js';
 export {
   type EntityInfo,
   inspect,
@@ -69,20 +73,15 @@ export { type Changes, type DictOf, Query, type QueryOf } from './query/query.js
 export type { SearchOptions } from './query/runnable.js';
 export { SelectQuery } from './query/session-select.js';
 export { type Dict, type JsonOf, type ToDictOptions, toDict, toJSON } from './serialization/to-dict.js';
-export { type BoundModel, type BoundModels, Database } from './services/database.js';
-export { Session } from './services/session.js';
 export type {
   BulkOptions,
   DestroyOptions,
   DiffCounts,
   ModelServices,
   SaveOptions,
-  Services,
   UpsertOptions,
 } from './services/types.js';
-export type { DatabaseEvents, DatabaseOptions, Models, SchemaOptions } from './session/database.js';
 export type { GetOptions } from './session/get.js';
 export type { SessionOptions, TransactionOptions } from './session/options.js';
-export type { RefreshOptions } from './session/session.js';
 export type { Observer, SessionEvents } from './session/session-factory.js';
 export type { Status } from './state/instance-state.js';

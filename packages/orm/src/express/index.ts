@@ -1,5 +1,5 @@
 import type { Request, RequestHandler } from 'express';
-import { type RequestScopeOptions, type Scoped, scopeOfResponse } from '../services/request-scope.js';
+import { type RequestScopeOptions, type Scoped, scopeOfResponse } from '../database/request-scope.js';
 import { holdResponse } from './hold-response.js';
 import { watchErrors } from './watch-errors.js';
 

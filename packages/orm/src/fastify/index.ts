@@ -1,6 +1,6 @@
 import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify';
-import type { Commit } from '../services/request-commit.js';
-import { type RequestScopeOptions, type Scoped, scopeOfResponse } from '../services/request-scope.js';
+import type { Commit } from '../database/request-commit.js';
+import { type RequestScopeOptions, type Scoped, scopeOfResponse } from '../database/request-scope.js';
 
 /** The options of `requestScope`. */
 export interface FastifyScopeOptions extends RequestScopeOptions<FastifyRequest> {

@@ -1,5 +1,5 @@
 import type { Context, Env, MiddlewareHandler } from 'hono';
-import { type RequestScopeOptions, type Scoped, scopeUntil } from '../services/request-scope.js';
+import { type RequestScopeOptions, type Scoped, scopeUntil } from '../database/request-scope.js';
 
 export type { RequestScopeOptions };
 

@@ -1,6 +1,6 @@
 import { AthanorError, type QueryEvent, type TransactionEvent } from '@athanor/core';
 import { type Attributes, type Span, SpanKind, SpanStatusCode, type TracerProvider, trace } from '@opentelemetry/api';
-import type { Database } from '../services/database.js';
+import type { Database } from '../database/database.js';
 import { sanitize, summaryOf } from './statement-text.js';
 
 /** The options of `instrument`. */

@@ -1,19 +1,19 @@
 import { PendingRollbackError } from '@athanor/core';
 import type { Task } from '@athanor/core/internal';
+import type { Session } from '../database/session.js';
 import type { SessionCore } from '../session/core.js';
 import { CORE } from '../session/options.js';
-import type { BaseSession } from '../session/session.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 
 /** The session that a service works on. */
 export class ServiceContext {
-  readonly session: BaseSession;
+  readonly session: Session;
   readonly core: SessionCore;
   readonly unit: UnitOfWork;
   readonly #isEnclosed: boolean;
 
   /** If `isEnclosed`, the call has a `db.transaction` of its own, which fails with it. */
-  constructor(session: BaseSession, isEnclosed: boolean) {
+  constructor(session: Session, isEnclosed: boolean) {
     this.session = session;
     this.core = session[CORE];
     this.unit = this.core.unit;

@@ -94,7 +94,7 @@ export const adopted = new WeakMap<object, InstanceState>();
 /** The state of an entity, or `undefined` for anything else. */
 export function findState(value: unknown): InstanceState | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
-  void (PROBE in value);
+  if (!(PROBE in value)) return adopted.get(value);
   const { found } = probe;
   probe.found = undefined;
   return found ?? adopted.get(value);

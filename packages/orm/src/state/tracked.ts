@@ -20,7 +20,7 @@ export class TrackedState extends InstanceState implements ProxyHandler<Values> 
   has(target: Values, key: string | symbol): boolean {
     if (key !== PROBE) return key in target;
     probe.found = this;
-    return false;
+    return true;
   }
 
   defineProperty(target: Values, key: string | symbol, descriptor: PropertyDescriptor): boolean {

@@ -33,20 +33,20 @@ import type { Include, KeyOf, Loaded } from '../declarative/types.js';
 import { Catalog } from '../mapping/catalog.js';
 import { findMapper } from '../mapping/mapper.js';
 import type { SessionEnvironment } from '../mapping/restrictions.js';
-import { newQuery, type Query, type QueryOf, viewOfModel } from '../query/query.js';
+import { type Exactly, newQuery, type Query, type QueryOf, viewOfModel } from '../query/query.js';
 import { newSelectQuery, type SelectQuery } from '../query/session-select.js';
-import { SessionCore } from './core.js';
-import { DatabaseRunner } from './database-runner.js';
-import { driverFor } from './drivers.js';
-import { executeStatement } from './execute.js';
-import type { GetOptions } from './get.js';
-import { CORE, checkOptions, checkWork, type SessionOptions, type TransactionOptions } from './options.js';
-import type { BaseSession, ModelAlias } from './session.js';
-import { type Observer, SESSION_EVENTS, type SessionEvents, SessionFactory } from './session-factory.js';
-import { currentFrame, runScope, runTransaction } from './transactions.js';
-
-/** Models and tables, as a list or an object. Those that they relate to are found. */
-export type Models = readonly object[] | Readonly<Record<string, unknown>>;
+import { ServiceContext } from '../services/service-context.js';
+import { SessionCore } from '../session/core.js';
+import { DatabaseRunner } from '../session/database-runner.js';
+import { driverFor } from '../session/drivers.js';
+import { executeStatement } from '../session/execute.js';
+import type { GetOptions } from '../session/get.js';
+import { CORE, checkOptions, checkWork, type SessionOptions, type TransactionOptions } from '../session/options.js';
+import { type Observer, SESSION_EVENTS, type SessionEvents, SessionFactory } from '../session/session-factory.js';
+import { currentFrame, runScope, runTransaction } from '../session/transactions.js';
+import { type BoundModels, bindModels, type Models, tablesOfModels } from './models.js';
+import { RUN_SERVICE, ServiceMethods } from './service-methods.js';
+import { type ModelAlias, type RefreshOptions, Session } from './session.js';
 
 /** The options of a database. */
 export interface DatabaseOptions<M = Models> extends Omit<EngineOptions, 'replicas'> {
@@ -69,8 +69,15 @@ const OPTIONS = ['models', 'echo', 'hideParameters', 'slowQueryMs', 'replicas'];
 
 const NO_OPTIONS = Object.freeze({});
 
-/** A database with its models, which gives sessions of the class `S`. */
-export abstract class BaseDatabase<S extends BaseSession> {
+/**
+ * A database with its models. Inside a scope or transaction it also has the calls of the current session.
+ *
+ * @example
+ * const db = new Database(sqlite('app.db'), { models: [User, Device] });
+ */
+export class Database<const M extends Models = Models> extends ServiceMethods {
+  /** If the option `models` is an object, a query for each of them, with `save` and `destroy`. */
+  readonly models: BoundModels<M>;
   readonly [CORE]: SessionFactory;
   readonly #runner: DatabaseRunner;
   readonly #models: unknown;
@@ -78,7 +85,8 @@ export abstract class BaseDatabase<S extends BaseSession> {
   #listed: Catalog | undefined;
   #closing: Promise<void> | undefined;
 
-  constructor(driver: Driver | string | URL, options: DatabaseOptions<unknown> = {}) {
+  constructor(driver: Driver | string | URL, options: DatabaseOptions<M> = {}) {
+    super();
     const stray = Object.keys(options).find((key) => !OPTIONS.includes(key));
     if (stray)
       throw new MappingError(
@@ -88,9 +96,13 @@ export abstract class BaseDatabase<S extends BaseSession> {
     this[CORE] = new SessionFactory(driverFor(driver), models, { ...rest, replicas: replicas?.map(driverFor) });
     this.#models = Array.isArray(models) ? [...models] : models;
     this.#runner = new DatabaseRunner(this[CORE], this.#open);
+    this.models = bindModels(this, models) as BoundModels<M>;
   }
 
-  protected abstract newSession(core: SessionCore): S;
+  /** Makes the object that users hold for a session. */
+  protected newSession(core: SessionCore): Session {
+    return new Session(core);
+  }
 
   /** The adapter to the primary database. */
   get driver(): Driver {
@@ -114,9 +126,9 @@ export abstract class BaseDatabase<S extends BaseSession> {
   }
 
   /** The session of the scope or transaction that the running code is in. */
-  get current(): S {
+  get current(): Session {
     const frame = currentFrame(this[CORE]);
-    if (frame) return frame.core.session as S;
+    if (frame) return frame.core.session as Session;
     throw new DetachedError(
       'There is no current session. Run this inside db.scope() or db.transaction(), or use a db.session() of your own.',
     );
@@ -128,7 +140,7 @@ export abstract class BaseDatabase<S extends BaseSession> {
   }
 
   /** Adds a listener, and gives the function that removes it. */
-  on<Name extends keyof DatabaseEvents<S>>(event: Name, listener: DatabaseEvents<S>[Name]): () => void {
+  on<Name extends keyof DatabaseEvents<Session>>(event: Name, listener: DatabaseEvents<Session>[Name]): () => void {
     const { listeners, gateway } = this[CORE];
     if (listeners.has(event)) return listeners.add(event, listener as never);
     if (gateway.listeners.has(event)) return gateway.listeners.add(event, listener as never);
@@ -164,13 +176,13 @@ export abstract class BaseDatabase<S extends BaseSession> {
   }
 
   /** Opens a session, which you must close. It takes no connection until it writes or locks. */
-  session(options: SessionOptions = NO_OPTIONS): S {
+  session(options: SessionOptions = NO_OPTIONS): Session {
     checkOptions(options, 'session()');
-    return this.#open(options).session as S;
+    return this.#open(options).session as Session;
   }
 
   /** Runs a function in a transaction: commits and gives its result, or rolls back and rethrows. Inside another, it joins that. */
-  transaction<T>(work: (session: S) => T | PromiseLike<T>, options: TransactionOptions = NO_OPTIONS): Promise<T> {
+  transaction<T>(work: (session: Session) => T | PromiseLike<T>, options: TransactionOptions = NO_OPTIONS): Promise<T> {
     try {
       checkWork(work, 'transaction()');
       checkOptions(options, 'transaction()', 'retries');
@@ -181,14 +193,14 @@ export abstract class BaseDatabase<S extends BaseSession> {
   }
 
   /** Runs a function with a session of its own at `current`, which is closed at the end without a commit. */
-  async scope<T>(work: (session: S) => T | PromiseLike<T>, options: SessionOptions = NO_OPTIONS): Promise<T> {
+  async scope<T>(work: (session: Session) => T | PromiseLike<T>, options: SessionOptions = NO_OPTIONS): Promise<T> {
     checkWork(work, 'scope()');
     checkOptions(options, 'scope()');
     return await runScope(this.#open(options), work);
   }
 
   /** Starts a query of a model's entities, on the current session or else a short one. */
-  query<M extends Model>(model: M): QueryOf<M>;
+  query<T extends Model>(model: T): QueryOf<T>;
   query<E>(model: ModelAlias<E>): Query<E>;
   query(model: unknown): unknown {
     return newQuery(this.#runner, viewOfModel(model, 'query()'));
@@ -205,7 +217,7 @@ export abstract class BaseDatabase<S extends BaseSession> {
     key: NoInfer<KeyOf<E>>,
     options?: GetOptions<NoInfer<E>, Paths>,
   ): Promise<Loaded<E, Paths> | null> {
-    return this.#runner.withSession((core) => (core.session as S).get(model, key, options));
+    return this.#runner.withSession((core) => (core.session as Session).get(model, key, options));
   }
 
   /** The same as `get`, with a `NoResultError` for none. */
@@ -214,7 +226,7 @@ export abstract class BaseDatabase<S extends BaseSession> {
     key: NoInfer<KeyOf<E>>,
     options?: GetOptions<NoInfer<E>, Paths>,
   ): Promise<Loaded<E, Paths>> {
-    return this.#runner.withSession((core) => (core.session as S).getOrThrow(model, key, options));
+    return this.#runner.withSession((core) => (core.session as Session).getOrThrow(model, key, options));
   }
 
   /** Runs a statement. One that writes is committed, unless it is inside a transaction. */
@@ -237,6 +249,105 @@ export abstract class BaseDatabase<S extends BaseSession> {
     )) as Result<ResultOf<X>>;
   }
 
+  /** The entities that the current session's next flush inserts. */
+  get new(): ReadonlySet<object> {
+    return this.current.new;
+  }
+
+  /** The stored entities that the current session's next flush changes. */
+  get dirty(): ReadonlySet<object> {
+    return this.current.dirty;
+  }
+
+  /** The entities that the current session's next flush deletes. */
+  get deleted(): ReadonlySet<object> {
+    return this.current.deleted;
+  }
+
+  /** {@link Session.add} on the current session. */
+  add<E extends object>(entity: E): E {
+    return this.current.add(entity);
+  }
+
+  /** {@link Session.addAll} on the current session. */
+  addAll(entities: Iterable<object>): void {
+    this.current.addAll(entities);
+  }
+
+  /** {@link Session.delete} on the current session. */
+  delete(entity: object, options?: { readonly hard?: boolean | undefined }): void {
+    this.current.delete(entity, options);
+  }
+
+  /** {@link Session.deleteAll} on the current session. */
+  deleteAll(entities: Iterable<object>, options?: { readonly hard?: boolean | undefined }): void {
+    this.current.deleteAll(entities, options);
+  }
+
+  /** {@link Session.restore} on the current session. */
+  restore(entity: object): void {
+    this.current.restore(entity);
+  }
+
+  /** {@link Session.expunge} on the current session. */
+  expunge(entity: object): void {
+    this.current.expunge(entity);
+  }
+
+  /** {@link Session.expungeAll} on the current session. */
+  expungeAll(): void {
+    this.current.expungeAll();
+  }
+
+  /** {@link Session.noAutoflush} on the current session. */
+  noAutoflush<T>(work: () => T): T {
+    return this.current.noAutoflush(work);
+  }
+
+  /** {@link Session.load} on the current session. */
+  load<E extends object, const Paths extends Include<E>>(
+    entities: readonly E[],
+    paths: Exactly<Paths, Include<E>>,
+  ): Promise<Loaded<E, Paths>[]>;
+  load<E extends object, const Paths extends Include<E>>(
+    entity: E,
+    paths: Exactly<Paths, Include<E>>,
+  ): Promise<Loaded<E, Paths>>;
+  load<E extends object>(entities: E, names: string | readonly string[]): Promise<E>;
+  async load(entities: object, paths: unknown): Promise<unknown> {
+    return await this.current.load(entities, paths as string);
+  }
+
+  /** {@link Session.refresh} on the current session. */
+  async refresh<E extends object>(entities: E, options?: readonly string[] | RefreshOptions): Promise<E> {
+    return await this.current.refresh(entities, options);
+  }
+
+  /** {@link Session.merge} on the current session. */
+  async merge<E extends object>(entities: E): Promise<E> {
+    return await this.current.merge(entities);
+  }
+
+  /** {@link Session.flush} on the current session. */
+  async flush(): Promise<void> {
+    await this.current.flush();
+  }
+
+  /** {@link Session.savepoint} on the current session. */
+  async savepoint<T>(work: (session: Session) => T | PromiseLike<T>): Promise<T> {
+    return await this.current.savepoint(work);
+  }
+
+  /** {@link Session.commit} on the current session. */
+  async commit(): Promise<void> {
+    await this.current.commit();
+  }
+
+  /** {@link Session.rollback} on the current session. */
+  async rollback(): Promise<void> {
+    await this.current.rollback();
+  }
+
   /** Rolls back the sessions that are open, and closes the connections. */
   close(): Promise<void> {
     const factory = this[CORE];
@@ -252,6 +363,10 @@ export abstract class BaseDatabase<S extends BaseSession> {
     return this.close();
   }
 
+  protected override async [RUN_SERVICE]<T>(service: (context: ServiceContext) => Promise<T>): Promise<T> {
+    return await this.transaction((session) => service(new ServiceContext(session, true)));
+  }
+
   readonly #open = (options: SessionOptions): SessionCore => {
     const core = new SessionCore(this[CORE], options);
     this.newSession(core);
@@ -263,17 +378,6 @@ export abstract class BaseDatabase<S extends BaseSession> {
   }
 
   #tablesOf({ models }: SchemaOptions): Table[] {
-    if (models === undefined) return this.tables;
-    const own = new Set(
-      Object.values(models).flatMap((model) => findMapper(model)?.parts.map((part) => part.table) ?? model),
-    );
-    const isLink = (table: Table): boolean =>
-      Object.values(models).some((model) =>
-        findMapper(model)?.relationships.some(({ junction }) => junction?.table === table),
-      );
-    return new Catalog(models).tables.filter(
-      (table) =>
-        own.has(table) || (isLink(table) && table.constraints.foreignKeys.every(({ target }) => own.has(target))),
-    );
+    return models === undefined ? this.tables : tablesOfModels(models);
   }
 }

@@ -16,19 +16,27 @@ import type { Catalog } from '../mapping/catalog.js';
 import { mapperOf } from '../mapping/mapper.js';
 import { type Exactly, newQuery, type Query, type QueryOf, viewOfModel } from '../query/query.js';
 import { newSelectQuery, type SelectQuery } from '../query/session-select.js';
+import { ServiceContext } from '../services/service-context.js';
+import { deleteState, dirtyStates, restoreState } from '../session/changes.js';
+import type { SessionCore } from '../session/core.js';
+import { executeStatement } from '../session/execute.js';
+import { type GetOptions, getEntity, lockOf } from '../session/get.js';
+import { mergeStates } from '../session/merge.js';
+import { CORE, checkNames, checkWork } from '../session/options.js';
+import { loadNamed, refreshStates } from '../session/refresh.js';
+import type { SessionEvents } from '../session/session-factory.js';
+import { endTransaction } from '../session/transactions.js';
 import { inBulk } from '../state/collection-state.js';
 import { describeEntity, type InstanceState } from '../state/instance-state.js';
 import { addToUnit, expunge } from '../state/lifecycle.js';
 import { detectAllInPlace } from '../state/rollback.js';
-import { deleteState, dirtyStates, restoreState } from './changes.js';
-import type { SessionCore } from './core.js';
-import { executeStatement } from './execute.js';
-import { type GetOptions, getEntity, lockOf } from './get.js';
-import { mergeStates } from './merge.js';
-import { CORE, checkNames, checkWork } from './options.js';
-import { loadNamed, refreshStates } from './refresh.js';
-import type { SessionEvents } from './session-factory.js';
-import { endTransaction } from './transactions.js';
+import { RUN_SERVICE, ServiceMethods } from './service-methods.js';
+
+declare module '../declarative/model-types.js' {
+  interface SessionTypes {
+    readonly session: Session;
+  }
+}
 
 /** The options of `refresh`. */
 export interface RefreshOptions {
@@ -56,11 +64,15 @@ function statesOfList(entities: Iterable<object>, use: string, catalog?: Catalog
   throw new QueryError(`${use} needs a list of entities, and got ${describeValue(entities)}.`);
 }
 
-/** A unit of work with an identity map. Calls that are made side by side run one after another. */
-export class BaseSession {
+/**
+ * A unit of work with an identity map. Get one from `db.session()`, `db.transaction()` or `db.scope()`. Calls that are
+ * made side by side run one after another.
+ */
+export class Session extends ServiceMethods {
   readonly [CORE]: SessionCore;
 
   constructor(core: SessionCore) {
+    super();
     this[CORE] = core;
     core.session = this;
   }
@@ -271,6 +283,10 @@ export class BaseSession {
   /** Closes the session at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  protected override async [RUN_SERVICE]<T>(service: (context: ServiceContext) => Promise<T>): Promise<T> {
+    return await service(new ServiceContext(this, false));
   }
 
   get #unit(): SessionCore['unit'] {
