@@ -2,7 +2,6 @@ import type { Statement } from '../driver/driver.js';
 import type { AthanorError } from '../errors/index.js';
 import { outputsOf } from '../nodes/build.js';
 import type { Output, StatementNode } from '../nodes/nodes.js';
-import { isHidden } from '../nodes/walk.js';
 import type { DataType, Parameter } from '../types/data-type.js';
 import { NONE } from '../util/values.js';
 import type { Encoder } from './codec.js';
@@ -52,7 +51,7 @@ const REUSABLE_LENGTH = 20_000;
 
 export function toCompiled(
   node: StatementNode,
-  { sql, binders, effect, warnings, translate }: CompilerOutput,
+  { sql, binders, effect, warnings, translate, readsHidden }: CompilerOutput,
 ): Compiled {
   const isRaw = node.kind === 'raw';
   const smallIntegers = !isRaw && hasSmallIntegers(resultsOf(node).map((output) => output.expression));
@@ -74,10 +73,7 @@ export function toCompiled(
     effect,
     noWait: node.kind === 'select' && node.lock?.wait === 'noWait',
     hidden,
-    sensitive:
-      hidden !== undefined ||
-      target.some((column) => column.hidden) ||
-      resultsOf(node).some((output) => isHidden(output.expression)),
+    sensitive: hidden !== undefined || readsHidden || target.some((column) => column.hidden),
     warnings,
     translate,
   };

@@ -25,6 +25,10 @@ export class CompilerBase {
   protected readonly warnings: string[] = [];
   /** Gives the error that a deliberate failure in the statement stands for. */
   protected translate: ((error: AthanorError) => AthanorError) | undefined;
+  /** The values that meet a hidden column, which logs and errors must not show. */
+  protected readonly secrets = new Set<ParamNode | ListNode>();
+  /** The statement names a hidden column, so the database's errors may quote it. */
+  protected readsHidden = false;
   readonly #binders: Binder[] = [];
   readonly #names = new Map<Range, string>();
   readonly #taken = new Set<string>();
@@ -61,8 +65,13 @@ export class CompilerBase {
   }
 
   // A marker stands in for each placeholder until the end, so text can be built in any order and used twice.
-  protected bind(node: ParamNode | ListNode | undefined, encode: Encoder, hidden = node?.hidden ?? false): string {
+  protected bind(
+    node: ParamNode | ListNode | undefined,
+    encode: Encoder,
+    hidden = node?.kind === 'param' && node.hidden,
+  ): string {
     if (this.inline) return this.literal(encode(node?.kind === 'list' ? node.values : node?.value));
+    this.checkGrowth(this.#binders.length, 0);
     return `\0${this.#binders.push({ node, encode, hidden }) - 1}\0`;
   }
 
@@ -85,13 +94,24 @@ export class CompilerBase {
       if (numbered) places.set(marker, pieces[at]);
     }
     const sql = pieces.join('');
-    if (binders.length > this.maxParameters() || sql.length > limits.statementLength) {
-      throw new LimitError(
-        `The statement has ${binders.length} parameters and ${sql.length} characters; the limits are ` +
-          `${this.maxParameters()} and ${limits.statementLength}. Use in() for long lists, or split the work.`,
-      );
-    }
-    return { sql, binders };
+    if (binders.length > this.maxParameters() || sql.length > limits.statementLength) throw this.#tooLarge();
+    const isSecret = ({ node, hidden }: Binder): boolean => !hidden && !!node && this.secrets.has(node);
+    return { sql, binders: binders.map((binder) => (isSecret(binder) ? { ...binder, hidden: true } : binder)) };
+  }
+
+  /**
+   * Gives up on a statement that is far past a limit, before it fills the memory. There is a margin, because markers
+   * are longer than placeholders and some text is compiled twice. `finish` applies the exact limits.
+   */
+  protected checkGrowth(parameters: number, characters: number): void {
+    if (parameters > this.maxParameters() + 100_000 || characters > 3 * limits.statementLength) throw this.#tooLarge();
+  }
+
+  #tooLarge(): LimitError {
+    return new LimitError(
+      `The statement has more than ${this.maxParameters()} parameters or ${limits.statementLength} characters. ` +
+        'Use in() for long lists, or split the work.',
+    );
   }
 
   protected maxParameters(): number {

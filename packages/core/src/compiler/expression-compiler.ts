@@ -21,7 +21,7 @@ import type {
   Source,
   WindowNode,
 } from '../nodes/nodes.js';
-import { checkDepth } from '../nodes/walk.js';
+import { checkDepth, isHidden, visit } from '../nodes/walk.js';
 import { type DataType, decimalType, isNumericEnum, isTextType, types } from '../types/data-type.js';
 import { chunks, unreachable } from '../util/values.js';
 import { CompilerBase } from './compiler-base.js';
@@ -41,6 +41,9 @@ const ATOMS = new Set<Expr['kind']>([
   'excluded',
 ]);
 
+/** Kinds that do not bring a value together with a hidden column: in `a AND b`, a secret of `a` is none of `b`. */
+const KEEPS_APART = new Set<Expr['kind']>(['column', 'param', 'constant', 'logical', 'not', 'exists', 'subquery']);
+
 /** Terms in one run of AND or OR. SQLite counts a run's length against its depth limit, so long ones are nested. */
 const RUN = 32;
 
@@ -50,11 +53,18 @@ export const isLabelEnum = (type: DataType): type is DataType & { kind: 'enum' }
 /** Compiles expressions. Dialects override the small methods for what they spell differently. */
 export abstract class ExpressionCompiler extends CompilerBase {
   #depth = 0;
+  /** The length of the expressions compiled so far. */
+  #characters = 0;
+  /** The present expression is part of one that has a hidden column. */
+  #isSecret = false;
+  readonly #followed = new Set<ColumnNode>();
   readonly #params = new Map<ParamNode, string>();
   readonly #ranks = new Map<ParamNode, string>();
 
   protected abstract subquery(query: QueryNode): string;
   protected abstract column(node: ColumnNode): string;
+  /** The expressions that a column of a subquery or CTE stands for. */
+  protected abstract originsOf(node: ColumnNode): readonly Expr[];
   /** A source as it is named in raw SQL. */
   protected abstract rawSource(source: Source): string;
   protected abstract like(node: LikeNode): string;
@@ -66,14 +76,36 @@ export abstract class ExpressionCompiler extends CompilerBase {
 
   protected expr(node: Expr): string {
     checkDepth(++this.#depth);
+    const [before, wasSecret] = [this.#characters, this.#isSecret];
+    if (!wasSecret && !KEEPS_APART.has(node.kind) && isHidden(node)) {
+      this.#isSecret = true;
+      this.conceal(node);
+    }
     const text = this.#dispatch(node);
+    this.#isSecret = wasSecret;
+    this.#characters = before + text.length;
+    this.checkGrowth(0, this.#characters);
     this.#depth--;
     return text;
+  }
+
+  /** Keeps the values in a tree out of logs, with those that reach it through the column of a subquery or CTE. */
+  protected conceal(tree: unknown): void {
+    visit(tree, (each) => {
+      const node = each as typeof each | ListNode;
+      if (node.kind === 'param' || node.kind === 'list') this.secrets.add(node);
+      if (node.kind === 'column' && !node.definition && !this.#followed.has(node)) {
+        this.#followed.add(node);
+        this.conceal(this.originsOf(node));
+      }
+      return true;
+    });
   }
 
   #dispatch(node: Expr): string {
     switch (node.kind) {
       case 'column':
+        this.readsHidden ||= node.hidden;
         return this.column(node);
       case 'param':
         return this.typedParam(this.param(node), node.type);
@@ -261,6 +293,7 @@ export abstract class ExpressionCompiler extends CompilerBase {
 
   /** One placeholder for each value. */
   protected inList(operands: readonly Expr[], list: ListNode): string {
+    this.checkGrowth(list.values.length * operands.length, 0);
     const encoders = list.types.map((type) => this.dialect.codec.storedEncoder(type));
     const rows = list.values.map((_, at) =>
       this.row(

@@ -1,5 +1,5 @@
 import { QueryError } from '../errors/index.js';
-import { outputsOf } from '../nodes/build.js';
+import { expressionsAt, outputsOf } from '../nodes/build.js';
 import type {
   ColumnNode,
   CompoundNode,
@@ -16,7 +16,7 @@ import type {
   SelectNode,
   Source,
 } from '../nodes/nodes.js';
-import { checkDepth, visit } from '../nodes/walk.js';
+import { checkDepth, isHidden, visit } from '../nodes/walk.js';
 import type { TableInfo } from '../schema/definitions.js';
 import { NONE } from '../util/values.js';
 import { checkCaptures } from './captures.js';
@@ -30,7 +30,8 @@ const JOINS = { inner: 'JOIN', left: 'LEFT JOIN', full: 'FULL JOIN', cross: 'CRO
 const OPERATORS = { union: 'UNION', unionAll: 'UNION ALL', intersect: 'INTERSECT', except: 'EXCEPT' } as const;
 
 interface WithClause {
-  readonly names: Map<CteNode, string>;
+  /** A CTE is defined once for each set of filters that its users lift, so that none sees another's rows. */
+  readonly ctes: { readonly node: CteNode; readonly lifted: string; readonly name: string; isOpen: boolean }[];
   readonly definitions: string[];
   /** The names of the tables that the query reads, which a CTE of the same name would hide. */
   readonly tables: Set<string>;
@@ -67,6 +68,14 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     return range === this.bare ? this.quote(name) : `${this.rangeName(range)}.${this.quote(name)}`;
   }
 
+  protected originsOf({ source, name }: ColumnNode): readonly Expr[] {
+    const [{ body }] = this.expansions.of(source, this.lifted).parts;
+    if (body.kind === 'table' || body.kind === 'raw') return NONE;
+    const queries = body.kind === 'cte' ? [body.first, body.next ?? body.first] : [body];
+    const at = outputsOf(queries[0]).findIndex((output) => output.name === name);
+    return queries.flatMap((query) => expressionsAt(query, at));
+  }
+
   protected rawSource(source: Source): string {
     return this.part(this.expansions.of(source, this.lifted).parts[0]);
   }
@@ -78,13 +87,13 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     const tables = new Set<string>();
     const warned = this.warnings.length;
     for (;;) {
-      const clause: WithClause = { names: new Map(), definitions: [], tables, recursive: false };
+      const clause: WithClause = { ctes: [], definitions: [], tables, recursive: false };
       this.#with = clause;
       const text = this.#query(query);
       this.#with = undefined;
       if (clause.definitions.length === 0) return text;
       // A table that was met after a CTE of its name is known in the second round, and the CTE gives way.
-      if (![...clause.names.values()].some((name) => tables.has(name.toLowerCase())))
+      if (!clause.ctes.some(({ name }) => tables.has(name.toLowerCase())))
         return `WITH ${clause.recursive ? 'RECURSIVE ' : ''}${clause.definitions.join(', ')} ${text}`;
       this.warnings.length = warned;
     }
@@ -321,17 +330,23 @@ export abstract class SelectCompiler extends ExpressionCompiler {
       throw new QueryError(
         `The CTE ${node.name} can only be used inside a query, not in raw SQL or as the target of a write.`,
       );
-    let name = clause.names.get(node);
-    if (name !== undefined) return name;
-    const taken = [...clause.tables, ...clause.names.values()].map((each) => each.toLowerCase());
-    name = this.quote(node.name);
+    const lifted = [...new Set(this.lifted)].sort().join('\0');
+    const earlier = clause.ctes.filter((each) => each.node === node);
+    const known = earlier.find((each) => each.isOpen) ?? earlier.find((each) => each.lifted === lifted);
+    if (known) return known.name;
+    // The cache's key has the filters of the first definition only.
+    if (earlier.length > 0) this.cacheable = false;
+    const taken = [...clause.tables, ...clause.ctes.map((each) => each.name)].map((each) => each.toLowerCase());
+    let name = this.quote(node.name);
     while (taken.includes(name.toLowerCase())) name = this.uniqueName(node.name);
-    clause.names.set(node, name);
+    const entry = { node, lifted, name, isOpen: true };
+    clause.ctes.push(entry);
     clause.recursive ||= node.next !== undefined;
     const terms = node.next ? this.recursiveTerms(node.first, node.next) : [node.first];
     const body = terms.map((term) =>
       terms.length > 1 ? this.seeing(NONE, () => this.#operand(term)) : this.isolated(term),
     );
+    entry.isOpen = false;
     clause.definitions.push(`${name} AS (${body.join(node.all ? ' UNION ALL ' : ' UNION ')})`);
     return name;
   }
@@ -353,7 +368,12 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     };
   }
 
-  protected compound({ operator, queries }: CompoundNode): string {
+  protected compound(node: CompoundNode): string {
+    const { operator, queries } = node;
+    for (const at of outputsOf(node).keys()) {
+      const column = expressionsAt(node, at);
+      if (column.some(isHidden)) this.conceal(column);
+    }
     return queries.map((query) => this.#operand(query)).join(` ${OPERATORS[operator]} `);
   }
 

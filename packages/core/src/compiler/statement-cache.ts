@@ -137,8 +137,8 @@ class ShapeWalk {
     }
     this.values.push(node);
     this.token(node.kind);
-    this.token(node.hidden);
     if (node.kind === 'param') {
+      this.token(node.hidden);
       this.token(node.type.signature);
     } else {
       const shape = this.#listShape(node);

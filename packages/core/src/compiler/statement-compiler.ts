@@ -1,5 +1,5 @@
 import { type AthanorError, QueryError, UniqueViolationError } from '../errors/index.js';
-import { existsNode, ONE, outputList, TRUE } from '../nodes/build.js';
+import { existsNode, expressionsAt, ONE, outputList, TRUE } from '../nodes/build.js';
 import type {
   Assignment,
   ConflictNode,
@@ -14,6 +14,7 @@ import type {
   StatementNode,
   UpdateNode,
 } from '../nodes/nodes.js';
+import { isHidden } from '../nodes/walk.js';
 import type { ColumnDefinition, TableInfo } from '../schema/definitions.js';
 import { NONE } from '../util/values.js';
 import { checkCaptures } from './captures.js';
@@ -31,6 +32,7 @@ export interface CompilerOutput {
   readonly effect: Effect;
   readonly warnings: readonly string[];
   readonly cacheable: boolean;
+  readonly readsHidden: boolean;
   readonly translate: ((error: AthanorError) => AthanorError) | undefined;
 }
 
@@ -38,22 +40,38 @@ const OPENS_AS_QUERY = /^(?:[\s(]|--[^\n]*\n|\/\*[^!]*?\*\/)*(?:select|with|valu
 const MAY_WRITE =
   /\b(?:insert|update|delete|merge|into|share|lock|analyze|nextval|setval|set_config|\w*_lock\w*)\b|\breplace\s+(?!\()|;\s*\S/i;
 
+/** The parts of a statement whose values go into a hidden column. In raw SQL that names one, any value may. */
+function secretsOf(node: StatementNode): unknown {
+  const assigned = (list: readonly Assignment[] = NONE): Expr[] =>
+    list.flatMap(({ column, value }) => (column.hidden ? value : []));
+  if (node.kind === 'raw') return isHidden(node) ? node : undefined;
+  if (node.kind === 'update') return assigned(node.assignments);
+  if (node.kind !== 'insert') return undefined;
+  const { columns, rows, conflict } = node;
+  const inserted = columns.map(({ hidden }, at) =>
+    !hidden ? NONE : 'kind' in rows ? expressionsAt(rows, at) : rows.map((row) => row[at]),
+  );
+  return [inserted, assigned(conflict?.assignments)];
+}
+
 /** Compiles whole statements. One instance compiles one. */
 export abstract class StatementCompiler extends SelectCompiler {
   compile(node: StatementNode): CompilerOutput {
+    this.conceal(secretsOf(node));
     const text = this.#statement(node);
     // Raw SQL counts as a write unless it plainly is not, so that it never runs outside the transaction.
     const reads =
       node.kind === 'raw'
         ? OPENS_AS_QUERY.test(text) && !MAY_WRITE.test(text)
         : node.kind === 'select' || node.kind === 'compound';
-    const { warnings, cacheable, translate } = this;
+    const { warnings, cacheable, translate, readsHidden } = this;
     return {
       ...this.finish(text),
       effect: !reads ? 'write' : this.locks ? 'lock' : 'read',
       warnings,
       cacheable,
       translate,
+      readsHidden,
     };
   }
 

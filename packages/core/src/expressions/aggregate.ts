@@ -1,7 +1,7 @@
 import { QueryError } from '../errors/index.js';
 import { ascending, logical } from '../nodes/build.js';
 import type { CallNode, OrderNode, WindowNode } from '../nodes/nodes.js';
-import { isSameNode } from '../nodes/walk.js';
+import { checkWidth, isSameNode } from '../nodes/walk.js';
 import { isIntegerType } from '../types/data-type.js';
 import { isPlainObject } from '../util/values.js';
 import { type Condition, Expression, Ordering, type Typed } from './expression.js';
@@ -22,6 +22,12 @@ export interface WindowOptions {
 
 export const toList = <T>(value: T | readonly T[] | undefined): readonly T[] =>
   value === undefined ? [] : Array.isArray(value) ? value : [value as T];
+
+/** One key or a list of keys, as a list. */
+export function sortKeysOf<T>(keys: T | readonly T[] | undefined): readonly T[] {
+  checkWidth(toList(keys).length, 'An order or a partition');
+  return toList(keys);
+}
 
 export function orderNode(key: unknown): OrderNode {
   return key instanceof Ordering ? key.node : ascending(requireNode(key, 'orderBy'));
@@ -97,8 +103,8 @@ export class FunctionCall<T = unknown> extends Expression<T, never> {
     const { partitionBy, orderBy, frame } = window as WindowOptions;
     return this.#with({
       over: {
-        partitionBy: toList(partitionBy).map((key) => requireNode(key, 'partitionBy')),
-        orderBy: toList(orderBy).map(orderNode),
+        partitionBy: sortKeysOf(partitionBy).map((key) => requireNode(key, 'partitionBy')),
+        orderBy: sortKeysOf(orderBy).map(orderNode),
         ...(frame === undefined || FRAMELESS.test((this[NODE] as CallNode).name) ? {} : { frame: frameNode(frame) }),
       },
     });

@@ -1,4 +1,5 @@
-import { QueryError } from '../errors/index.js';
+import { LimitError, QueryError } from '../errors/index.js';
+import { limits } from '../limits.js';
 import { logical, test } from '../nodes/build.js';
 import type { Comparison, Expr, OrderNode } from '../nodes/nodes.js';
 import { type DataType, types } from '../types/data-type.js';
@@ -269,6 +270,8 @@ export class Expression<T = unknown, S extends string = string> implements Typed
       throw new QueryError(`A step of path() is a key or an index from 0, and this is ${describeValue(step)}.`);
     }
     const [operand, steps] = node.kind === 'jsonPath' ? [node.operand, [...node.path, ...path]] : [node, path];
+    if (steps.length > limits.jsonDepth)
+      throw new LimitError(`A path has at most ${limits.jsonDepth} steps, since no JSON value is deeper.`);
     return new Expression({ kind: 'jsonPath', type: types.json, operand, path: steps }) as never;
   }
 

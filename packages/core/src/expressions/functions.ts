@@ -1,9 +1,10 @@
 import { QueryError } from '../errors/index.js';
 import { call, constant, existsNode, logical, test } from '../nodes/build.js';
 import type { DatePart, Expr } from '../nodes/nodes.js';
+import { checkSize, checkWidth } from '../nodes/walk.js';
 import { type DataType, decimalType, isIntegerType, isTextType, types } from '../types/data-type.js';
 import { describeValue, showName } from '../util/values.js';
-import { FunctionCall, type SortKey } from './aggregate.js';
+import { FunctionCall, type SortKey, sortKeysOf } from './aggregate.js';
 import { convertPath } from './casts.js';
 import {
   type Common,
@@ -27,6 +28,7 @@ type Widen<T> = T extends string ? string : T extends number ? number : T extend
 type Result<X> = X extends Typed | Subquery ? ValueOf<X> : Widen<X>;
 
 function joined(operator: 'and' | 'or', conditions: Conditions): Expression<boolean, never> {
+  checkSize(conditions.reduce((total: number, each) => total + (Array.isArray(each) ? each.length : 1), 0));
   return new Expression(logical(operator, conditions.flat().map(conditionNode)));
 }
 
@@ -66,6 +68,7 @@ export function tuple<const Items extends readonly unknown[]>(
   ...items: Items
 ): Expression<{ -readonly [K in keyof Items]: Result<Items[K]> }, never> {
   if (items.length === 0) throw new QueryError('tuple() needs at least one item.');
+  checkWidth(items.length, 'tuple()');
   return new Expression({ kind: 'tuple', type: types.unknown, items: items.map((item) => operand(item)) });
 }
 
@@ -79,6 +82,7 @@ export class Case<T, Otherwise = null> extends Expression<Common<T | Otherwise>,
     if (branches.length === 0 || !branches.every((branch) => Array.isArray(branch) && branch.length === 2)) {
       throw new QueryError('caseWhen() needs branches: caseWhen([[condition, value], ...], otherwise).');
     }
+    checkSize(3 * branches.length);
     const { nodes, type } = alternatives([...branches.map(([, value]) => value), otherwise]);
     super({
       kind: 'case',
@@ -233,7 +237,7 @@ export function stringAgg(
     throw new QueryError('The separator of stringAgg() is a string.');
   const text = isTextType(node.type) ? node : (concatenation([of]) as Expr & { args: Expr[] }).args[0];
   const result = new FunctionCall<string | null>(call('stringAgg', types.text, [text, between]));
-  return orderBy ? result.orderBy(...[orderBy].flat()) : result;
+  return orderBy ? result.orderBy(...sortKeysOf(orderBy)) : result;
 }
 
 const ranking = (name: string) => (): FunctionCall<number> =>

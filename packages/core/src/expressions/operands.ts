@@ -122,8 +122,7 @@ export function operand(value: unknown, against?: Expr): Expr {
   const wanted = against?.type ?? types.unknown;
   if (value === null) return constant(null, wanted);
   const type = comparableType(wanted, value);
-  const hidden = against !== undefined && isHidden(against);
-  return param(stored(type, value, against), type, hidden);
+  return param(stored(type, value, against), type);
 }
 
 /** Values bound as one list. Each is an array when there are several operands. None may be `null`. */
@@ -137,7 +136,6 @@ export function listOf(values: readonly unknown[], operands: readonly Expr[]): L
     kind: 'list',
     values: columns.length === 1 ? columns[0].items : values.map((_, row) => columns.map(({ items }) => items[row])),
     types: columns.map(({ type }) => type),
-    hidden: operands.some(isHidden),
   };
 }
 

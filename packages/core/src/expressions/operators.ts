@@ -1,7 +1,8 @@
-import { QueryError } from '../errors/index.js';
+import { LimitError, QueryError } from '../errors/index.js';
+import { limits } from '../limits.js';
 import { call, cast, compare, constant, FALSE, inQuery, logical, outputsOf, param, test } from '../nodes/build.js';
 import type { Arithmetic, Comparison, Expr } from '../nodes/nodes.js';
-import { isHidden } from '../nodes/walk.js';
+import { checkSize } from '../nodes/walk.js';
 import {
   type DataType,
   decimalType,
@@ -94,6 +95,7 @@ function tupleComparison(operator: Comparison, items: readonly Expr[], other: un
   const each = (op: Comparison): Expr[] => items.map((item, index) => comparison(op, item, values[index]));
   if (operator === '=') return logical('and', each('='));
   if (operator === '<>' || operator === 'distinct') return logical('or', each(operator));
+  checkSize(items.length ** 2);
   const equal = each('=');
   const steps = each(operator[0] as Comparison).map((step, index) => logical('and', [...equal.slice(0, index), step]));
   return logical('or', operator.length === 2 ? [...steps, logical('and', equal)] : steps);
@@ -128,6 +130,7 @@ export function membership(subject: Expr, among: unknown): Expr {
     else if (row ? !isListable || row.some(needsOwnTerm) : needsOwnTerm(value) || !(isListable || isScalarPath)) {
       terms.push(comparison('=', subject, value));
     } else values.push(row && row.length === 1 ? row[0] : (row ?? value));
+    checkSize(3 * terms.length);
   }
   if (values.length > 0) {
     const operands = items.length === 1 ? [pathFor(items[0], values[0])] : items;
@@ -154,7 +157,7 @@ function textOperand(value: unknown, subject: Expr, use: string): Expr {
   if (typeof value !== 'string') {
     throw new QueryError(`${use} on ${labelOf(subject)} needs a string, and got ${describeValue(value)}.`);
   }
-  return param((operand(value) as { value: string }).value, types.text, isHidden(subject));
+  return operand(value);
 }
 
 export function like(subject: Expr, pattern: unknown, ignoreCase: boolean): Expr {
@@ -189,9 +192,14 @@ export function likeText(subject: Expr, text: unknown, before: string, after: st
 }
 
 export function concatenation(parts: readonly unknown[]): Expr {
+  let size = 0;
   const args = parts.flatMap((part): readonly Expr[] => {
     const node = convertPath(operand(part), types.text);
-    if (node.kind === 'call' && node.portable && node.name === 'concat') return node.args;
+    if (node.kind === 'call' && node.portable && node.name === 'concat') {
+      size += node.args.length;
+      checkSize(size);
+      return node.args;
+    }
     const isSpelledAlike = isIntegerType(node.type) || ['numeric', 'date', 'time'].includes(node.type.kind);
     return [isSpelledAlike ? cast(node, types.text) : textOf(node, 'concat()')];
   });
@@ -203,6 +211,8 @@ export function fullTextMatch(subject: Expr, text: unknown): Expr {
     throw new QueryError('match() works on a column of a table. Mark that column .fullText().');
   }
   if (typeof text !== 'string') throw new QueryError(`match() needs a string, and got ${describeValue(text)}.`);
+  if (text.length > limits.searchLength)
+    throw new LimitError(`A search takes at most ${limits.searchLength} characters. Search for fewer words.`);
   const words = [...new Set(text.toLowerCase().match(/[\p{L}\p{N}\p{M}]+/gu))];
   if (words.length === 0) return FALSE;
   const attached = text
@@ -293,7 +303,9 @@ export function commonType(nodes: readonly Expr[]): DataType {
   const all = known.map((node) => node.type);
   if (!isNumberType(type)) return family(type) === 'text' ? types.text : type;
   if (all.some((each) => each.kind === 'numeric')) {
-    return decimalType(Math.max(...all.map((each) => (each.kind === 'float' ? FLOAT_PLACES : scaleOf(each)))));
+    return decimalType(
+      all.reduce((most, each) => Math.max(most, each.kind === 'float' ? FLOAT_PLACES : scaleOf(each)), 0),
+    );
   }
   if (all.some((each) => each.kind === 'float')) return types.float;
   return all.some((each) => each.kind === 'bigint' && each.as === 'bigint') ? types.bigint : types.count;

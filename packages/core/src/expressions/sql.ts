@@ -1,4 +1,5 @@
-import { QueryError } from '../errors/index.js';
+import { LimitError, QueryError } from '../errors/index.js';
+import { limits } from '../limits.js';
 import type { RawNode, Source } from '../nodes/nodes.js';
 import { types } from '../types/data-type.js';
 import { describeValue, showName } from '../util/values.js';
@@ -20,6 +21,35 @@ export class Sql<T = unknown> extends Expression<T, never> {
     }
     super({ kind: 'raw', type: types.unknown, pieces });
   }
+}
+
+/** Collects the pieces of SQL, and refuses more than a statement can hold before they fill the memory. */
+class Pieces {
+  readonly #pieces: RawNode['pieces'][number][] = [];
+  #length = 0;
+  #values = 0;
+
+  add(pieces: RawNode['pieces']): void {
+    for (const piece of pieces) {
+      if (piece === '') continue;
+      if (typeof piece === 'string') this.#length += piece.length;
+      else this.#values++;
+      checkSqlSize(this.#values, this.#length);
+      this.#pieces.push(piece);
+    }
+  }
+
+  toSql<T>(): Sql<T> {
+    return new Sql(this.#pieces);
+  }
+}
+
+function checkSqlSize(values: number, length: number): void {
+  if (values <= limits.parameters && length <= limits.statementLength) return;
+  throw new LimitError(
+    `The SQL has more than ${values > limits.parameters ? `${limits.parameters} values` : `${limits.statementLength} characters`}. ` +
+      'Use in() for long lists, or split the work.',
+  );
 }
 
 function piecesOf(value: unknown): RawNode['pieces'] {
@@ -44,12 +74,12 @@ export function sql<T = unknown>(strings: TemplateStringsArray, ...values: unkno
       'sql is a tag: write sql`select 1`. To use text that you built and trust, call sql.raw(text).',
     );
   }
-  return new Sql(
-    strings.flatMap((text, index) => [
-      text ?? strings.raw[index],
-      ...(index < values.length ? piecesOf(values[index]) : []),
-    ]),
-  );
+  const pieces = new Pieces();
+  for (let index = 0; index < strings.length; index++) {
+    pieces.add([strings[index] ?? strings.raw[index]]);
+    if (index < values.length) pieces.add(piecesOf(values[index]));
+  }
+  return pieces.toSql();
 }
 
 /** A quoted name. Several names are joined by dots. */
@@ -70,9 +100,13 @@ sql.raw = <T = unknown>(text: string): Sql<T> => {
 sql.join = (items: readonly unknown[], separator: Sql = sql.raw(', ')): Sql => {
   if (!Array.isArray(items) || items.length === 0)
     throw new QueryError('sql.join() needs an array with at least one item.');
-  return new Sql(
-    items.flatMap((item, index) => (index === 0 ? piecesOf(item) : [...piecesOf(separator), ...piecesOf(item)])),
-  );
+  checkSqlSize(items.length, 0);
+  const pieces = new Pieces();
+  for (let index = 0; index < items.length; index++) {
+    if (index > 0) pieces.add(piecesOf(separator));
+    pieces.add(piecesOf(items[index]));
+  }
+  return pieces.toSql();
 };
 
 // Quotes, comments and `::` casts are matched first, so that a colon inside them is passed over.
@@ -88,7 +122,7 @@ const TOKENS =
 export function text<T = unknown>(statement: string, parameters: Readonly<Record<string, unknown>> = {}): Sql<T> {
   if (typeof statement !== 'string')
     throw new QueryError(`text() needs a string, and got ${describeValue(statement)}.`);
-  const pieces: RawNode['pieces'][] = [];
+  const pieces = new Pieces();
   let end = 0;
   for (const { groups, index } of statement.matchAll(TOKENS)) {
     const name = groups?.name;
@@ -96,8 +130,10 @@ export function text<T = unknown>(statement: string, parameters: Readonly<Record
     const value = Object.hasOwn(parameters, name) ? parameters[name] : undefined;
     if (value === undefined)
       throw new QueryError(`text() has no value for the parameter ${showName(name)}. Pass it, or null.`);
-    pieces.push([statement.slice(end, index)], piecesOf(Array.isArray(value) ? sql.join(value) : value));
+    pieces.add([statement.slice(end, index)]);
+    pieces.add(piecesOf(Array.isArray(value) ? sql.join(value) : value));
     end = index + name.length + 1;
   }
-  return new Sql([...pieces.flat(), statement.slice(end)]);
+  pieces.add([statement.slice(end)]);
+  return pieces.toSql();
 }

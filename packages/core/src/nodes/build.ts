@@ -16,6 +16,7 @@ import type {
   Range,
   Source,
 } from './nodes.js';
+import { checkSize } from './walk.js';
 
 export const constant = (value: ConstantNode['value'], type: DataType): ConstantNode => ({
   kind: 'constant',
@@ -46,9 +47,11 @@ export const compare = (operator: Comparison, left: Expr, right: Expr): Expr => 
 export function logical(operator: 'and' | 'or', conditions: readonly Expr[]): Expr {
   if (conditions.length === 0) return operator === 'and' ? TRUE : FALSE;
   if (conditions.length === 1) return conditions[0];
-  let terms: Expr[] = [];
+  const terms: Expr[] = [];
   for (const term of conditions) {
-    if (term.kind === 'logical' && term.operator === operator) terms = terms.concat(term.terms);
+    const isFlat = term.kind === 'logical' && term.operator === operator;
+    checkSize(terms.length + (isFlat ? term.terms.length : 1));
+    if (isFlat) for (const each of term.terms) terms.push(each);
     else terms.push(term);
   }
   return { kind: 'logical', type: types.boolean, operator, terms };
@@ -109,4 +112,10 @@ export function columnNode(definition: ColumnDefinition, source: Source, range: 
 /** The outputs that give a query's columns their names and types. */
 export function outputsOf(query: QueryNode): readonly Output[] {
   return query.kind === 'select' ? query.outputs.items : outputsOf(query.queries[0]);
+}
+
+/** What a query selects at one place. A set operation has an expression there for each of its queries. */
+export function expressionsAt(query: QueryNode, at: number): Expr[] {
+  if (query.kind === 'compound') return query.queries.flatMap((each) => expressionsAt(each, at));
+  return query.outputs.items[at] ? [query.outputs.items[at].expression] : [];
 }

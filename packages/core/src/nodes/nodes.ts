@@ -26,6 +26,8 @@ export interface Source {
   readonly range: Range;
   /** The table, model, alias or subquery that users know it as. */
   owner?: object | undefined;
+  /** The keys of a subquery's columns that are a model's hidden ones, and that nobody asked for by name. */
+  unlisted?: ReadonlySet<string> | undefined;
   /** Whether another source reads the same table for rows that are never this one's, as a sibling class does. */
   excludes?(other: Source): boolean;
   expand(environment: Environment, lifted: Lifted): Expansion;
@@ -80,6 +82,7 @@ export interface ColumnNode extends Typed<'column'> {
 /** A bound value, already checked and past its type's transform. */
 export interface ParamNode extends Typed<'param'> {
   readonly value: unknown;
+  /** It is secret wherever it stands. The compiler also hides any value that meets a hidden column. */
   readonly hidden: boolean;
 }
 
@@ -88,7 +91,6 @@ export interface ListNode {
   readonly kind: 'list';
   readonly values: readonly unknown[];
   readonly types: readonly DataType[];
-  readonly hidden: boolean;
 }
 
 /** A value written into the SQL text. It comes from a mapping or from Athanor, never from a query's arguments. */
@@ -201,6 +203,7 @@ export interface IdentifierNode {
 /** A column of the row that an upsert tried to insert. */
 export interface ExcludedNode extends Typed<'excluded'> {
   readonly name: string;
+  readonly hidden: boolean;
 }
 
 export type Expr =

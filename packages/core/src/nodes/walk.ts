@@ -20,13 +20,38 @@ export function checkDepth(depth: number, nodesPerLevel = 1): void {
   );
 }
 
+/** Refuses a tree before it can fill the memory, or take minutes to walk because its parts are shared. */
+export function checkSize(nodes: number): void {
+  if (nodes <= limits.expressionSize) return;
+  throw new LimitError(
+    `The expression has more than ${limits.expressionSize} parts. Use in() for long lists, or split the work.`,
+  );
+}
+
+/** Refuses more selected values, sort keys or group keys than any database takes. */
+export function checkWidth(count: number, use: string): void {
+  if (count > limits.columns) throw new LimitError(`${use} takes at most ${limits.columns} values. Give it fewer.`);
+}
+
 /** Calls `visitor` on every node, outermost first. It returns `false` to skip what is inside one. */
-export function visit(root: unknown, visitor: (node: Expr | SelectNode | Source) => boolean, depth = 0): void {
-  if (typeof root !== 'object' || root === null) return;
+export function visit(root: unknown, visitor: (node: Expr | SelectNode | Source) => boolean): void {
+  if (typeof root === 'object' && root !== null) visitFrom(root as Tree, visitor, 0, 0);
+}
+
+/** Gives the number of nodes met so far. */
+function visitFrom(tree: Tree, visitor: Parameters<typeof visit>[1], depth: number, before: number): number {
   checkDepth(depth, 3);
-  const tree = root as Tree;
-  if (tree.kind !== undefined && (!visitor(root as Expr) || LEAVES.has(tree.kind))) return;
-  for (const key of Object.keys(tree)) if (isTree(key, tree[key])) visit(tree[key], visitor, depth + 1);
+  let met = before;
+  if (tree.kind !== undefined) {
+    checkSize(++met);
+    if (!visitor(tree as unknown as Expr) || LEAVES.has(tree.kind)) return met;
+  }
+  if (Array.isArray(tree)) {
+    for (const child of tree) if (isTree('', child)) met = visitFrom(child, visitor, depth + 1, met);
+  } else {
+    for (const key in tree) if (isTree(key, tree[key])) met = visitFrom(tree[key], visitor, depth + 1, met);
+  }
+  return met;
 }
 
 /** The columns that an expression reads itself, leaving out its subqueries unless `deep`. */
@@ -39,11 +64,15 @@ export function columnsIn(root: unknown, deep = false): ColumnNode[] {
   return columns;
 }
 
-/** Whether the value of an expression comes from a hidden column. */
+/** Whether the value of an expression comes from a hidden column, through any function or subquery. */
 export function isHidden(expression: Expr): boolean {
   if (expression.kind === 'column') return expression.hidden;
-  if (expression.kind === 'subquery') return columnsIn(expression, true).some((column) => column.hidden);
-  return columnsIn(expression).some((column) => column.hidden);
+  let found = false;
+  visit(expression, (node) => {
+    found ||= (node.kind === 'column' || node.kind === 'excluded') && node.hidden;
+    return !found;
+  });
+  return found;
 }
 
 /** Whether this is a call that makes one value of a group of rows. */
@@ -62,25 +91,28 @@ export function hasNode(root: unknown, test: (node: Expr | SelectNode | Source) 
 }
 
 /** A copy of a tree with some nodes replaced. What did not change is shared. */
-export function rewrite<T>(root: T, replace: (node: Expr | SelectNode | Source) => unknown, depth = 0): T {
-  if (typeof root !== 'object' || root === null) return root;
-  checkDepth(depth, 3);
-  const tree = root as Tree;
-  if (tree.kind !== undefined) {
-    const replacement = replace(root as unknown as Expr);
-    if (replacement !== undefined) return replacement as T;
-    if (LEAVES.has(tree.kind)) return root;
-  }
-  let copy: Record<string, unknown> | undefined;
-  for (const key of Object.keys(tree)) {
-    const child = tree[key];
-    const changed = isTree(key, child) ? rewrite(child, replace, depth + 1) : child;
-    if (changed === child) continue;
-    copy ??= (Array.isArray(tree) ? [...tree] : { ...tree }) as Record<string, unknown>;
-    copy[key] = changed;
-    if (copy.fixed) copy.fixed = false;
-  }
-  return (copy ?? root) as T;
+export function rewrite<T>(root: T, replace: (node: Expr | SelectNode | Source) => unknown): T {
+  let met = 0;
+  const copyOf = (tree: Tree, depth: number): unknown => {
+    checkDepth(depth, 3);
+    if (tree.kind !== undefined) {
+      checkSize(++met);
+      const replacement = replace(tree as unknown as Expr);
+      if (replacement !== undefined) return replacement;
+      if (LEAVES.has(tree.kind)) return tree;
+    }
+    let copy: Record<string, unknown> | undefined;
+    for (const key of Object.keys(tree)) {
+      const child = tree[key];
+      const changed = isTree(key, child) ? copyOf(child, depth + 1) : child;
+      if (changed === child) continue;
+      copy ??= (Array.isArray(tree) ? [...tree] : { ...tree }) as Record<string, unknown>;
+      copy[key] = changed;
+      if (copy.fixed) copy.fixed = false;
+    }
+    return copy ?? tree;
+  };
+  return typeof root === 'object' && root !== null ? (copyOf(root as Tree, 0) as T) : root;
 }
 
 /** Replaces columns, except where a subquery has the column's range in its own FROM and so means its own row. */

@@ -15,7 +15,7 @@ import type {
   SelectNode,
   Source,
 } from '../nodes/nodes.js';
-import { isSameNode, rewrite } from '../nodes/walk.js';
+import { checkWidth, isSameNode, rewrite } from '../nodes/walk.js';
 import { NONE } from '../util/values.js';
 import {
   addCriteria,
@@ -136,6 +136,11 @@ export abstract class Clauses<C = unknown, Extra = unknown> {
 
   /** Keeps the rows that meet every condition. An object compares attributes of the first source for equality. */
   where(...criteria: Criterion<C>[]): this {
+    return this.whereAll(criteria);
+  }
+
+  /** `where` for a list of any length, which a call could not spread. */
+  protected whereAll(criteria: readonly unknown[]): this {
     return this.derive({ where: this.#conditions(this[STATE].where, criteria) });
   }
 
@@ -146,6 +151,7 @@ export abstract class Clauses<C = unknown, Extra = unknown> {
 
   /** Makes one row of all that agree in these expressions. A string names something that is selected. */
   groupBy(...keys: (Typed | string)[]): this {
+    checkWidth(keys.length, 'groupBy()');
     const nodes = keys.map((key) => (typeof key === 'string' ? this.#named(key) : requireNode(key, 'groupBy()')));
     return this.derive({ groupBy: [...(this[STATE].groupBy ?? NONE), ...this.#current(nodes)] });
   }

@@ -4,6 +4,7 @@ import { type Condition, type Operand, Ordering, type Typed } from '../expressio
 import { conditionNode, NODE, requireNode } from '../expressions/operands.js';
 import { ascending, compare, logical } from '../nodes/build.js';
 import type { Expr, OrderNode, Source } from '../nodes/nodes.js';
+import { checkSize, checkWidth } from '../nodes/walk.js';
 import type { ColumnDefinition } from '../schema/definitions.js';
 import { describeValue, isPlainObject, showName } from '../util/values.js';
 import { attributeOf, columnsOf, nameOf } from './sources.js';
@@ -26,6 +27,7 @@ export type Sort<C = unknown> = SortKey | Name<C> | `-${Name<C>}` | { readonly [
 /** Adds the conditions of `where` arguments to a list. Object filters name attributes of `first()`. */
 export function addCriteria(conditions: Expr[], criteria: readonly unknown[], first: () => Source | undefined): Expr[] {
   for (const criterion of criteria) {
+    checkSize(3 * conditions.length);
     if ((criterion as Typed | null | undefined)?.[NODE] !== undefined || !isPlainObject(criterion)) {
       conditions.push(conditionNode(criterion));
       continue;
@@ -42,20 +44,27 @@ export function addCriteria(conditions: Expr[], criteria: readonly unknown[], fi
 /** The sort keys of `orderBy` arguments. `named` finds the expression for a name. */
 export function sortNodes(keys: readonly unknown[], named: (name: string) => Expr): OrderNode[] {
   const nodes: OrderNode[] = [];
-  const add = (name: string, descending: boolean): number =>
-    nodes.push({ expression: named(name), descending, nulls: undefined });
-  for (const key of keys) {
+  const names = new Set<string>();
+  let count = 0;
+  // A name that comes again changes nothing, so a request that repeats it does not grow the statement.
+  const addName = (name: string, descending: boolean): void => {
+    if (!names.has(name)) nodes.push({ expression: named(name), descending, nulls: undefined });
+    names.add(name);
+  };
+  const add = (key: unknown): void => {
+    checkWidth(count++, 'orderBy()');
     if (key instanceof Ordering) nodes.push(key.node);
-    else if (typeof key === 'string') add(key.replace(/^-/, ''), key.startsWith('-'));
-    else if (Array.isArray(key)) nodes.push(...sortNodes(key, named));
+    else if (typeof key === 'string') addName(key.replace(/^-/, ''), key.startsWith('-'));
+    else if (Array.isArray(key)) for (const each of key) add(each);
     else if (!isPlainObject(key)) nodes.push(ascending(requireNode(key, 'orderBy()')));
     else {
       for (const [name, direction] of Object.entries(key)) {
-        if (direction === 'asc' || direction === 'desc') add(name, direction === 'desc');
+        if (direction === 'asc' || direction === 'desc') addName(name, direction === 'desc');
         else throw new QueryError(`The direction of ${showName(name)} in orderBy() is 'asc' or 'desc'.`);
       }
     }
-  }
+  };
+  add(keys);
   return nodes;
 }
 

@@ -1,24 +1,33 @@
 import { QueryError } from '../errors/index.js';
 import type { Subquery } from '../expressions/operands.js';
 import { checkFlag, knownOptions } from '../expressions/options.js';
-import { newRange, outputsOf, simpleSource } from '../nodes/build.js';
+import { expressionsAt, newRange, outputsOf, simpleSource } from '../nodes/build.js';
 import type { CteNode } from '../nodes/nodes.js';
+import { isHidden } from '../nodes/walk.js';
 import { checkName } from '../schema/names.js';
 import { type DataType, decimalType, isIntegerType, isTextType, types } from '../types/data-type.js';
-import { keysOf, queryNode, type RowSource } from './select.js';
+import { leavesOfQuery, queryNode, type RowSource } from './select.js';
+import type { Leaf } from './selection.js';
 import { alignQueries, outputColumn } from './set-operations.js';
 import { type Derived, derived } from './sources.js';
 
 function cteSource(
   node: CteNode,
-  keys: readonly string[],
+  leaves: readonly Leaf[],
   typeOf: (type: DataType) => DataType,
 ): Derived<never, never, never> {
   const source = simpleSource(newRange(node.name), node);
   const outputs = outputsOf(node.first);
   return derived(
     source,
-    keys.map((key, at) => [key, outputColumn(source, outputs[at], typeOf(outputs[at].expression.type))]),
+    leaves.map(([key, , unlisted], at) => {
+      const column = outputColumn(source, outputs[at], typeOf(outputs[at].expression.type));
+      return [
+        key,
+        node.next && expressionsAt(node.next, at).some(isHidden) ? { ...column, hidden: true } : column,
+        unlisted,
+      ];
+    }),
   );
 }
 
@@ -26,7 +35,7 @@ function cteSource(
 export function cte<const Name extends string, Row>(name: Name, query: RowSource<Row>): Derived<Row, Name> {
   const first = queryNode(query, 'cte()');
   const node: CteNode = { kind: 'cte', name: checkName(name, 'a CTE'), first, next: undefined, all: true };
-  return cteSource(node, keysOf(query), (type) => type);
+  return cteSource(node, leavesOfQuery(query), (type) => type);
 }
 
 /** A value that each round adds to may outgrow the column that it started in. */
@@ -63,7 +72,7 @@ export function recursiveCte<const Name extends string, Row>(
     next: undefined as CteNode['next'],
     all: !distinct,
   };
-  const self = cteSource(node, keysOf(first), roomy);
+  const self = cteSource(node, leavesOfQuery(first), roomy);
   const { queries, types: common } = alignQueries([start, queryNode(next(self), 'recursiveCte()')], 'recursiveCte()');
   const step = queries[1];
   if (step.kind !== 'select' || step.orderBy?.length || step.limit !== undefined || step.groupBy?.length) {
@@ -81,5 +90,6 @@ export function recursiveCte<const Name extends string, Row>(
   node.next = step;
   // A column that starts as a bare NULL has the type that the rounds give it.
   const isTyped = outputsOf(start).every(({ expression }) => expression.type.kind !== 'unknown');
-  return isTyped ? self : cteSource(node, keysOf(first), roomy);
+  const addsSecret = outputsOf(step).some(({ expression }) => isHidden(expression));
+  return isTyped && !addsSecret ? self : cteSource(node, leavesOfQuery(first), roomy);
 }

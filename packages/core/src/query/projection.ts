@@ -74,12 +74,17 @@ export function project(
     const own = field.kind === 'source' ? custom?.(field.source, add) : undefined;
     if (own) return own;
     const first = leaves.length;
-    const members = membersOf(field).map(
-      ([name, member]) => [name, plan(member, isRoot ? name : `${key}_${name}`, false)] as const,
-    );
+    const members: (readonly [string, Reader])[] = [];
+    const unlisted: typeof members = [];
+    for (const [name, member] of membersOf(field)) {
+      const list = member.kind === 'value' && member.unlisted ? unlisted : members;
+      list.push([name, plan(member, isRoot ? name : `${key}_${name}`, false)]);
+    }
     const read: Reader = (row) => {
       const result = {};
       for (const [name, member] of members) setOwn(result, name, member(row));
+      for (const [name, member] of unlisted)
+        Object.defineProperty(result, name, { value: member(row), writable: true, configurable: true });
       return result;
     };
     const sources = isRoot ? NONE : sourcesIn(field);

@@ -9,6 +9,7 @@ import { Clauses, newSelectState, type SelectState, STATE } from './clauses.js';
 import {
   type Field,
   type FlatRow,
+  type Leaf,
   leavesOf,
   membersOf,
   type ScalarOf,
@@ -33,9 +34,12 @@ export function queryNode(query: unknown, use: string): QueryNode {
   throw new QueryError(`${use} needs a query, and got ${describeValue(query)}.`);
 }
 
+/** The values that a query selects. */
+export const leavesOfQuery = (query: unknown): Leaf[] => leavesOf((query as Clauses)[STATE].selection);
+
 /** The keys under which a query's outputs are known to the query around it. */
 export function keysOf(query: unknown): string[] {
-  return leavesOf((query as Clauses)[STATE].selection).map(([key]) => key);
+  return leavesOfQuery(query).map(([key]) => key);
 }
 
 /** A query as a source of that name. */
@@ -43,7 +47,7 @@ export function asSource(query: Subquery, name: string): Derived<never, never, n
   const { source, columns } = subquerySource(checkName(name, 'a subquery'), query[SUBQUERY]());
   return derived(
     source,
-    keysOf(query).map((key, at) => [key, columns[at]]),
+    leavesOfQuery(query).map(([key, , unlisted], at) => [key, columns[at], unlisted]),
   );
 }
 
@@ -66,7 +70,7 @@ export function combinedState<Extra>(
   let next = 0;
   const moved = (field: Field): Field =>
     field.kind === 'value'
-      ? { kind: 'value', node: columns[next++] }
+      ? { ...field, node: columns[next++] }
       : { kind: 'group', fields: membersOf(field).map(([key, member]) => [key, moved(member)]) };
   const original = (node: Expr): Expr => standIns?.find(([, column]) => column === node)?.[0] ?? node;
   return {

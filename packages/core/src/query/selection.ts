@@ -4,14 +4,24 @@ import { nodeOf, type Subquery } from '../expressions/operands.js';
 import { SOURCE } from '../expressions/sql.js';
 import { limits } from '../limits.js';
 import type { Expr, OutputList, Source } from '../nodes/nodes.js';
-import { columnsIn } from '../nodes/walk.js';
+import { checkWidth, columnsIn } from '../nodes/walk.js';
 import { nameHash } from '../schema/names.js';
 import { describeValue, isPlainObject, showName } from '../util/values.js';
-import { columnsOf, isSelectable, type RowOfSource, type Selectable } from './sources.js';
+import { COLUMNS, columnsOf, isSelectable, type RowOfSource, type Selectable } from './sources.js';
+
+interface ValueField {
+  readonly kind: 'value';
+  readonly node: Expr;
+  /** A model's hidden column that came with its whole row. It can be read, but JSON and logs do not list it. */
+  readonly unlisted?: boolean | undefined;
+}
+
+/** A selected value under its key. */
+export type Leaf = readonly [key: string, node: Expr, unlisted?: boolean | undefined];
 
 /** What a query selects: a value, a whole source, or an object of more fields. */
 export type Field =
-  | { readonly kind: 'value'; readonly node: Expr }
+  | ValueField
   | { readonly kind: 'source'; readonly source: Source }
   | { readonly kind: 'group'; readonly fields: readonly (readonly [string, Field])[] };
 
@@ -75,14 +85,15 @@ export type United<X, Others extends Subquery> = X extends Typed
     ? X
     : { [K in keyof X]: Merged<X[K], true extends IsOne<keyof X> ? Others['~scalar'] : ColumnOf<Others, K>> };
 
-function fieldOf(value: unknown, name: string, depth: number): Field {
+function fieldOf(value: unknown, name: string, depth: number, counted: { fields: number }): Field {
+  if (!isPlainObject(value) || isSelectable(value)) checkWidth(++counted.fields, 'A selection');
   if (isSelectable(value)) return { kind: 'source', source: value[SOURCE] };
   const node = nodeOf(value);
   if (node && node.kind !== 'tuple') return { kind: 'value', node };
   if (isPlainObject(value) && Object.keys(value).length > 0 && depth < limits.nesting) {
     return {
       kind: 'group',
-      fields: Object.keys(value).map((key) => [key, fieldOf(value[key], showName(key), depth + 1)]),
+      fields: Object.keys(value).map((key) => [key, fieldOf(value[key], showName(key), depth + 1, counted)]),
     };
   }
   throw new QueryError(
@@ -93,7 +104,7 @@ function fieldOf(value: unknown, name: string, depth: number): Field {
 
 /** Reads the argument of `select` or `returning`. A lone expression is named as its column, or else `value`. */
 export function selectionOf(value: unknown, use: string): Field {
-  const field = fieldOf(value, `The argument of ${use}`, 0);
+  const field = fieldOf(value, `The argument of ${use}`, 0, { fields: 0 });
   if (field.kind !== 'value') return field;
   const { node } = field;
   return { kind: 'group', fields: [[node.kind === 'column' ? (node.definition?.key ?? node.name) : 'value', field]] };
@@ -103,12 +114,17 @@ export function selectionOf(value: unknown, use: string): Field {
 export function membersOf(field: Field & { kind: 'source' | 'group' }): (readonly [string, Field])[] {
   if (field.kind === 'group') return [...field.fields];
   // An attribute that several tables of one source hold is listed once.
-  return [...new Map(columnsOf(field.source))].map(([key, node]) => [key, { kind: 'value', node }]);
+  const { source } = field;
+  const isModel = COLUMNS in (source.owner as object);
+  return [...new Map(columnsOf(source))].map(([key, node]) => [
+    key,
+    { kind: 'value', node, unlisted: isModel ? node.hidden : source.unlisted?.has(key) },
+  ]);
 }
 
 /** Every value of a selection. Keys of nested values are joined by underscores. */
-export function leavesOf(field: Field, key = ''): (readonly [string, Expr])[] {
-  if (field.kind === 'value') return [[key, field.node]];
+export function leavesOf(field: Field, key = ''): Leaf[] {
+  if (field.kind === 'value') return [[key, field.node, field.unlisted]];
   return membersOf(field).flatMap(([name, member]) => leavesOf(member, key === '' ? name : `${key}_${name}`));
 }
 
@@ -116,7 +132,7 @@ export function leavesOf(field: Field, key = ''): (readonly [string, Expr])[] {
 const PLAIN_NAME = /^(?!__(?:proto|\w+etter)__$)\w{1,63}$/;
 
 /** Names outputs after their keys, where every database can tell those names apart. */
-export function namedOutputs(leaves: readonly (readonly [string, Expr])[]): OutputList {
+export function namedOutputs(leaves: readonly Leaf[]): OutputList {
   const taken = new Set<string>();
   return {
     items: leaves.map(([key, expression], index) => {

@@ -1,6 +1,6 @@
 import { QueryError } from '../errors/index.js';
 import { commonType, conform } from '../expressions/operators.js';
-import { newRange, outputsOf, simpleSource } from '../nodes/build.js';
+import { expressionsAt, newRange, outputsOf, simpleSource } from '../nodes/build.js';
 import type { ColumnNode, Expr, Output, QueryNode, SetOperator, Source } from '../nodes/nodes.js';
 import { isHidden } from '../nodes/walk.js';
 import type { DataType } from '../types/data-type.js';
@@ -69,7 +69,7 @@ export function combine(
   const source = simpleSource(newRange('combined'), { kind: 'compound', operator, queries });
   const columns = outputsOf(queries[0]).map((output, at) => ({
     ...outputColumn(source, output, types[at]),
-    hidden: queries.some((query) => isHidden(outputsOf(query)[at].expression)),
+    hidden: queries.some((query) => expressionsAt(query, at).some(isHidden)),
   }));
   return { source, columns };
 }

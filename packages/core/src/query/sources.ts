@@ -3,11 +3,12 @@ import { Expression, type Typed } from '../expressions/expression.js';
 import { NODE } from '../expressions/operands.js';
 import { SOURCE } from '../expressions/sql.js';
 import { columnNode, newRange, simpleSource } from '../nodes/build.js';
-import type { ColumnNode, Expr, JoinNode, JoinType, Source } from '../nodes/nodes.js';
+import type { ColumnNode, JoinNode, JoinType, Source } from '../nodes/nodes.js';
 import { Column } from '../schema/column.js';
 import { checkName } from '../schema/names.js';
 import { Table } from '../schema/table.js';
 import { describeValue, showName } from '../util/values.js';
+import type { Leaf } from './selection.js';
 
 /** The method by which a model makes an alias of itself. */
 export const ALIAS: unique symbol = Symbol('athanor.alias');
@@ -85,11 +86,12 @@ export function columnsOf(source: Source): (readonly [key: string, node: ColumnN
 }
 
 /** Makes the source that users hold for a subquery, CTE or alias. */
-export function derived(source: Source, columns: Iterable<readonly [string, Expr]>): Derived<never, never, never> {
+export function derived(source: Source, columns: readonly Leaf[]): Derived<never, never, never> {
   const c: Record<string, Expression> = Object.create(null);
   for (const [key, node] of columns) {
     c[key] = node.kind === 'column' && node.definition ? new Column(node) : new Expression(node);
   }
+  source.unlisted = new Set(columns.flatMap(([key, , unlisted]) => (unlisted ? key : [])));
   source.owner = { [SOURCE]: source, c };
   return source.owner as Derived<never, never, never>;
 }
@@ -117,6 +119,6 @@ export function alias<X extends Selectable, const Name extends string = `${X['~s
   const source = simpleSource(range, of instanceof Table ? of.node : original.expand({}, []).parts[0].body);
   const copy = ({ definition, ...node }: ColumnNode): ColumnNode =>
     definition ? columnNode(definition, source, range) : { ...node, definition, source, range };
-  const columns = columnsOf(original).map(([key, node]) => [key, copy(node)] as const);
+  const columns = columnsOf(original).map(([key, node]) => [key, copy(node), original.unlisted?.has(key)] as const);
   return derived(source, columns) as unknown as Alias<X, Name>;
 }

@@ -14,7 +14,6 @@ import type {
   QueryNode,
   Source,
 } from '../nodes/nodes.js';
-import { rewrite } from '../nodes/walk.js';
 import type { Context } from '../schema/column-builder.js';
 import {
   acceptValue,
@@ -118,10 +117,6 @@ export function fillDefaults(
   return row;
 }
 
-/** The values in an expression that is assigned to a hidden column are as secret as its result. */
-const withHiddenValues = (root: Expr): Expr =>
-  rewrite(root, (node) => (node.kind === 'param' ? { ...node, hidden: true } : undefined));
-
 /** A checked value or an expression, as what a column is set to. */
 export function valueNode(column: ColumnDefinition, value: unknown): Expr {
   const node = nodeOf(value);
@@ -132,10 +127,7 @@ export function valueNode(column: ColumnDefinition, value: unknown): Expr {
   if (node.kind === 'param' && !node.type.transform)
     return valueNode(column, fitColumn(column, node.value, column.table.name));
   // A cast to the column's own length would cut text short in silence.
-  const read = convertPath(
-    column.hidden ? withHiddenValues(node) : node,
-    isTextType(column.type) ? types.text : storedType(column.type),
-  );
+  const read = convertPath(node, isTextType(column.type) ? types.text : storedType(column.type));
   requireAlike(
     columnNode(
       column,
@@ -184,7 +176,10 @@ export function conflictNode(target: Writable, { keys, update }: Conflict, conte
   if (columns.length === 0)
     throw new QueryError('doUpdate() needs the columns of a unique key: onConflict([User.c.email]).');
   const excluded = Object.fromEntries(
-    [...target.columns].map(([key, { name, type }]) => [key, new Expression({ kind: 'excluded', name, type })]),
+    [...target.columns].map(([key, { name, type, hidden }]) => [
+      key,
+      new Expression({ kind: 'excluded', name, type, hidden }),
+    ]),
   );
   return {
     columns,

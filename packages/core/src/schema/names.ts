@@ -47,8 +47,31 @@ const CONVENTION: Required<Naming> = {
   check: '{table}_{columns}_check',
 };
 
-/** The name that a convention gives a constraint. */
-export function conventionalName(kind: keyof Naming, of: ConstraintNaming, naming: Naming | undefined): string {
+const reported = new Set<string>();
+
+/** Whether a template has an unknown token such as `{label}`. It warns of each such template once. */
+function warnOfUnknownToken(template: string): boolean {
+  const token = /\{(?!(?:table|columns|target)\})[^{}]*\}/.exec(template)?.[0];
+  if (token === undefined || reported.has(template)) return token !== undefined;
+  reported.add(template);
+  process.emitWarning(
+    `The naming template ${showName(template)} has the unknown token ${token}, so the default names are used. ` +
+      'The tokens are {table}, {columns} and {target}; for anything else, give a function.',
+    { type: 'AthanorWarning', code: 'UNKNOWN_TOKEN' },
+  );
+  return true;
+}
+
+/**
+ * The name that a convention gives a constraint. A default name needs no migration, whatever name is stored, so it
+ * can stand in for a faulty template's. Not so with `isLookedUp`: queries find a full-text index by its name.
+ */
+export function conventionalName(
+  kind: keyof Naming,
+  of: ConstraintNaming,
+  naming: Naming | undefined,
+  isLookedUp = false,
+): string {
   const rule = naming?.[kind] ?? CONVENTION[kind];
   if (typeof rule === 'function') return checkName(rule(of), `a constraint of ${of.table}`);
   const fields: Record<string, string> = {
@@ -56,5 +79,6 @@ export function conventionalName(kind: keyof Naming, of: ConstraintNaming, namin
     columns: of.columns.join('_') || 'expr',
     target: of.target ?? '',
   };
-  return rule.replace(/\{(table|columns|target)\}/g, (_, field: string) => fields[field]);
+  const template = !isLookedUp && warnOfUnknownToken(rule) ? (CONVENTION[kind] as string) : rule;
+  return template.replace(/\{(table|columns|target)\}/g, (_, field: string) => fields[field]);
 }

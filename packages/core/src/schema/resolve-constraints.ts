@@ -105,7 +105,7 @@ export function resolveConstraints(table: TableInfo, declared: readonly Constrai
       columns: [...new Set(columns.map((column) => column.name))],
       ...(target ? { target } : {}),
     };
-    const base = conventionalName(kind, of, table.settings.naming) + suffix;
+    const base = conventionalName(kind, of, table.settings.naming, suffix !== '') + suffix;
     let name = shortName(base);
     for (let count = 2; taken.has(name); count++) name = shortName(`${base}${count}`);
     taken.add(name);

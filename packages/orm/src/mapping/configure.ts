@@ -34,8 +34,8 @@ function resolveOnce(relationship: Relationship): void {
 
 /** Makes a relationship of `mapper` ready for a query. */
 export function prepare(mapper: Mapper, relationship: Relationship): Relationship {
-  if (resolving.size > 0) resolveOnce(relationship);
-  else layoutOf(mapper);
+  if (resolving.size === 0) layoutOf(mapper);
+  resolveOnce(relationship);
   return relationship;
 }
 

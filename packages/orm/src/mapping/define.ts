@@ -18,7 +18,7 @@ import {
 } from '@athanor/core/internal';
 import { applyOptions, applySettings } from './apply-options.js';
 import { type Attribute, mappings, type TablePart, type Virtual } from './attributes.js';
-import type { Field } from './fields.js';
+import type { Field, RelationshipField } from './fields.js';
 import { isRelationshipField, type Mapper, type Member } from './mapper.js';
 import type { ModelOptions } from './options.js';
 import { Relationship } from './relationship.js';
@@ -165,14 +165,21 @@ function overrideRules(mapper: Mapper, inherited: Attribute, builder: Builder): 
     if (list.includes(inherited)) list[list.indexOf(inherited)] = own;
 }
 
+/** Lets a query of all the subclasses of a model with no table use a relationship: `Thing.r.room.has(...)`. */
+function addAbstractRelationship(mapper: Mapper, name: string, field: RelationshipField): void {
+  const options = { ...field.options, viewOnly: true, cascade: [], passiveDeletes: false };
+  const relationship = new Relationship(mapper, name, { ...field, options }, false);
+  mapper.abstractRelationships.push(relationship);
+  mapper.view.expose(relationship);
+}
+
 function addField(mapper: Mapper, name: string, given: Field, borrowed: boolean, again = false): void {
   const label = `${mapper.name}.${name}`;
   const isDeclared = given?.kind === 'declared';
-  if (
-    mapper.declaration.tableless &&
-    (isDeclared || (given && (isRelationshipField(given) || given.kind === 'constraints')))
-  )
-    return;
+  if (mapper.declaration.tableless && given) {
+    if (isRelationshipField(given)) addAbstractRelationship(mapper, name, given);
+    if (isDeclared || isRelationshipField(given) || given.kind === 'constraints') return;
+  }
   const field = isDeclared ? callThunk(() => given.make(mapper.model as never), label) : given;
   if (isDeclared && !field) return;
   if (

@@ -53,6 +53,8 @@ export class Mapper {
   readonly attributes: Attribute[] = [];
   readonly computed: ComputedAttribute[] = [];
   readonly relationships: Relationship[] = [];
+  /** Those of a model with no table, which serve only its queries. Each subclass has its own for its entities. */
+  readonly abstractRelationships: Relationship[] = [];
   /** The attributes that can change in place. */
   readonly mutable: Attribute[] = [];
   key: readonly Attribute[] = NONE;

@@ -12,7 +12,8 @@ import {
   visit,
 } from '@athanor/core/internal';
 import { findMapper } from './mapper.js';
-import { type View, viewOf } from './view.js';
+import type { View } from './view.js';
+import { viewOf } from './view-registry.js';
 
 /** The rows that a mapping's function is about. */
 export interface Rows {

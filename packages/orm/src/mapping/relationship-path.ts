@@ -2,6 +2,7 @@ import { type Criterion, Expression, not, QueryError, type Selectable } from '@a
 import {
   addCriteria,
   type ColumnDefinition,
+  compare,
   comparison,
   correlate,
   describeValue,
@@ -12,7 +13,10 @@ import {
   type JoinType,
   logical,
   ONE,
+  operand,
   outputList,
+  type ParamNode,
+  param,
   replaceColumns,
   type Source,
   sourceOf,
@@ -22,7 +26,8 @@ import { prepare } from './configure.js';
 import { equalities } from './expansion.js';
 import { joinsAlong, nestedJoin, targetConditions, targetSource, throughOf } from './joins.js';
 import type { Relationship } from './relationship.js';
-import { type View, viewOf } from './view.js';
+import type { View } from './view.js';
+import { viewOf } from './view-registry.js';
 
 type Test = Expression<boolean, never>;
 
@@ -128,9 +133,18 @@ export class RelationshipPath<E = unknown, C = unknown, Name extends string = st
     if (!(entity instanceof target.class))
       throw new QueryError(`${label} is compared with a ${target.name}, not with ${describeValue(entity)}.`);
     return names.map((name, at) => {
-      const value = (entity as Record<string, unknown>)[name];
-      if (value !== undefined && value !== null) return comparison('=', nodes[at], value);
-      throw new QueryError(`The ${target.name} that ${label} is compared with has no ${name} yet. Flush it first.`);
+      const read = (): unknown => (entity as Record<string, unknown>)[name] ?? null;
+      if (read() !== null) return comparison('=', nodes[at], read());
+      // A new entity gets its key from the flush before the query, so the value is read when the query is bound.
+      return compare('=', nodes[at], {
+        ...param(null, nodes[at].type),
+        get value() {
+          if (read() !== null) return (operand(read(), nodes[at]) as ParamNode).value;
+          throw new QueryError(
+            `The ${target.name} that ${label} is compared with has no ${name} yet. Add it to the session, or flush it first.`,
+          );
+        },
+      });
     });
   }
 

@@ -27,6 +27,7 @@ import { has } from './links.js';
 import { findMapper, type Mapper, type Member } from './mapper.js';
 import { rebind } from './rebind.js';
 import { RelationshipPath } from './relationship-path.js';
+import { registerView, viewOf } from './view-registry.js';
 
 /** How an alias differs from its model. */
 export interface AliasOptions {
@@ -37,10 +38,7 @@ export interface AliasOptions {
   readonly ownRows?: boolean | undefined;
 }
 
-const views = new WeakMap<Source, View>();
-
-/** The view behind a source, if it is a model or an alias of one. */
-export const viewOf = (source: Source): View | undefined => views.get(source);
+export { viewOf };
 
 /** Whether an argument is a part of a query, or a list or object of such, as opposed to a value. */
 function isFromQuery(argument: unknown): boolean {
@@ -71,7 +69,7 @@ export class View {
       expand: (environment, lifted) => expand(this, environment, alias?.lifted ? [...lifted, ...alias.lifted] : lifted),
     };
     this.source = source;
-    views.set(source, this);
+    registerView(this);
     if (alias) {
       source.owner = {
         [SOURCE]: source,
@@ -80,7 +78,7 @@ export class View {
         [COLUMNS]: () => this.columns(),
         [ALIAS]: (name: string) => this.aliased({ name }).source.owner,
       };
-      for (const member of mapper.members.values()) this.expose(member);
+      for (const member of [...mapper.members.values(), ...mapper.abstractRelationships]) this.expose(member);
     } else {
       source.excludes = ({ owner }) => {
         const other = findMapper(owner);

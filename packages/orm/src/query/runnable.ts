@@ -9,8 +9,10 @@ import {
   rawRows,
   STATE,
   SUBQUERY,
+  sortKeysOf,
   sqlTextOf,
   type Task,
+  toList,
 } from '@athanor/core/internal';
 import type { QueryExecutor } from '../loading/executor.js';
 import { countResults, hasResults } from './counts.js';
@@ -134,7 +136,7 @@ export abstract class Runnable<Row, Scalar, C> extends Clauses<C, QueryOptions> 
   /** The query filtered, ordered and, if a page or its size is given, limited. The default order is by primary key. */
   search(criteria: Criterion<C> | readonly Criterion<C>[] = [], options: SearchOptions<C> = {}): this {
     const { page, perPage, orderBy = [] } = knownOptions(options, 'search()', ['page', 'perPage', 'orderBy']);
-    const query = this.where(...([criteria].flat() as Criterion<C>[])).orderBy(...([orderBy].flat() as Sort<C>[]));
+    const query = this.whereAll(toList(criteria)).orderBy(...(sortKeysOf(orderBy) as Sort<C>[]));
     return page === undefined && perPage === undefined ? query.derive(query.#ordered()) : query.paginate(perPage, page);
   }
 

@@ -23,7 +23,9 @@ import {
 } from '../loading/executor.js';
 import { tokenReader, unfilteredView } from '../loading/related.js';
 import { reread } from '../loading/reread.js';
+import { ownRowsSource } from '../mapping/expansion.js';
 import type { Mapper } from '../mapping/mapper.js';
+import { WITH_DELETED } from '../mapping/restrictions.js';
 import { Bag } from '../state/accessors.js';
 import { InstanceState } from '../state/instance-state.js';
 import { PendingEntities } from '../state/pending.js';
@@ -63,10 +65,10 @@ function* insertAsEntities(
     const found = yield* selectRows(executor, channelFor(executor, mapper), {
       kind: 'select',
       outputs,
-      from: [view.source],
+      // Only the new rows are read past the filters, and not those of a subquery in `returning`.
+      from: [ownRowsSource(view, ['*', WITH_DELETED])],
       where,
       orderBy,
-      lifted: ['*', '#deleted'],
     });
     for (const row of found) results.push(read(row));
   }

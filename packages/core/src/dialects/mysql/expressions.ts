@@ -87,6 +87,13 @@ export function nullsKey({ expression, descending, nulls }: OrderNode): OrderNod
   return [{ expression: test('isNull', expression), descending: nulls === 'first', nulls: undefined }];
 }
 
+/** The SQL for a path, and for a document on its way into and out of the function that takes that path. */
+interface KeySpelling {
+  escaped(json: string): string;
+  restored(json: string): string;
+  path(steps: JsonPathNode['path']): string;
+}
+
 /** How MySQL and MariaDB spell expressions. */
 export abstract class MysqlExpressions extends StatementCompiler {
   protected get isMariadb(): boolean {
@@ -246,10 +253,28 @@ export abstract class MysqlExpressions extends StatementCompiler {
       : `${PARTS[part]}(${from})`;
   }
 
+  /**
+   * How to name these keys. MariaDB takes no path whose key starts with a hyphen, and matches keys by their spelling,
+   * so such a hyphen is written as an escape in both the path and the document.
+   */
+  protected keySpelling(keys: JsonPathNode['path']): KeySpelling {
+    const [plain, escaped] = ['"-', '"\\u002d'];
+    const isNeeded = this.isMariadb && keys.some((key) => typeof key === 'string' && key.startsWith('-'));
+    const replacing = (from: string, to: string) => (json: string) =>
+      isNeeded ? `REPLACE(${json}, ${this.ownText(from)}, ${this.ownText(to)})` : json;
+    return {
+      escaped: replacing(plain, escaped),
+      restored: replacing(escaped, plain),
+      path: (steps) =>
+        this.bind(undefined, () => (isNeeded ? jsonPathText(steps).replaceAll(plain, escaped) : jsonPathText(steps))),
+    };
+  }
+
   protected jsonPath({ operand, path, type }: JsonPathNode): string {
-    const json = this.expr(operand);
+    const spelling = this.keySpelling(path);
+    const json = spelling.escaped(this.expr(operand));
     const at = (steps: JsonPathNode['path']): string =>
-      `JSON_EXTRACT(${json}, ${this.bind(undefined, () => jsonPathText(steps))})`;
+      spelling.restored(`JSON_EXTRACT(${json}, ${spelling.path(steps)})`);
     // The server takes anything that is no array as an array of itself.
     const arrays = path.flatMap((step, index) =>
       step === 0 ? `JSON_TYPE(${at(path.slice(0, index))}) = 'ARRAY'` : [],
