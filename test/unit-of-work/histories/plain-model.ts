@@ -16,6 +16,7 @@ export interface Row {
   byKey?: string[];
   stored?: boolean;
   storedParents?: Row['parents'];
+  storedKey?: string;
   doomed?: boolean;
   /** Its key was assigned since the last flush, and only the next one brings that to its children. */
   rekeyed?: boolean;
@@ -131,12 +132,15 @@ export class World {
     for (const row of this.all.filter(({ doomed }) => !doomed)) {
       for (const link of row.byKey ?? []) {
         const former = this.rows.get(row.parents[link]);
-        if (!former.stored || former.rekeyed || former.n === row.storedParents?.[link]) continue;
+        if (!former.stored || former.n === row.storedParents?.[link]) continue;
+        // A row that lost the parent whose key it shares has no new key to take children to.
+        const isDisplaced = former.parents[rootOf(this.schema, former.type).via] === null;
+        if (former.rekeyed && !isDisplaced) continue;
         const takesOver = ({ n, type, doomed }) =>
           n !== former.n &&
           !doomed &&
           rootName(this.schema, type) === rootName(this.schema, former.type) &&
-          this.keyOf(n) === this.keyOf(former.n);
+          this.keyOf(n) === (isDisplaced ? former.storedKey : this.keyOf(former.n));
         const successor = this.all.find(takesOver);
         if (successor) this.setParent(row, link, successor.n);
       }
@@ -156,6 +160,7 @@ export class World {
       Object.assign(row, {
         stored: true,
         storedParents: { ...row.parents },
+        storedKey: next.keyOf(row.n),
         rekeyed: false,
         severed: [],
         loose: false,

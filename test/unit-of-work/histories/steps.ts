@@ -125,15 +125,6 @@ export const STEPS = {
         )
       )
         return false;
-      // A one-to-one link displaces a row, which then has no shared key to be named by.
-      const isDisplaced = (parent) =>
-        Object.entries(parents).some(
-          ([link, [other]]) =>
-            play.schema.links[link]?.oneToOne &&
-            rowOf(play, parent)?.parents[link] === other &&
-            rootOf(play.schema, rowOf(play, parent).type).via === link,
-        );
-      if (Object.values(parents).some(([parent, how]) => how === 'key' && isDisplaced(parent))) return false;
       const links = new Map(heldLinks(play.schema, type));
       const { code, key } = rootOf(play.schema, type);
       return (
@@ -154,7 +145,13 @@ export const STEPS = {
       const none = Object.fromEntries(heldLinks(schema, type).map(([link]) => [link, null]));
       play.model.now.rows.set(n, { n, type, k, values, parents: none, severed: [] });
       play.hold(n, entity);
-      for (const [link, [parent, how]] of Object.entries(parents)) runLink(play, link, n, parent, how);
+      const { now } = play.model;
+      const named = Object.values(parents).map(([parent]) => now.keyOf(parent));
+      for (const [at, [link, [parent, how]]] of Object.entries(parents).entries()) {
+        // By an earlier one-to-one link the new row may have taken over the shared key that it names here.
+        const isTakenOver = how === 'key' && now.keyOf(parent) !== named[at];
+        runLink(play, link, n, isTakenOver ? n : parent, how);
+      }
       if (!Object.values(parents).some(([, how]) => how === 'parent')) play.session.add(entity);
     },
   },
