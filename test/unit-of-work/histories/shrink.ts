@@ -13,10 +13,10 @@ function* withoutOneProperty(data) {
   }
 }
 
-const withoutRun = (size: number) =>
-  function* ({ schema, steps }: History) {
+export const withoutRun = (size: number) =>
+  function* ({ steps, ...rest }) {
     for (let at = 0; at + size <= steps.length; at += size > 2 ? size : 1)
-      yield { schema, steps: steps.toSpliced(at, size) };
+      yield { ...rest, steps: steps.toSpliced(at, size) };
   };
 
 function* withSimplerSteps({ schema, steps }: History) {
@@ -39,18 +39,21 @@ function* withSimplerSchema({ schema, steps }: History) {
 
 const CUTS = [...[8, 3, 1, 2].map(withoutRun), withSimplerSchema, withSimplerSteps];
 
-/** Cuts steps and parts of the schema out of a failed history for as long as `attempt` still fails, or time is up. */
-export async function shrink(failure, attempt, milliseconds = 60_000) {
+/** Cuts steps and parts of the schema out of a failed history for as long as `attempt` still fails. */
+export const shrink = (failure, attempt) => shrinkBy(CUTS, failure, ({ schema, steps }) => attempt(schema, steps));
+
+/** Applies the cuts, each of which gives smaller histories, until none of those fails in the same way or time is up. */
+export async function shrinkBy(cuts, failure, attempt, milliseconds = 60_000) {
   const deadline = Date.now() + milliseconds;
   const gist = (error) => `${error?.name} ${error?.message.replace(/\d+/g, '').slice(0, 8)}`;
   let best = failure;
   for (let last: unknown; last !== best; ) {
     last = best;
-    for (const cut of CUTS) {
+    for (const cut of cuts) {
       for (let at = 0, smaller = [...cut(best)]; at < smaller.length && Date.now() < deadline; ) {
-        const result = await attempt(smaller[at].schema, smaller[at].steps);
+        const result = await attempt(smaller[at]);
         if (result.error && gist(result.error) === gist(failure.error)) {
-          best = { schema: smaller[at].schema, ...result };
+          best = { ...smaller[at], ...result };
           smaller = [...cut(best)];
         } else at++;
       }
