@@ -197,7 +197,11 @@ describe.each(databases)('entity queries on %s', (name) => {
     expect(names(await books().where(Book.r.tags.contains(red)).all())).toBe('Ash Salt');
     expect(names(await session.query(Author).where(Author.r.books.contains(oak)).all())).toBe('Bo');
     expect(() => Book.r.tags.contains(ada)).toThrow(QueryError);
-    await expect(Book.r.tags.contains(new Tag({ name: 'new' })).all()).rejects.toThrow(/Flush it first/);
+    await expect(
+      books()
+        .where(Book.r.tags.contains(new Tag({ name: 'new' })))
+        .all(),
+    ).rejects.toThrow(/flush it first/);
   });
 
   test('a query is not changed by what is built on it, and may run again', async () => {

@@ -8,7 +8,7 @@ export interface Attribute {
   readonly name: string;
   /** Its column, in the first table that has it. */
   readonly column: ColumnDefinition;
-  /** The column as it was declared. In a table that several classes share, the real one is nullable. */
+  /** What values are checked against. It differs from `column` in a single-table subclass, whose columns allow NULL. */
   readonly rules: ColumnDefinition;
   readonly type: DataType;
   /** Where an entity keeps the snapshot of a value that can change in place, or -1. */

@@ -153,6 +153,7 @@ export class Catalog implements Families {
     mappings.revision++;
   }
 
+  /** A class and those of its subclasses that this database knows, parents first. */
   familyOf(mapper: Mapper): readonly Mapper[] {
     this.#refresh();
     let family = this.#families.get(mapper);
@@ -169,12 +170,12 @@ export class Catalog implements Families {
     return byPrototype.size > 0 && instance ? byPrototype.get(Object.getPrototypeOf(instance)) : undefined;
   }
 
-  /** The place of a model's table when parents come before children. */
+  /** The position of a model's table in an order where a referenced table comes before those that point at it. */
   rankOf(mapper: Mapper): number {
     return this.#ranks.get(mapper.root) ?? this.#ranks.size;
   }
 
-  /** What `make` gives for `subject`, kept until a mapping changes. */
+  /** Caches `make(subject)` until a mapping changes. `make` is part of the key, so pass a named function. */
   derive<S extends object, T>(make: (subject: S, catalog: Catalog) => T, subject: S): T {
     if (this.#revision !== mappings.revision) this.#refresh();
     let known = this.#derived.get(make);
@@ -216,7 +217,7 @@ export class Catalog implements Families {
     this.#families.clear();
     this.#derived.clear();
     this.#ranks.clear();
-    // Required keys decide first, so that a cycle is cut where a null can stand in.
+    // The second sort, by NOT NULL keys only, wins. So a cycle of tables is cut at a nullable foreign key.
     const parents = (mapper: Mapper, required: boolean): Mapper[] =>
       mapper.linksOut.filter((link) => !required || link.nullable.length === 0).map((link) => link.parent);
     const byName = roots.sort((a, b) => (a.table.name < b.table.name ? -1 : 1));

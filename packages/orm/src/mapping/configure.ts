@@ -8,7 +8,7 @@ import { pairWithInverse, resolve } from './resolve.js';
 /** Relationships whose inverse has been checked. */
 const paired = new WeakSet<Relationship>();
 
-function forget(relationship: Relationship): void {
+function removeRelationship(relationship: Relationship): void {
   for (const mapper of relationship.owner.descendants()) {
     if (mapper.members.get(relationship.name) !== relationship) continue;
     mapper.members.delete(relationship.name);
@@ -17,10 +17,10 @@ function forget(relationship: Relationship): void {
   }
 }
 
-/** The relationships whose options are being run. Those may name other relationships. */
+/** The relationships being resolved. One's `where` may use another, as `Post.r.author.has()` does, but not itself. */
 const resolving = new Set<Relationship>();
 
-function resolveOnce(relationship: Relationship): void {
+function ensureResolved(relationship: Relationship): void {
   if (relationship.resolved) return;
   if (resolving.has(relationship))
     relationship.refuse('is used by its own where, on or orderBy. Use a relationship without that option there');
@@ -33,9 +33,9 @@ function resolveOnce(relationship: Relationship): void {
 }
 
 /** Makes a relationship of `mapper` ready for a query. */
-export function prepare(mapper: Mapper, relationship: Relationship): Relationship {
+export function resolveForQuery(mapper: Mapper, relationship: Relationship): Relationship {
   if (resolving.size === 0) layoutOf(mapper);
-  resolveOnce(relationship);
+  ensureResolved(relationship);
   return relationship;
 }
 
@@ -46,14 +46,14 @@ export function configure(start: Iterable<Mapper>): Set<Mapper> {
     if (mapper.parent && mapper.sharesRows) reached.add(mapper.parent);
     for (const relationship of [...mapper.relationships]) {
       try {
-        resolveOnce(relationship);
+        ensureResolved(relationship);
         reached.add(relationship.target);
         if (relationship.junction?.model) reached.add(relationship.junction.model);
       } catch (error) {
         // A copy of a model on another table has no children, since their keys point at the original.
         if (!relationship.borrowed || relationship.field.type === 'manyToOne' || !(error instanceof MappingError))
           throw error;
-        forget(relationship);
+        removeRelationship(relationship);
       }
     }
   }
@@ -64,7 +64,7 @@ export function configure(start: Iterable<Mapper>): Set<Mapper> {
   return reached;
 }
 
-/** What follows from a model's relationships and from those that point at it. */
+/** The foreign keys into and out of a model, indexed for the session. It is computed again when a mapping changes. */
 export interface Layout {
   readonly revision: number;
   /** The foreign keys that its entities hold. */
@@ -77,10 +77,10 @@ export interface Layout {
 /** The layout of a model, whose relationships this resolves if need be. */
 export function layoutOf(mapper: Mapper): Layout {
   const known = mapper.layout;
-  return known?.revision === mappings.revision ? known : layOut(mapper);
+  return known?.revision === mappings.revision ? known : computeLayout(mapper);
 }
 
-function layOut(mapper: Mapper): Layout {
+function computeLayout(mapper: Mapper): Layout {
   if (mapper.relationships.some((relationship) => !paired.has(relationship))) configure([mapper]);
   const links = mapper.root.linksOut.filter(
     (link) =>

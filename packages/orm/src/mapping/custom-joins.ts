@@ -7,15 +7,15 @@ import {
   replaceColumns,
 } from '@athanor/core/internal';
 import type { Through } from './joins.js';
-import { chosenColumns, ownCopy } from './key-joins.js';
-import type { Pairing } from './links.js';
+import { copiedColumn, statedForeignKey } from './key-joins.js';
+import type { JoinColumns } from './links.js';
 import { rebind } from './rebind.js';
 import type { Relationship } from './relationship.js';
 import { attributeValue } from './restrictions.js';
 import type { View } from './view.js';
 
 /** Tells the owner's columns from the target's in the expressions of a relationship's options. */
-export class Sides {
+export class JoinSides {
   readonly own: View;
   readonly target: View;
   readonly #relationship: Relationship;
@@ -27,7 +27,7 @@ export class Sides {
     this.target = target.view.aliased();
   }
 
-  /** Where both are one table, a column that is named through the model is the target's. */
+  /** Whose column this is. In a relationship from `Node` to `Node`, `Node.c.name` means the target's. */
   of(column: ColumnNode): 'own' | 'target' | undefined {
     if (this.own.holds(column)) return 'own';
     if (this.target.holds(column) || this.target.mapper.view.holds(column)) return 'target';
@@ -65,18 +65,21 @@ export class Sides {
   }
 }
 
-/** Splits a custom join into the columns that it holds equal and the rest. */
-export function byCondition(relationship: Relationship, sides: Sides): { pairing: Pairing | undefined; rest: Expr[] } {
+/** Splits an `on` condition into the pairs of equal columns, which a flush can write, and the other terms. */
+export function joinByCondition(
+  relationship: Relationship,
+  sides: JoinSides,
+): { joinColumns: JoinColumns | undefined; rest: Expr[] } {
   const { owner, field, label } = relationship;
   const stated = conditionNode(
     callThunk(() => (field.options.on as CallableFunction)(sides.own.c, sides.target.c), label),
   );
   const on = replaceColumns(stated, (column) => {
-    const copy = column.definition && !sides.of(column) ? ownCopy(relationship, column.definition) : undefined;
+    const copy = column.definition && !sides.of(column) ? copiedColumn(relationship, column.definition) : undefined;
     return copy && copy !== column.definition ? sides.own.column(copy) : undefined;
   });
   const terms = on.kind === 'logical' && on.operator === 'and' ? on.terms : [on];
-  const chosen = chosenColumns(relationship);
+  const chosen = statedForeignKey(relationship);
   const pairs: [own: ColumnDefinition, target: ColumnDefinition][] = [];
   let rest = terms.filter((term) => {
     if (term.kind !== 'compare' || term.operator !== '=' || term.left.kind !== 'column' || term.right.kind !== 'column')
@@ -93,7 +96,7 @@ export function byCondition(relationship: Relationship, sides: Sides): { pairing
       );
     return !pairs.push(isChild(a) === (field.type !== 'oneToMany') ? [a, b] : [b, a]);
   });
-  if (pairs.length === 0) return { pairing: undefined, rest };
+  if (pairs.length === 0) return { joinColumns: undefined, rest };
   const [own, theirs] = [0, 1].map((at) => pairs.map((pair) => pair[at]));
   const holdsKey = chosen
     ? chosen.every((column) => own.includes(column))
@@ -108,7 +111,7 @@ export function byCondition(relationship: Relationship, sides: Sides): { pairing
     return value === null || !fixed.push([(term.left.definition as ColumnDefinition).key, value]);
   });
   return {
-    pairing: { toParent, childColumns: toParent ? own : theirs, parentColumns: toParent ? theirs : own, fixed },
+    joinColumns: { toParent, childColumns: toParent ? own : theirs, parentColumns: toParent ? theirs : own, fixed },
     rest,
   };
 }

@@ -56,7 +56,7 @@ function addConstraints(mapper: Mapper, declare: ModelOptions['constraints'], is
   });
 }
 
-/** Gives a class with a whole table the constraints of the classes above it. */
+/** Gives a class that does not share its parent's table the constraints of the classes above it. */
 function inheritConstraints(mapper: Mapper, above: Mapper | undefined, isCopy: boolean): void {
   if (!above) return;
   const { table, tableless, options } = above.declaration;
@@ -173,6 +173,7 @@ function addAbstractRelationship(mapper: Mapper, name: string, field: Relationsh
   mapper.view.expose(relationship);
 }
 
+/** `borrowed`: the field was declared for another table. `again`: a `declared.cascading` field is remade for a subclass. */
 function addField(mapper: Mapper, name: string, given: Field, borrowed: boolean, again = false): void {
   const label = `${mapper.name}.${name}`;
   const isDeclared = given?.kind === 'declared';
@@ -247,7 +248,7 @@ export function defineLater(mapper: Mapper, name: string, field: Field, borrowed
   share(mapper);
 }
 
-/** The fields that a class with a whole table takes from its ancestors, and whether each was made for another table. */
+/** The fields that a class inherits, each with whether it was declared for a real table rather than an abstract model. */
 function inheritedFields({ parent }: Mapper): Map<string, readonly [Field, boolean]> {
   if (!parent) return new Map();
   const fields = inheritedFields(parent);

@@ -19,17 +19,19 @@ import type { Mapper } from './mapper.js';
 import { familyOf, restrictionsOf, type SessionEnvironment, WITH_DELETED } from './restrictions.js';
 import type { View } from './view.js';
 
+// A model in FROM expands to tables: one, a join of a hierarchy's tables, or a UNION ALL of its concrete classes.
+
 /** Pairs two lists of expressions by `=`. */
 export const equalities = (left: readonly Expr[], right: readonly Expr[]): Expr[] =>
   left.map((node, at) => compare('=', node, right[at]));
 
-/** The classes whose rows a view gives. */
+/** The model of a view and those of its subclasses whose rows it gives, parents first. */
 export function classesOf(view: View, environment: SessionEnvironment): readonly Mapper[] {
   const family = familyOf(view.mapper, environment);
   return view.alias?.ownRows ? family.filter((mapper) => mapper.root === view.mapper.root) : family;
 }
 
-/** Whether these classes are in several whole tables, or none, so that reading them takes a UNION. */
+/** Whether these classes are in several concrete tables, or start with an abstract model, so that reading them takes a UNION. */
 export const needsUnion = (classes: readonly Mapper[]): boolean =>
   classes[0].declaration.tableless || classes.some((mapper) => mapper.root !== classes[0].root);
 
@@ -77,11 +79,11 @@ export function unionAttribute(
   );
 }
 
-function union(view: View, classes: readonly Mapper[]): Expansion {
+function unionExpansion(view: View, classes: readonly Mapper[]): Expansion {
   const branches = branchesOf(classes);
   if (branches.length === 0)
     throw new MappingError(
-      `${view.mapper.name} is abstract, and no subclass of it is known. List its subclasses in models.`,
+      `${view.mapper.name} is abstract, and no subclass of it is cache. List its subclasses in models.`,
     );
   if (view.mapper.parts.length > 1)
     throw new MappingError(
@@ -124,7 +126,12 @@ function union(view: View, classes: readonly Mapper[]): Expansion {
   };
 }
 
-function joined(view: View, classes: readonly Mapper[], environment: SessionEnvironment, lifted: Lifted): Expansion {
+function joinedExpansion(
+  view: View,
+  classes: readonly Mapper[],
+  environment: SessionEnvironment,
+  lifted: Lifted,
+): Expansion {
   const { mapper } = view;
   const own = mapper.parts.map((part) => part.table);
   const parts = [...new Set([...own, ...classes.map((each) => each.table)])].map((table, at): Part => {
@@ -137,48 +144,48 @@ function joined(view: View, classes: readonly Mapper[], environment: SessionEnvi
   return { kind: 'expansion', parts, where: conditions.length > 0 ? logical('and', conditions) : undefined };
 }
 
-/** A model as a source without the subclasses that have whole tables of their own. */
+/** A model as a source without its concrete subclasses. `lifts` names the filters that this source alone is without. */
 export function ownRowsSource(view: View, lifts: Lifted): Source {
   const expandOwn = (environment: SessionEnvironment, lifted: Lifted): Expansion => {
     checkLifted(lifted, environment.lifted);
     const classes = familyOf(view.mapper, environment).filter((mapper) => mapper.root === view.mapper.root);
-    return joined(view, classes, environment, [...lifted, ...lifts]);
+    return joinedExpansion(view, classes, environment, [...lifted, ...lifts]);
   };
   return { kind: 'source', range: view.source.range, owner: view.source.owner, expand: expandOwn };
 }
 
-/** The columns that tell the rows of a view apart. */
+/** The columns that tell the rows of a view apart: the key, and in a UNION the table that it is a key of. */
 export function identityOf(view: View, environment: SessionEnvironment): ColumnNode[] {
   return needsUnion(classesOf(view, environment)) ? [...view.key, branchColumn(view)] : view.key;
 }
 
-interface Known {
+interface CachedExpansions {
   readonly revision: number;
   readonly live: Expansion;
   readonly all: Expansion;
 }
 
-/** By catalog, the expansions that no session's context can change. */
-const known = new WeakMap<object, WeakMap<View, Known>>();
+/** For each catalog, the expansions of the models that have no filters, with and without soft-deleted rows. */
+const cache = new WeakMap<object, WeakMap<View, CachedExpansions>>();
 
 /** The tables behind a model, and the condition that its rows must meet. */
 export function expand(view: View, environment: SessionEnvironment, lifted: Lifted): Expansion {
   const { catalog } = environment;
   checkLifted(lifted, environment.lifted);
-  const cached = catalog && known.get(catalog)?.get(view);
+  const cached = catalog && cache.get(catalog)?.get(view);
   if (cached?.revision === mappings.revision)
     return lifted.length > 0 && lifted.includes(WITH_DELETED) ? cached.all : cached.live;
   const classes = classesOf(view, environment);
   const isUnion = needsUnion(classes);
   if (!catalog || (!isUnion && classes.some((mapper) => mapper.filters.length > 0))) {
-    return isUnion ? union(view, classes) : joined(view, classes, environment, lifted);
+    return isUnion ? unionExpansion(view, classes) : joinedExpansion(view, classes, environment, lifted);
   }
   const make = (lifts: Lifted): Expansion => {
-    const expansion = joined(view, classes, environment, lifts);
+    const expansion = joinedExpansion(view, classes, environment, lifts);
     return view.alias ? expansion : { ...expansion, fixed: true };
   };
-  const live = isUnion ? union(view, classes) : make([]);
-  if (!known.has(catalog)) known.set(catalog, new WeakMap());
-  known.get(catalog)?.set(view, { revision: mappings.revision, live, all: isUnion ? live : make([WITH_DELETED]) });
+  const live = isUnion ? unionExpansion(view, classes) : make([]);
+  if (!cache.has(catalog)) cache.set(catalog, new WeakMap());
+  cache.get(catalog)?.set(view, { revision: mappings.revision, live, all: isUnion ? live : make([WITH_DELETED]) });
   return expand(view, environment, lifted);
 }

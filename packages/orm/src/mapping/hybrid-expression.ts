@@ -15,7 +15,7 @@ const METHODS: Record<Comparison, Comparator> = {
 };
 
 /** An expression whose comparisons a hybrid defines. */
-class Compared extends Expression {
+class CustomComparison extends Expression {
   readonly #custom: Compare;
 
   constructor(node: Expr, custom: Compare) {
@@ -42,5 +42,5 @@ class Compared extends Expression {
 }
 
 export function hybridExpression(node: Expr, compare: Compare | undefined): Expression {
-  return compare ? new Compared(node, compare) : new Expression(node);
+  return compare ? new CustomComparison(node, compare) : new Expression(node);
 }

@@ -13,7 +13,7 @@ import { equalities, inOwnTable } from './expansion.js';
 import type { Junction, Relationship } from './relationship.js';
 import type { View } from './view.js';
 
-/** A link table as a source, with its columns for the owner and for the target. */
+/** The link table of a many-to-many as a source, with its columns for the owner and for the target. */
 export interface Through {
   readonly source: Source;
   readonly own: readonly ColumnNode[];
@@ -45,7 +45,7 @@ export function targetConditions(
   ];
 }
 
-/** A view as the source of a relationship's targets. */
+/** The source of a relationship's targets. It leaves out concrete subclasses, which the foreign key does not reach. */
 export function targetSource(relationship: Relationship, target: View): Source {
   const { source } = target;
   if (!relationship.skipsConcrete) return source;

@@ -1,35 +1,42 @@
 import { type ColumnDefinition, callThunk, definitionsOf, isSameColumns } from '@athanor/core/internal';
-import { foreignKeysOf, has, namesOf, type Pairing } from './links.js';
+import { foreignKeysOf, hasColumns, type JoinColumns, namesOf } from './links.js';
 import type { Mapper } from './mapper.js';
 import type { Relationship } from './relationship.js';
 
 const show = (columns: readonly ColumnDefinition[]): string => `${columns[0].table.name}.${namesOf(columns).join('+')}`;
 
-/** A manyToOne that was declared for another table names that table's columns. This gives the owner's copy of one. */
-export function ownCopy({ borrowed, field, owner }: Relationship, column: ColumnDefinition): ColumnDefinition {
+/**
+ * The owner's copy of a column of its parent. A concrete subclass `Truck` inherits `foreignKey: () => Car.c.makerId`,
+ * which for its own rows means `Truck.c.makerId`.
+ */
+export function copiedColumn({ borrowed, field, owner }: Relationship, column: ColumnDefinition): ColumnDefinition {
   if (!borrowed || field.type !== 'manyToOne') return column;
   for (let above = owner.parent; above; above = above.parent) {
-    if (has(above, [column])) return owner.attribute(column.key).column;
+    if (hasColumns(above, [column])) return owner.attribute(column.key).column;
   }
   return column;
 }
 
-export function chosenColumns(relationship: Relationship): ColumnDefinition[] | undefined {
+/** The columns that the option `foreignKey` names. */
+export function statedForeignKey(relationship: Relationship): ColumnDefinition[] | undefined {
   const { foreignKey } = relationship.field.options;
   const where = `The foreignKey of ${relationship.label}`;
   return (
     foreignKey &&
-    definitionsOf(callThunk(foreignKey as () => unknown, where), where).map((column) => ownCopy(relationship, column))
+    definitionsOf(callThunk(foreignKey as () => unknown, where), where).map((column) =>
+      copiedColumn(relationship, column),
+    )
   );
 }
 
-export function pick<T>(
+/** The one candidate that fits the option `foreignKey`. None, or several, is a `MappingError`. */
+export function chooseForeignKey<T>(
   relationship: Relationship,
   all: readonly T[],
   columnsOf: (candidate: T) => readonly ColumnDefinition[],
   between: string,
 ): T {
-  const chosen = chosenColumns(relationship);
+  const chosen = statedForeignKey(relationship);
   const fits = (candidate: T): boolean => !chosen || chosen.every((column) => columnsOf(candidate).includes(column));
   const exact = chosen ? all.filter((candidate) => isSameColumns(columnsOf(candidate), chosen)) : [];
   const candidates = exact.length > 0 ? exact : all.filter(fits);
@@ -44,11 +51,11 @@ export function pick<T>(
 }
 
 /** The one foreign key that a relationship follows. */
-export function byForeignKey(relationship: Relationship): Pairing {
+export function joinByForeignKey(relationship: Relationship): JoinColumns {
   const { owner, target, field } = relationship;
-  const keys = (child: Mapper, parent: Mapper, toParent: boolean): Pairing[] =>
+  const keys = (child: Mapper, parent: Mapper, toParent: boolean): JoinColumns[] =>
     foreignKeysOf(child)
-      .filter((key) => has(parent, key.targetColumns))
+      .filter((key) => hasColumns(parent, key.targetColumns))
       .map((constraint) => ({
         toParent,
         childColumns: constraint.columns,
@@ -69,25 +76,26 @@ export function byForeignKey(relationship: Relationship): Pairing {
     if (otherHolds) up.length = 0;
     else down = [];
   }
-  const chosen = chosenColumns(relationship);
+  const chosen = statedForeignKey(relationship);
   if (chosen && ![...up, ...down].some((key) => chosen.every((column) => key.childColumns.includes(column)))) {
-    const toParent = field.type !== 'oneToMany' && has(owner, chosen);
+    const toParent = field.type !== 'oneToMany' && hasColumns(owner, chosen);
     const parentColumns = (toParent ? target : owner).key.map((attribute) => attribute.column);
     const isFree = chosen.every((column) => !column.references) && chosen.length === parentColumns.length;
-    if (isFree && has(toParent ? owner : target, chosen)) return { toParent, childColumns: chosen, parentColumns };
+    if (isFree && hasColumns(toParent ? owner : target, chosen))
+      return { toParent, childColumns: chosen, parentColumns };
   }
   const named = target.relationships.find(
     (each) =>
       each.name === field.options.inverse ||
       (each.field.options.inverse === relationship.name && each !== relationship),
   );
-  const theirs = !chosen && named && chosenColumns(named);
+  const theirs = !chosen && named && statedForeignKey(named);
   const agreed = theirs
     ? [...up, ...down].filter((key) => theirs.every((column) => key.childColumns.includes(column)))
     : [];
   if (agreed.length === 1) return agreed[0];
   const [child, parent] = field.type === 'oneToMany' ? [target, owner] : [owner, target];
-  return pick(
+  return chooseForeignKey(
     relationship,
     [...up, ...down],
     (key) => key.childColumns,

@@ -4,8 +4,8 @@ import { mappings } from './attributes.js';
 import type { Mapper } from './mapper.js';
 import type { Link } from './relationship.js';
 
-/** Columns that are held equal, before it is known whether they are a foreign key. */
-export interface Pairing {
+/** The columns that a relationship's join compares. `toParent` says that the owner has the child's, as `Post.author` does. */
+export interface JoinColumns {
   readonly toParent: boolean;
   readonly childColumns: readonly ColumnDefinition[];
   readonly parentColumns: readonly ColumnDefinition[];
@@ -14,7 +14,8 @@ export interface Pairing {
 }
 
 export const namesOf = (columns: readonly ColumnDefinition[]): string[] => columns.map((column) => column.key);
-export const has = (mapper: Mapper, columns: readonly ColumnDefinition[]): boolean =>
+/** Whether all these columns are the model's own. */
+export const hasColumns = (mapper: Mapper, columns: readonly ColumnDefinition[]): boolean =>
   columns.every((column) => mapper.parts.some((part) => part.columns.get(column.key) === column));
 
 /** A model's foreign keys, without those that join its own tables. */
@@ -24,7 +25,7 @@ export function foreignKeysOf(mapper: Mapper): ForeignKeyInfo[] {
     isSameColumns(key.columns, mapper.parts[at].table.primaryKey) &&
     mapper.parts.some((part) => part.table === key.target);
   return mapper.parts.flatMap(({ table }, at) =>
-    table.constraints.foreignKeys.filter((key) => has(mapper, key.columns) && !joinsParts(key, at)),
+    table.constraints.foreignKeys.filter((key) => hasColumns(mapper, key.columns) && !joinsParts(key, at)),
   );
 }
 
@@ -32,7 +33,7 @@ export function foreignKeysOf(mapper: Mapper): ForeignKeyInfo[] {
 export function linkFor(
   child: Mapper,
   parent: Mapper,
-  { childColumns, parentColumns, constraint, fixed = NONE }: Omit<Pairing, 'toParent'>,
+  { childColumns, parentColumns, constraint, fixed = NONE }: Omit<JoinColumns, 'toParent'>,
 ): Link {
   // In the order of the parent's key, so that the child's values make that key's token.
   const byKey =

@@ -24,7 +24,7 @@ export interface Declaration {
   readonly inheritance: Inheritance | undefined;
   /** An `abstractModel`, which has no table. */
   readonly tableless: boolean;
-  /** The same model as its parent on another table, and so no subclass of it in queries. */
+  /** A copy of its parent on another table, such as an archive. A query of the parent does not read it. */
   readonly twin: boolean;
 }
 
@@ -38,7 +38,7 @@ export class Mapper {
   class: EntityClass;
   /** The class that `model()` made and that `class` extends, which has the accessors. */
   readonly base: EntityClass;
-  /** What users hold: the class, or for imperative mapping a stand-in for it. */
+  /** What users pass to `query()`: the class, or for imperative mapping the object that `mapper()` returned. */
   model: object;
   readonly imperative: boolean;
   readonly declaration: Declaration;
@@ -48,6 +48,7 @@ export class Mapper {
   /** The subclasses that have been used so far. */
   readonly children: Mapper[] = [];
   readonly options: ModelOptions;
+  /** Its tables, from the root's down. Only a joined subclass has more than one. */
   readonly parts: TablePart[] = [];
   readonly members = new Map<string, Member>();
   readonly attributes: Attribute[] = [];
@@ -104,7 +105,7 @@ export class Mapper {
     return this.#named.name;
   }
 
-  /** Its rows are also rows of its parent. */
+  /** It is a single-table or joined subclass, so each of its rows is also a row of its parent. */
   get sharesRows(): boolean {
     return this.declaration.inheritance === 'single' || this.declaration.inheritance === 'joined';
   }
@@ -116,7 +117,7 @@ export class Mapper {
     );
   }
 
-  /** The last of its tables. */
+  /** Its own table. For a joined subclass that is the last of `parts`. */
   get table(): Table {
     return (this.parts.at(-1) as TablePart).table;
   }

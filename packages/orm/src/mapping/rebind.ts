@@ -15,18 +15,21 @@ import { findMapper } from './mapper.js';
 import type { View } from './view.js';
 import { viewOf } from './view-registry.js';
 
-/** The rows that a mapping's function is about. */
-export interface Rows {
-  /** A column that the function was given means its row wherever it stands. */
+// A filter, hybrid or relationship option is written once, against a model, and is used on any alias of it. Rebinding
+// replaces its columns by the alias's, and leaves those alone that belong to one of its own subqueries.
+
+/** Which columns of an expression mean the row that it is about, and where a query has that row. */
+export interface RowBinding {
+  /** The column came from the function's argument, as `c.id` does. It means the row even inside a subquery. */
   isGiven(column: ColumnNode): boolean;
-  /** A column that is named through the model means that row too, unless a subquery reads the model itself. */
+  /** The column was named through the model, as `User.c.id` is. It means the row unless a subquery reads `User`. */
   isNamed(column: ColumnNode): boolean;
-  /** Where the query reads a column that no subquery provides, if that is elsewhere. */
+  /** The query's column for one of the row, or `undefined` to keep it. */
   move(column: ColumnNode): ColumnNode | undefined;
 }
 
-/** A source of a subquery, with what replaces it if it would hide the row. */
-interface Inner {
+/** A source of a subquery, with the alias that replaces it if its name would shadow the outer row. */
+interface SubquerySource {
   readonly source: Source;
   readonly renamed?: { readonly source: Source; column(definition: ColumnDefinition): ColumnNode } | undefined;
 }
@@ -43,7 +46,7 @@ function captures(source: Source, column: ColumnNode): boolean {
   return source.range === column.range || !!viewBehind(source)?.covers(column);
 }
 
-function rename(source: Source): Inner['renamed'] {
+function rename(source: Source): SubquerySource['renamed'] {
   if (!(source.owner instanceof Table)) return viewOf(source)?.aliased();
   const copy = alias(source.owner)[SOURCE];
   return { source: copy, column: (definition) => columnNode(definition, copy, copy.range, false) };
@@ -60,7 +63,7 @@ function sourcesIn(tree: unknown): Source[] {
 }
 
 /** States the FROM of a subquery that has none, so that the query around it cannot change what it reads. */
-function withFrom(node: SelectNode, scope: readonly Inner[], rows: Rows): SelectNode {
+function withFrom(node: SelectNode, scope: readonly SubquerySource[], rows: RowBinding): SelectNode {
   const clauses = [node.outputs, node.joins, node.where, node.groupBy, node.having, node.orderBy];
   if (node.from.length > 0 || sourcesIn(clauses).length > 0) return node;
   const free = columnsIn(clauses).filter(
@@ -74,8 +77,8 @@ function withFrom(node: SelectNode, scope: readonly Inner[], rows: Rows): Select
 }
 
 /** Moves what a filter, hybrid or relationship option built to the rows of one query, keeping its meaning. */
-export function rebind<T>(root: T, rows: Rows): T {
-  const within = <U>(tree: U, scope: readonly Inner[], top?: Expr | SelectNode): U =>
+export function rebind<T>(root: T, rows: RowBinding): T {
+  const within = <U>(tree: U, scope: readonly SubquerySource[], top?: Expr | SelectNode): U =>
     rewrite(tree, (node) => {
       if (node === top) return undefined;
       if (node.kind === 'source') return scope.findLast(({ source }) => source === node)?.renamed?.source;

@@ -22,7 +22,7 @@ import {
   sourceOf,
   test,
 } from '@athanor/core/internal';
-import { prepare } from './configure.js';
+import { resolveForQuery } from './configure.js';
 import { equalities } from './expansion.js';
 import { joinsAlong, nestedJoin, targetConditions, targetSource, throughOf } from './joins.js';
 import type { Relationship } from './relationship.js';
@@ -46,7 +46,7 @@ export class RelationshipPath<E = unknown, C = unknown, Name extends string = st
   }
 
   get #relationship(): Relationship {
-    return prepare(this.#own.mapper, this.#unresolved);
+    return resolveForQuery(this.#own.mapper, this.#unresolved);
   }
 
   get #target(): View {

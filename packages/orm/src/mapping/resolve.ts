@@ -12,9 +12,9 @@ import {
   sortNodes,
 } from '@athanor/core/internal';
 import { mappings } from './attributes.js';
-import { byCondition, Sides } from './custom-joins.js';
-import { byForeignKey, chosenColumns, pick } from './key-joins.js';
-import { has, linkFor, namesOf, type Pairing } from './links.js';
+import { JoinSides, joinByCondition } from './custom-joins.js';
+import { chooseForeignKey, joinByForeignKey, statedForeignKey } from './key-joins.js';
+import { hasColumns, type JoinColumns, linkFor, namesOf } from './links.js';
 import { findMapper, type Mapper } from './mapper.js';
 import type { Junction, JunctionSide, Relationship } from './relationship.js';
 import type { View } from './view.js';
@@ -28,20 +28,20 @@ function resolveJunction(relationship: Relationship): void {
   if (!(table instanceof Table))
     relationship.refuse('needs its link table: manyToMany(() => Target, { through: () => linkTable })');
   const keys = (table as Table).constraints.foreignKeys;
-  const toOwner = keys.filter((key) => has(owner, key.targetColumns));
+  const toOwner = keys.filter((key) => hasColumns(owner, key.targetColumns));
   const named = target.relationships.find(
     (each) =>
       each !== relationship &&
       (each.name === field.options.inverse || each.field.options.inverse === relationship.name),
   );
-  const theirs = !field.options.foreignKey && named ? chosenColumns(named) : undefined;
-  const own = pick(
+  const theirs = !field.options.foreignKey && named ? statedForeignKey(named) : undefined;
+  const own = chooseForeignKey(
     relationship,
     toOwner.filter((key) => !theirs?.every((column) => key.columns.includes(column))),
     (key) => key.columns,
     `from ${table.name} to ${owner.name}`,
   );
-  const others = keys.filter((key) => key !== own && has(target, key.targetColumns));
+  const others = keys.filter((key) => key !== own && hasColumns(target, key.targetColumns));
   if (others.length !== 1)
     relationship.refuse(
       `needs exactly one more foreign key from ${table.name} to ${target.name}, and finds ${others.length}. Map the link table as a model of its own`,
@@ -72,7 +72,7 @@ function resolveJunction(relationship: Relationship): void {
   });
 }
 
-function checkNullable(relationship: Relationship, { childColumns }: Pairing): void {
+function checkNullable(relationship: Relationship, { childColumns }: JoinColumns): void {
   const { type, options } = relationship.field;
   const isNullable = childColumns.some((column) => relationship.owner.attribute(column.key).rules.nullable);
   const column = `${relationship.owner.name}.${namesOf(childColumns).join('+')}`;
@@ -84,7 +84,7 @@ function checkNullable(relationship: Relationship, { childColumns }: Pairing): v
 }
 
 /** ON DELETE CASCADE in a joined subclass's own table removes only that part of an entity. */
-function checkPassive(relationship: Relationship, { childColumns: [{ table }], constraint }: Pairing): void {
+function checkPassive(relationship: Relationship, { childColumns: [{ table }], constraint }: JoinColumns): void {
   const { root } = relationship.target;
   if (constraint?.onDelete === 'cascade' && table !== root.table) {
     relationship.refuse(
@@ -97,13 +97,13 @@ function checkPassive(relationship: Relationship, { childColumns: [{ table }], c
 /** Gives a relationship the conditions and the order that its options state. `rest` is what its `on` adds to the keys. */
 function applyConditions(
   relationship: Relationship,
-  sides: Sides,
-  pairing: Pairing | undefined,
+  sides: JoinSides,
+  joinColumns: JoinColumns | undefined,
   rest: readonly Expr[],
 ): void {
   const { field, label, toParent, junction, link, target } = relationship;
   const { where, orderBy } = field.options;
-  const fixed = pairing?.fixed ?? NONE;
+  const fixed = joinColumns?.fixed ?? NONE;
   const limits = (): Expr[] =>
     where ? [conditionNode(callThunk(() => where(sides.target.c, sides.own.c), label))] : [];
   const order = (other: View): OrderNode[] =>
@@ -114,7 +114,7 @@ function applyConditions(
   const stray = read.find((column) => !sides.of(column) && !sides.isLink(column));
   if (stray)
     relationship.refuse(
-      `has a where on ${stray.range.name}, which it does not join. Test that with has(), any() or a subquery`,
+      `has a where on ${stray.range.name}, which it does not join. Test that with hasColumns(), any() or a subquery`,
     );
   const readsLink = read.some((column) => !sides.of(column));
   if (readsLink && !relationship.viewOnly)
@@ -130,7 +130,7 @@ function applyConditions(
   relationship.ordersByLink = sorted.length > 0;
   relationship.filtered = !!where || rest.length > 0;
   relationship.readsOwner =
-    (!pairing && !junction) ||
+    (!joinColumns && !junction) ||
     (toParent && fixed.length > 0 && !link) ||
     readsLink ||
     [...read, ...sides.outerColumns(rest)].some((column) => sides.of(column) === 'own');
@@ -158,28 +158,28 @@ export function resolve(relationship: Relationship): void {
     );
   }
   relationship.target = target;
-  const sides = on || where || orderBy ? new Sides(relationship) : undefined;
+  const sides = on || where || orderBy ? new JoinSides(relationship) : undefined;
   let rest: readonly Expr[] = NONE;
-  let pairing: Pairing | undefined;
+  let joinColumns: JoinColumns | undefined;
   if (field.type === 'manyToMany') {
     if (on) relationship.refuse('joins through its link table, so it takes no on. Use where to limit its members');
     resolveJunction(relationship);
   } else if (on) {
-    ({ pairing, rest } = byCondition(relationship, sides as Sides));
-    if (!pairing && !relationship.viewOnly)
+    ({ joinColumns, rest } = joinByCondition(relationship, sides as JoinSides));
+    if (!joinColumns && !relationship.viewOnly)
       relationship.refuse('has a join with no equal columns, so it cannot be written. Add viewOnly: true');
   } else {
-    pairing = byForeignKey(relationship);
+    joinColumns = joinByForeignKey(relationship);
   }
-  if (pairing) {
-    const { toParent, childColumns, parentColumns } = pairing;
-    if (toParent && !on) checkNullable(relationship, pairing);
-    if (!toParent && field.options.passiveDeletes) checkPassive(relationship, pairing);
+  if (joinColumns) {
+    const { toParent, childColumns, parentColumns } = joinColumns;
+    if (toParent && !on) checkNullable(relationship, joinColumns);
+    if (!toParent && field.options.passiveDeletes) checkPassive(relationship, joinColumns);
     const link = relationship.viewOnly
       ? undefined
       : toParent
-        ? linkFor(owner, target, pairing)
-        : linkFor(target, owner, pairing);
+        ? linkFor(owner, target, joinColumns)
+        : linkFor(target, owner, joinColumns);
     const [child, parent] = link
       ? [link.childNames, link.parentNames]
       : [namesOf(childColumns), namesOf(parentColumns)];
@@ -190,7 +190,7 @@ export function resolve(relationship: Relationship): void {
       targetNames: toParent ? parent : child,
     });
   }
-  if (sides) applyConditions(relationship, sides, pairing, rest);
+  if (sides) applyConditions(relationship, sides, joinColumns, rest);
   if (!relationship.viewOnly) {
     const { link, junction, toParent, side } = relationship;
     (link ? (toParent ? link.toParent : link.toChildren) : junction?.sides[side].relationships)?.push(relationship);

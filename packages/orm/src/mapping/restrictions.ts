@@ -20,7 +20,7 @@ import type { Mapper } from './mapper.js';
 import type { FilterFunction } from './options.js';
 import type { View } from './view.js';
 
-/** The name under which soft deletion is lifted. A filter's name is lifted with a colon before it, and all by `*`. */
+/** To lift a restriction is to turn it off. In a `Lifted` list this is soft deletion, `:name` a filter, and `*` all filters. */
 export const WITH_DELETED = '#deleted';
 
 /** The classes that a database knows. */
@@ -33,7 +33,7 @@ export interface Families {
 export interface SessionEnvironment extends Environment {
   readonly catalog?: Families | undefined;
   readonly context?: Context | undefined;
-  /** What the whole session lifts. */
+  /** The filters that the session's option `withoutFilters` turns off. */
   readonly lifted?: Lifted | undefined;
 }
 
@@ -123,28 +123,28 @@ export function restrictionsOf(
   return conditions;
 }
 
-/** A value that a filter holds an attribute to. */
+/** A value that a filter requires of an attribute: 7 for `tenantId`, from `c.tenantId.eq(context.tenantId)`. */
 export interface FilterValue {
   readonly filter: string;
   readonly attribute: Attribute;
   readonly value: unknown;
 }
 
-/** What an entity holds for a value that a condition binds. */
+/** Turns a bound value, which is past its column's transform, back into the attribute's. */
 export function attributeValue(type: DataType, bound: unknown): unknown {
   const stored = type.kind === 'bigint' && type.as === 'bigint' ? BigInt(bound as number) : bound;
   return type.transform ? type.transform.fromDatabase(stored) : stored;
 }
 
-const UNPINNED = { filterValues: NONE, isWhole: true };
+const NO_FILTERS = { filterValues: NONE, isWhole: true };
 
-/** The equalities in a model's filters, and whether those are all that the filters say. */
+/** The values that a model's filters require. `isWhole` is false if the filters have other conditions too. */
 export function filterValuesOf(
   mapper: Mapper,
   environment: SessionEnvironment,
   lifted: Lifted = NONE,
 ): { readonly filterValues: readonly FilterValue[]; readonly isWhole: boolean } {
-  if (mapper.filters.length === 0) return UNPINNED;
+  if (mapper.filters.length === 0) return NO_FILTERS;
   const filterValues: FilterValue[] = [];
   let isWhole = true;
   for (const [filter, make] of mapper.filters) {

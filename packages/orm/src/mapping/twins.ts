@@ -1,5 +1,7 @@
 import { findMapper, type Mapper } from './mapper.js';
 
+// A twin is a copy of a model on another table. It is kept only while in use, since the names may be without number.
+
 const twins = new WeakMap<Mapper, Map<string, WeakRef<object>>>();
 const forgotten = new FinalizationRegistry<() => void>((forget) => forget());
 

@@ -23,7 +23,7 @@ import {
 import { type Attribute, type ComputedAttribute, mappings } from './attributes.js';
 import { expand } from './expansion.js';
 import { hybridExpression } from './hybrid-expression.js';
-import { has } from './links.js';
+import { hasColumns } from './links.js';
 import { findMapper, type Mapper, type Member } from './mapper.js';
 import { rebind } from './rebind.js';
 import { RelationshipPath } from './relationship-path.js';
@@ -41,22 +41,25 @@ export interface AliasOptions {
 export { viewOf };
 
 /** Whether an argument is a part of a query, or a list or object of such, as opposed to a value. */
-function isFromQuery(argument: unknown): boolean {
+function hasQueryParts(argument: unknown): boolean {
   const parts = Array.isArray(argument) || isPlainObject(argument) ? Object.values(argument) : [];
   return [argument, ...parts].some((part) => isSubquery(part) || NODE in Object(part) || SOURCE in Object(part));
 }
 
-/** A model as one source of a query: the model itself, or an alias of it. */
+/**
+ * A model as one source of a query: the model itself (`User`), or an alias of it (`alias(User)`). It makes the
+ * expressions at `c` and the relationship paths at `r`. It has nothing to do with a view in the database.
+ */
 export class View {
   readonly mapper: Mapper;
   readonly alias: AliasOptions | undefined;
   readonly source: Source;
   readonly c: Record<string, Expression> = Object.create(null);
   readonly r: Record<string, RelationshipPath> = Object.create(null);
-  /** An alias's ranges and its views of other classes, which all the views of that alias share. */
+  /** For an alias: its name for each table, and the same alias as each class of the hierarchy. All those share it. */
   readonly #shared: { readonly ranges: Map<TableInfo, Range>; readonly views: Map<Mapper, View> } | undefined;
   readonly #columns = new Map<ColumnDefinition, ColumnNode>();
-  #standIn: { readonly revision: number; readonly view: View } | undefined;
+  #selfAlias: { readonly revision: number; readonly view: View } | undefined;
 
   constructor(mapper: Mapper, alias?: AliasOptions, sibling?: View) {
     this.mapper = mapper;
@@ -84,7 +87,7 @@ export class View {
         const other = findMapper(owner);
         return other?.root === mapper.root && !other.isA(mapper) && !mapper.isA(other);
       };
-      // A class takes its model over after the mapper is made.
+      // `mapper.model` changes when `class User extends model(...)` is first used, so the owner is read late.
       Object.defineProperty(source, 'owner', { get: () => mapper.model });
     }
   }
@@ -93,7 +96,7 @@ export class View {
     return new View(this.mapper, { ...options, name: options.name ?? this.mapper.parts[0].table.name });
   }
 
-  /** The same rows, seen as another class of the hierarchy. */
+  /** The same rows as another class of the hierarchy: `Person`'s view as `Engineer` has the engineer's columns. */
   of(mapper: Mapper): View {
     return this.#shared ? (this.#shared.views.get(mapper) ?? new View(mapper, this.alias, this)) : mapper.view;
   }
@@ -106,7 +109,10 @@ export class View {
     return ranges.get(table) as Range;
   }
 
-  /** Whether a column is read through this view. One that is named through a sibling class means that class's row. */
+  /**
+   * Whether a column means this view's row. `Engineer.c.name` does for `Person` and `Engineer`, but not for `Manager`,
+   * even though all three read one table.
+   */
   holds(column: ColumnNode): boolean {
     const named = this.alias ? undefined : viewOf(column.source)?.mapper;
     return this.covers(column) && (!named || named.isA(this.mapper) || this.mapper.isA(named));
@@ -131,36 +137,37 @@ export class View {
     return node;
   }
 
-  /** What a filter, hybrid or computed attribute of the model says about this view's rows. */
+  /** Calls the function of a filter, hybrid or computed attribute, and binds its columns to this view's row. */
   evaluate(make: (c: View['c']) => Expr): Expr {
     let given: View = this;
     let node = make(this.c);
-    // A subquery may read the model too, and only an alias tells the columns that were given from its own.
+    // In `(c) => select(count()).from(User).where(User.c.bossId.eq(c.id))`, `c.id` and `User.c.id` would be one node.
+    // Calling the function again with an alias's columns tells the two apart.
     if (!this.alias && hasNode(node, ({ kind }) => kind === 'select')) {
-      if (this.#standIn?.revision !== mappings.revision)
-        this.#standIn = { revision: mappings.revision, view: this.aliased() };
-      given = this.#standIn.view;
+      if (this.#selfAlias?.revision !== mappings.revision)
+        this.#selfAlias = { revision: mappings.revision, view: this.aliased() };
+      given = this.#selfAlias.view;
       node = make(given.c);
     }
     return rebind(node, {
       isGiven: (column) => !!given.alias && given.holds(column),
-      isNamed: (column) => !!this.#counterpart(column),
+      isNamed: (column) => !!this.#equivalentColumn(column),
       move: (column) =>
         given.alias && given.holds(column)
           ? this.column(column.definition as ColumnDefinition)
-          : this.#counterpart(column),
+          : this.#equivalentColumn(column),
     });
   }
 
   /** This view's column for one that is named through its model, a class above or below it, or its table. */
-  #counterpart({ definition, range, source }: ColumnNode): ColumnNode | undefined {
+  #equivalentColumn({ definition, range, source }: ColumnNode): ColumnNode | undefined {
     if (!definition || range !== definition.table.range) return undefined;
     const { mapper } = this;
     const owner = viewOf(source)?.mapper;
-    if (owner ? owner.root === mapper.root && owner.isA(mapper) : has(mapper, [definition]))
+    if (owner ? owner.root === mapper.root && owner.isA(mapper) : hasColumns(mapper, [definition]))
       return this.column(definition);
     for (let above = mapper.parent; above; above = above.parent) {
-      if (owner ? owner !== above : !has(above, [definition])) continue;
+      if (owner ? owner !== above : !hasColumns(above, [definition])) continue;
       const member = mapper.members.get(definition.key);
       return member?.kind === 'column' ? this.column(member.column) : undefined;
     }
@@ -188,7 +195,7 @@ export class View {
     );
   }
 
-  /** Shows a member at `c` or `r`. */
+  /** Adds a member's expression to `c`, or its relationship path to `r`. */
   expose(member: Member): void {
     const { name } = member;
     const label = (): string => `${this.mapper.name}.${name}`;
@@ -217,7 +224,7 @@ export class View {
       lazily(() => (...args: unknown[]) => {
         const make = (c: View['c']): unknown => member.sides.sql(c, ...args);
         // The columns in an argument belong to the caller's query, so they must stay as they are.
-        return new Expression(args.some(isFromQuery) ? correlate(run(make, this.c), this.source) : built(make));
+        return new Expression(args.some(hasQueryParts) ? correlate(run(make, this.c), this.source) : built(make));
       });
     } else if (member.kind === 'hybrid') {
       const { sql, compare } = member.sides;

@@ -43,7 +43,7 @@ export function queryCollection(runner: Runner, owner: InstanceState, relationsh
   const ownTable = relationship.skipsConcrete ? inOwnTable(view, runner.preview().unit.environment) : undefined;
   const link = relationship.ordersByLink ? throughOf(relationship, true) : undefined;
   let query = newQuery(runner, view, {
-    within: () => memberConditions(owner, relationship, link).concat(ownTable ?? NONE),
+    lateConditions: () => memberConditions(owner, relationship, link).concat(ownTable ?? NONE),
   });
   if (link) {
     const on = logical('and', equalities(link.target, view.named(relationship.targetNames)));

@@ -59,7 +59,7 @@ export function combineEntities(
     source,
     on: logical('and', equalities(identityOf(view, environment), columns)),
   };
-  // The operands have chosen the rows. What only some of them lift must not reach the others.
+  // In `a.withDeleted().union(b)`, the outer query must let a's deleted rows through, but its subqueries must not see any.
   const lifts = all.flatMap(({ lifted }): Lifted => lifted ?? NONE);
   const shared = lifts.filter((name) => all.every(({ lifted }) => lifted?.includes(name)));
   const chosen: Source = {

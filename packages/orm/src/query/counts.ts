@@ -15,7 +15,7 @@ import {
 import { type QueryExecutor, selectRows } from '../loading/executor.js';
 import { identityOf } from '../mapping/expansion.js';
 import type { SessionEnvironment } from '../mapping/restrictions.js';
-import { clausesOf, eachOnce, repeatsEntities } from './distinct-entities.js';
+import { clausesOf, distinctEntityClauses, repeatsEntities } from './distinct-entities.js';
 import { channelOfQuery, readAll } from './reading.js';
 import { atMost, isSliced, type QueryState } from './state.js';
 
@@ -26,7 +26,7 @@ export function resultRows(given: QueryState, environment: SessionEnvironment): 
   if (!view) return selectNode(state, namedOutputs(leavesOf(state.selection)));
   const key = identityOf(view, environment);
   return {
-    ...(repeatsEntities(state, view, environment) ? eachOnce(state, view, environment) : clausesOf(state)),
+    ...(repeatsEntities(state, view, environment) ? distinctEntityClauses(state, view, environment) : clausesOf(state)),
     outputs: outputList(key, 'c'),
   };
 }

@@ -25,7 +25,7 @@ import {
 } from '@athanor/core/internal';
 import type { QueryExecutor } from '../loading/executor.js';
 import { isStoredTime, type Position, readCursor, writeCursor } from './cursor-text.js';
-import { ordersByOthers, repeatsEntities } from './distinct-entities.js';
+import { ordersByOtherSources, repeatsEntities } from './distinct-entities.js';
 import { checkUnsliced, DEFAULT_PAGE_SIZE, totallyOrdered } from './pages.js';
 import { channelOfQuery, planReading } from './reading.js';
 import type { QueryState } from './state.js';
@@ -45,7 +45,7 @@ export interface CursorOptions {
 }
 
 /** A short text that differs between orderings. */
-function markOf(keys: readonly OrderNode[]): string {
+function hashOfOrdering(keys: readonly OrderNode[]): string {
   const parts: unknown[] = [];
   for (const { expression, descending, nulls } of keys) {
     parts.push(descending, nulls);
@@ -68,7 +68,7 @@ function markOf(keys: readonly OrderNode[]): string {
 }
 
 /** True for the rows that come after these values, and for those that have them if some of those are still to come. */
-function after(
+function afterPosition(
   keys: readonly OrderNode[],
   { values, repeats }: Position,
   { gateway }: Channel,
@@ -112,7 +112,7 @@ function checkKeys(state: QueryState, executor: QueryExecutor): void {
   // A window would see only the rows after the cursor.
   if (hasNode([state.orderBy, leavesOf(state.selection)], (node) => node.kind === 'call' && !!node.over))
     throw new QueryError('cursorPage() cannot use a window function. Select it in a subquery, and page that.');
-  if (view && repeatsEntities(state, view, executor.unit.environment) && ordersByOthers(state, view))
+  if (view && repeatsEntities(state, view, executor.unit.environment) && ordersByOtherSources(state, view))
     refuse('a column that has many values for one entity', 'Order by an aggregate of it, or use page()');
 }
 
@@ -130,8 +130,8 @@ export function* readCursorPage(
   const extras = keys.map((key) => key.expression);
   // SQLite keeps text that is longer than its column.
   const kinds = extras.map(({ type }): DataType => (isTextType(type) ? types.text : storedType(type)));
-  const mark = markOf(keys);
-  const start = cursor === undefined || cursor === null ? undefined : readCursor(cursor, mark, kinds);
+  const ordering = hashOfOrdering(keys);
+  const start = cursor === undefined || cursor === null ? undefined : readCursor(cursor, ordering, kinds);
   if (start) {
     const isOuter = !!state.joins?.some(({ join }) => join === 'left' || join === 'full');
     const mayBeNull = (node: Expr): boolean =>
@@ -139,7 +139,7 @@ export function* readCursorPage(
       node.kind !== 'column' ||
       (!node.definition?.primaryKey &&
         (node.definition?.nullable !== false || node.source !== state.from[0] || node.range !== node.source.range));
-    const condition = after(keys, start, channel, mayBeNull);
+    const condition = afterPosition(keys, start, channel, mayBeNull);
     if (start.repeats > 0) state = { ...state, offset: start.repeats };
     state = hasNode(extras, isAggregate)
       ? { ...state, having: [...(state.having ?? NONE), condition] }
@@ -160,5 +160,5 @@ export function* readCursorPage(
   const isTied = (row: unknown[]): boolean => isDeepStrictEqual(valuesAt(row), values);
   const earlier = start && isDeepStrictEqual(start.values, values) ? start.repeats : 0;
   const repeats = isTied(origins[size]) ? earlier + origins.slice(0, size).filter(isTied).length : 0;
-  return { items: items.slice(0, -1), next: writeCursor(mark, { values, repeats }) };
+  return { items: items.slice(0, -1), next: writeCursor(ordering, { values, repeats }) };
 }

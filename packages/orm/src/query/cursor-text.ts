@@ -1,7 +1,7 @@
 import { QueryError } from '@athanor/core';
 import { type DataType, fit, isMisfit, MIN_INSTANT, parseInstant } from '@athanor/core/internal';
 
-// A cursor is base64url of JSON: a mark of the ordering, a count of repeats, and the sort values of the last result.
+// A cursor is base64url of JSON: a hash of the ordering, a count of repeats, and the sort values of the last result.
 
 /** Far above what sort keys need. */
 const MAX_LENGTH = 16_384;
@@ -40,8 +40,8 @@ export interface Position {
   readonly repeats: number;
 }
 
-export function writeCursor(mark: string, { values, repeats }: Position): string {
-  const text = Buffer.from(JSON.stringify([mark, repeats, ...values.map(toJson)])).toString('base64url');
+export function writeCursor(ordering: string, { values, repeats }: Position): string {
+  const text = Buffer.from(JSON.stringify([ordering, repeats, ...values.map(toJson)])).toString('base64url');
   if (text.length <= MAX_LENGTH) return text;
   throw new QueryError(
     `The sort values make a cursor longer than ${MAX_LENGTH} characters. Order by something shorter.`,
@@ -49,7 +49,7 @@ export function writeCursor(mark: string, { values, repeats }: Position): string
 }
 
 /** The place in a cursor, which must be of this ordering and fit these types. */
-export function readCursor(cursor: unknown, mark: string, types: readonly DataType[]): Position {
+export function readCursor(cursor: unknown, ordering: string, types: readonly DataType[]): Position {
   const malformed = (): QueryError =>
     new QueryError('The cursor is malformed. Pass the `next` of an earlier page unchanged, or leave it out.');
   if (typeof cursor !== 'string' || cursor.length > MAX_LENGTH || !/^[\w-]+$/.test(cursor)) throw malformed();
@@ -60,7 +60,7 @@ export function readCursor(cursor: unknown, mark: string, types: readonly DataTy
     throw malformed();
   }
   if (!Array.isArray(parts) || typeof parts[0] !== 'string') throw malformed();
-  if (parts[0] !== mark)
+  if (parts[0] !== ordering)
     throw new QueryError('The cursor is from a query with another ordering. Start again from the first page.');
   const fits = (value: unknown, at: number): boolean =>
     value === null || isStoredTime(types[at], value) || (value !== undefined && !isMisfit(fit(types[at], value)));

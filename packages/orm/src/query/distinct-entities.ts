@@ -23,8 +23,8 @@ import type { QueryState } from './state.js';
 
 // A query of entities gives each once, and its limit counts entities, however many rows its joins make.
 
-/** Whether a join holds a unique key of its source equal to something else, and so finds one row at most. */
-function findsOne({ join, source, on }: JoinNode, environment: SessionEnvironment): boolean {
+/** Whether a join finds one row at most, because it compares a whole unique key of its source: `users.id = posts.authorId`. */
+function joinsOneRow({ join, source, on }: JoinNode, environment: SessionEnvironment): boolean {
   const view = viewOf(source);
   if (!on || join === 'full' || (view && needsUnion(familyOf(view.mapper, environment)))) return false;
   const isOwn = (node: Expr): node is ColumnNode => node.kind === 'column' && node.range === source.range;
@@ -50,14 +50,14 @@ export function repeatsEntities(
   environment: SessionEnvironment,
 ): boolean {
   if (groupBy?.length) return false;
-  if (joins.some((join) => (join === extra.combined ? distinct : !findsOne(join, environment)))) return true;
+  if (joins.some((join) => (join === extra.combined ? distinct : !joinsOneRow(join, environment)))) return true;
   const isKnown = (column: ColumnNode): boolean =>
     column.source === view.source || view.holds(column) || joins.some(({ source }) => source.range === column.range);
   return where.some((term) => readsOther(term, isKnown));
 }
 
 /** Whether the order reads another source of the query, in a subquery too. */
-export const ordersByOthers = ({ orderBy = NONE, joins = NONE }: QueryState, view: View): boolean =>
+export const ordersByOtherSources = ({ orderBy = NONE, joins = NONE }: QueryState, view: View): boolean =>
   columnsIn(orderBy).some((column) => !view.holds(column) && column.source !== view.source) ||
   columnsIn(orderBy, true).some((column) => joins.some(({ source }) => source.range === column.source.range));
 
@@ -86,13 +86,13 @@ export function clausesOf({
 }
 
 /** The clauses of a query whose rows repeat entities, rewritten to give each once, at the place of its first row. */
-export function eachOnce(state: QueryState, view: View, environment: SessionEnvironment): Clauses {
+export function distinctEntityClauses(state: QueryState, view: View, environment: SessionEnvironment): Clauses {
   const { from, joins, where, orderBy = NONE, limit, offset, lock, lifted } = state;
   const key = identityOf(view, environment);
   // After waiting for a lock, a database checks only the outer query's conditions again.
   const rechecked = lock ? ownConditions(state, view) : NONE;
   const outer = { kind: 'select', from, limit, offset, lock, lifted } as const;
-  if (!ordersByOthers(state, view))
+  if (!ordersByOtherSources(state, view))
     return {
       ...outer,
       orderBy,

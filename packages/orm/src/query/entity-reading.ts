@@ -7,7 +7,7 @@ import { rowLayoutOf } from '../loading/row-layout.js';
 import type { View } from '../mapping/view.js';
 import type { InstanceState } from '../state/instance-state.js';
 import { dictOfEntity, dictOfRow } from './dicts.js';
-import { clausesOf, eachOnce, repeatsEntities } from './distinct-entities.js';
+import { clausesOf, distinctEntityClauses, repeatsEntities } from './distinct-entities.js';
 import { isSliced, type QueryState, type Reading, type ReadingOptions } from './state.js';
 
 const entityOf = (state: InstanceState): object => state.entity;
@@ -50,7 +50,7 @@ export class EntityReading implements Reading {
     const { environment } = executor.unit;
     const repeats = repeatsEntities(state, view, environment);
     const isRewritten = repeats && (isSliced(state) || streams || asDicts);
-    const clauses = isRewritten ? eachOnce(state, view, environment) : clausesOf(state);
+    const clauses = isRewritten ? distinctEntityClauses(state, view, environment) : clausesOf(state);
     const isClosed = lock || groupBy?.length || clauses.joins?.some(({ join }) => join === 'full');
     this.channel = channel;
     this.#executor = executor;
@@ -82,7 +82,7 @@ export class EntityReading implements Reading {
     return [load, new EntitySelect(load, this.channel, this.#view, this.#clauses, this.#wanted)];
   }
 
-  /** The rows as plain objects, if that takes no entities. */
+  /** The rows as plain objects, or `undefined` if includes or missing columns make it necessary to build entities first. */
   #plainDicts(select: EntitySelect, rows: unknown[][], origins: unknown[][] | undefined): object[] | undefined {
     const { paths, undefer } = this.#wanted;
     const layout = rowLayoutOf(this.#executor.unit, this.#view, this.channel.gateway.dialect.codec, undefer);

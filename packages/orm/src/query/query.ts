@@ -51,7 +51,7 @@ import { mapperOf } from '../mapping/mapper.js';
 import { type View, viewOf } from '../mapping/view.js';
 import { runWrite } from '../statements/run-write.js';
 import { combineEntities } from './combine.js';
-import { eachOnce, repeatsEntities } from './distinct-entities.js';
+import { distinctEntityClauses, repeatsEntities } from './distinct-entities.js';
 import { namedAsColumns } from './from-sql.js';
 import { Runnable } from './runnable.js';
 import { type QueryOptions, type QueryState, type Runner, resolved } from './state.js';
@@ -128,7 +128,7 @@ export class Query<E = object, Paths = true, AsDicts = false> extends Runnable<
     if (!state.joins) return node;
     const { environment } = runner.preview().unit;
     return repeatsEntities(state, view as View, environment)
-      ? { ...eachOnce(state, view as View, environment), outputs: node.outputs }
+      ? { ...distinctEntityClauses(state, view as View, environment), outputs: node.outputs }
       : node;
   }
 

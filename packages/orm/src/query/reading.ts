@@ -23,7 +23,7 @@ import { dictOfEntity } from './dicts.js';
 import { EntityReading, finishEntities } from './entity-reading.js';
 import { isSliced, type QueryState, type Reading, type ReadingOptions } from './state.js';
 
-/** The line to the database that a query's first table is in. */
+/** The channel to the database that has a query's first table. */
 export function channelOfQuery(executor: QueryExecutor, state: QueryState): Channel {
   const { view } = state.extra;
   if (view) {
@@ -96,7 +96,7 @@ function readProjection(
   const { unit } = executor;
   const { codec } = channel.gateway.dialect;
   const entities: { layout: RowLayout; base: number; reader?: EntityReader }[] = [];
-  // They are filled once the load has read what the rows lack.
+  // With `asDicts()`, these objects are filled last, since an entity may need a second statement to be complete.
   const dicts: [object, InstanceState][] = [];
   const groupBy = state.groupBy && [...state.groupBy];
   const entity = (source: Source, add: AddOutput): Reader | undefined => {

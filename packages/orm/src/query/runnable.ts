@@ -27,7 +27,7 @@ export interface SearchOptions<C = unknown> extends PageOptions {
   readonly orderBy?: Sort<C> | readonly Sort<C>[] | undefined;
 }
 
-function subjectOf(state: QueryState): string {
+function resultName(state: QueryState): string {
   const source = firstSource(state);
   return state.extra.view?.mapper.name ?? (source ? `row of ${nameOf(source)}` : 'row');
 }
@@ -40,10 +40,10 @@ function* readOne(executor: QueryExecutor, state: QueryState, isRequired: boolea
   const results = yield* readAll(executor, atMost(state, 2));
   if (results.length > 1)
     throw new MultipleResultsError(
-      `The query matched more than one ${subjectOf(state)}. Narrow it, or use first() or all().`,
+      `The query matched more than one ${resultName(state)}. Narrow it, or use first() or all().`,
     );
   if (results.length === 0 && isRequired)
-    throw new NoResultError(`The query matched no ${subjectOf(state)}. If that can happen, use oneOrNull().`);
+    throw new NoResultError(`The query matched no ${resultName(state)}. If that can happen, use oneOrNull().`);
   return results[0] ?? null;
 }
 
@@ -56,7 +56,7 @@ function firstValue({ selection, extra }: QueryState, result: unknown): unknown 
 /** A query that a session or database runs. Its results are `Row`, whose first value is `Scalar`. */
 export abstract class Runnable<Row, Scalar, C> extends Clauses<C, QueryOptions> {
   override [SUBQUERY](): QueryNode {
-    return this[STATE].extra.within ? this.derive(resolved(this[STATE]))[SUBQUERY]() : super[SUBQUERY]();
+    return this[STATE].extra.lateConditions ? this.derive(resolved(this[STATE]))[SUBQUERY]() : super[SUBQUERY]();
   }
 
   /** Every result. */

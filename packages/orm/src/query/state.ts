@@ -3,6 +3,7 @@ import type { QueryExecutor } from '../loading/executor.js';
 import type { IncludePath } from '../loading/includes.js';
 import type { View } from '../mapping/view.js';
 
+/** What a query does once it is its session's turn. */
 export type Work<T> = (executor: QueryExecutor) => Task<T>;
 
 /** A session's part in a stream, which takes one turn for each batch. */
@@ -23,7 +24,7 @@ export interface Runner {
   preview(): QueryExecutor;
 }
 
-/** What a session's query has been told besides its clauses. */
+/** The options of a session's query besides its SQL clauses. */
 export interface QueryOptions {
   readonly runner: Runner;
   /** The model of a query that gives entities. */
@@ -31,22 +32,27 @@ export interface QueryOptions {
   readonly paths?: readonly IncludePath[];
   readonly undefer?: readonly string[];
   readonly asDicts?: boolean;
+  /** Set by `populateExisting()`: entities that are loaded already are always refreshed. */
   readonly always?: boolean;
   readonly allRows?: boolean;
   readonly raw?: RawNode | SelectNode;
-  /** Conditions that depend on a key which the flush before the query may make. */
-  readonly within?: (() => readonly Expr[]) | undefined;
-  /** The join that holds the result of a set operation, whose repeats are meant. */
+  /** Conditions that are built after the autoflush: `user.posts.query()` needs the key that a new user gets there. */
+  readonly lateConditions?: (() => readonly Expr[]) | undefined;
+  /** The join to the keys that a set operation gave. An entity that `unionAll` repeats is not made distinct. */
   readonly combined?: JoinNode;
 }
 
 export type QueryState = SelectState<QueryOptions>;
 
-/** The state with all its conditions in `where`. */
+/** The state with its `lateConditions` built and put in `where`. Call it after the autoflush. */
 export function resolved(state: QueryState): QueryState {
-  const { within } = state.extra;
-  return within
-    ? { ...state, where: [...within(), ...(state.where ?? [])], extra: { ...state.extra, within: undefined } }
+  const { lateConditions } = state.extra;
+  return lateConditions
+    ? {
+        ...state,
+        where: [...lateConditions(), ...(state.where ?? [])],
+        extra: { ...state.extra, lateConditions: undefined },
+      }
     : state;
 }
 
@@ -62,7 +68,7 @@ export function atMost(state: QueryState, count: number): QueryState {
 export interface Reading {
   readonly channel: Channel;
   readonly bound: Bound;
-  /** Where the extra values are in a row. */
+  /** The positions in a row of the `extras` that were asked for. */
   readonly places: readonly number[];
   /** `origins` gets the row that each result came from. `columns` are the names that raw SQL gave. */
   results(rows: unknown[][], columns?: readonly string[], origins?: unknown[][]): Task<unknown[]>;

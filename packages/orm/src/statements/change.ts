@@ -31,7 +31,7 @@ import type { Mapper } from '../mapping/mapper.js';
 import { familyOf, isOneOf, type SessionEnvironment, WITH_DELETED } from '../mapping/restrictions.js';
 import { columnValues, finishAssignments, writableOfModel } from './model-values.js';
 
-/** An UPDATE, or without assignments a DELETE, of the rows of one class that has a whole table or shares its parent's. */
+/** An UPDATE, or without assignments a DELETE, of the rows of one class and of the subclasses that are written alike. */
 export interface Change {
   readonly mapper: Mapper;
   readonly source: Source;
@@ -42,8 +42,11 @@ export interface Change {
   readonly assignments: readonly Assignment[] | undefined;
 }
 
-/** The classes under a whole table that a write treats unlike their parents, each with the conditions for its share of the rows. */
-function sharesOf(
+/**
+ * Splits a write among the classes of one hierarchy that need different SQL. If only `Memo` has a version, an update of
+ * `Doc` becomes one for the memos and one for the other rows; `only` is the condition that keeps them apart.
+ */
+function splitByClass(
   branch: Mapper,
   family: readonly Mapper[],
   differs: (mapper: Mapper, parent: Mapper) => boolean,
@@ -58,7 +61,7 @@ function sharesOf(
   });
 }
 
-/** What a statement on a model does, for each whole table under it. A deletion is soft where it can be, unless `hard`. */
+/** What a statement on a model does, for each concrete table under it. A deletion is soft where it can be, unless `hard`. */
 export function planChanges(
   model: Mapper,
   state: WriteState,
@@ -73,7 +76,7 @@ export function planChanges(
       ? !hard && mapper.softDelete !== parent.softDelete
       : mapper.version?.attribute !== parent.version?.attribute ||
         mapper.filters.some(([, make], at) => make !== parent.filters[at]?.[1]);
-  const shares = branchesOf(family).flatMap((branch) => sharesOf(branch, family, differs));
+  const shares = branchesOf(family).flatMap((branch) => splitByClass(branch, family, differs));
   return shares.map(([branch, mapper, only]) => {
     const { view, softDelete, version } = mapper;
     checkWritable(mapper.table);

@@ -55,9 +55,10 @@ export function completeRows(
     }
     const row = acceptRow(facts.target, columnValues(mapper, given, path), path);
     if (mapper.discriminator || mapper.version) Object.assign(row, ownValues(mapper));
-    for (const pin of facts.filterValues) {
-      if (row[pin.attribute.name] === undefined) row[pin.attribute.name] = fitted(mapper, pin.attribute, pin.value);
-      checkPin(mapper, pin, row[pin.attribute.name], path);
+    for (const required of facts.filterValues) {
+      if (row[required.attribute.name] === undefined)
+        row[required.attribute.name] = fitted(mapper, required.attribute, required.value);
+      checkPin(mapper, required, row[required.attribute.name], path);
     }
     pushTo(byClass, mapper, fillDefaults(facts.target, row, environment.context ?? {}, path));
   }
@@ -114,13 +115,14 @@ export function rowInserts(
   );
 }
 
-/** Whether a selected value is one that the same filter holds to the same value. */
-function isPinnedAlike(node: Expr, pin: FilterValue, environment: SessionEnvironment): boolean {
-  if (node.kind === 'param') return isSameValue(pin.attribute.type, node.value, pin.value);
+/** Whether a selected value is sure to be the one that a filter requires: that value, or a column that is filtered to it. */
+function hasFilterValue(node: Expr, required: FilterValue, environment: SessionEnvironment): boolean {
+  if (node.kind === 'param') return isSameValue(required.attribute.type, node.value, required.value);
   const view = node.kind === 'column' ? viewOf(node.source) : undefined;
   const filterValues = view ? filterValuesOf(view.mapper, environment).filterValues : NONE;
   return filterValues.some(
-    ({ attribute, value }) => view?.column(attribute.column) === node && isSameValue(attribute.type, value, pin.value),
+    ({ attribute, value }) =>
+      view?.column(attribute.column) === node && isSameValue(attribute.type, value, required.value),
   );
 }
 
@@ -134,12 +136,12 @@ export function selectInsert(
   checkConcrete(mapper);
   checkOneTable(mapper, 'fromSelect()');
   const { filterValues } = filterValuesOf(mapper, environment);
-  for (const pin of filterValues) {
-    const output = outputsOf(query.node)[query.keys.indexOf(pin.attribute.name)];
+  for (const required of filterValues) {
+    const output = outputsOf(query.node)[query.keys.indexOf(required.attribute.name)];
     const isLifted = query.node.kind !== 'select' || query.node.lifted?.some((name) => name !== WITH_DELETED);
-    if (output && (isLifted || !isPinnedAlike(output.expression, pin, environment))) {
+    if (output && (isLifted || !hasFilterValue(output.expression, required, environment))) {
       throw new QueryError(
-        `fromSelect() cannot tell that ${mapper.name}.${pin.attribute.name} stays inside the filter ${pin.filter}. Leave it out, and it is filled in.`,
+        `fromSelect() cannot tell that ${mapper.name}.${required.attribute.name} stays inside the filter ${required.filter}. Leave it out, and it is filled in.`,
       );
     }
   }

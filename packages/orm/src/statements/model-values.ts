@@ -56,16 +56,16 @@ export function finishAssignments(
         key,
         'a statement cannot change the class of a row; delete it and insert another',
       );
-    for (const pin of filterValues) {
-      if (pin.attribute !== attribute || isOwnValue) continue;
+    for (const required of filterValues) {
+      if (required.attribute !== attribute || isOwnValue) continue;
       const { transform, kind } = attribute.type;
       const stored =
         value.kind !== 'param'
           ? undefined
-          : kind === 'bigint' && typeof pin.value === 'bigint'
+          : kind === 'bigint' && typeof required.value === 'bigint'
             ? BigInt(value.value as number)
             : value.value;
-      checkPin(mapper, pin, transform && stored !== undefined ? transform.fromDatabase(stored) : stored);
+      checkPin(mapper, required, transform && stored !== undefined ? transform.fromDatabase(stored) : stored);
     }
     return attribute === version?.attribute ? [] : [{ column: attribute.column, value }];
   });

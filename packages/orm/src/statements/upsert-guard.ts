@@ -17,7 +17,7 @@ import type { Mapper } from '../mapping/mapper.js';
 import { familyOf, filterValuesOf, isOneOf, restrictionsOf, type SessionEnvironment } from '../mapping/restrictions.js';
 
 /** Reads a column of a joined subclass by a subquery, since an upsert cannot join. */
-function lookUp({ view, keyNames }: Mapper, column: ColumnDefinition, owner: Mapper): Expr {
+function subclassColumn({ view, keyNames }: Mapper, column: ColumnDefinition, owner: Mapper): Expr {
   const table = alias(owner.table);
   const key = keyNames.map((name) => table.c[name][NODE]);
   return {
@@ -32,8 +32,8 @@ function lookUp({ view, keyNames }: Mapper, column: ColumnDefinition, owner: Map
   };
 }
 
-/** The conditions that keep the row of a subclass inside a filter that only the subclass has. */
-function staysPinned(
+/** The conditions that stop an upsert of a parent class from moving a subclass's row out of that subclass's own filter. */
+function subclassFilterConditions(
   mapper: Mapper,
   family: readonly Mapper[],
   set: readonly Assignment[],
@@ -61,7 +61,7 @@ export function upsertGuard(
   const family = familyOf(mapper, environment).filter(({ root }) => root === mapper.root);
   const conditions = replaceColumns(restrictionsOf(mapper.view, family, environment, lifted), (column) => {
     const owner = family.find(({ table }) => table !== mapper.table && table.range === column.range);
-    return owner && lookUp(mapper, column.definition as ColumnDefinition, owner);
-  }).concat(staysPinned(mapper, family, assignments, environment));
+    return owner && subclassColumn(mapper, column.definition as ColumnDefinition, owner);
+  }).concat(subclassFilterConditions(mapper, family, assignments, environment));
   return conditions.length > 0 ? logical('and', conditions) : undefined;
 }
