@@ -82,6 +82,13 @@ export abstract class StatementCompiler extends SelectCompiler {
     return column ? this.assigned(node, column) : this.expr(node);
   }
 
+  /** The condition of a policy, whose subqueries may read the row at hand. */
+  ddlPolicy(node: Expr, table: TableInfo): string {
+    this.rangeName(table.range);
+    this.visible = [table.range];
+    return this.ddlExpression(node, table);
+  }
+
   /** A constant as DDL writes it. */
   ddlLiteral(node: ConstantNode): string {
     return this.expr(node);

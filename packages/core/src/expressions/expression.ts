@@ -5,6 +5,7 @@ import type { Comparison, Expr, OrderNode } from '../nodes/nodes.js';
 import { type DataType, types } from '../types/data-type.js';
 import { describeValue } from '../util/values.js';
 import { conversion } from './casts.js';
+import { IndexKey } from './index-key.js';
 import { labelOf, NODE, type Subquery } from './operands.js';
 import { arithmetic, comparison, concatenation, fullTextMatch, like, likeText, membership } from './operators.js';
 import { checkFlag, knownOptions } from './options.js';
@@ -283,6 +284,16 @@ export class Expression<T = unknown, S extends string = string> implements Typed
   /** Sorts from high to low. */
   desc(options?: OrderOptions): Ordering {
     return new Ordering(this[NODE], true, options);
+  }
+
+  /**
+   * As a part of an index, with an operator class of PostgreSQL.
+   *
+   * @example
+   * index(c.name.opClass('gin_trgm_ops')).using('gin');
+   */
+  opClass(name: string): IndexKey {
+    return new IndexKey({ expression: this[NODE], descending: false, nulls: undefined, opClass: name });
   }
 }
 
