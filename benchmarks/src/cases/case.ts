@@ -16,7 +16,7 @@ export interface Sample {
   heap(): number;
 }
 
-export type Group = 'speed' | 'heap' | 'commits' | 'startup' | 'scaling' | 'growth';
+export type Group = 'speed' | 'heap' | 'commits' | 'startup' | 'scaling' | 'loops' | 'growth';
 
 export interface Case {
   readonly name: string;
@@ -24,6 +24,8 @@ export interface Case {
   readonly group: Group;
   /** Who runs it. Default: everyone. */
   readonly contenders?: readonly ContenderName[];
+  /** Where it runs. Default: everywhere. */
+  readonly databases?: readonly DatabaseName[];
   /** Default: the standard one. */
   readonly datasets?: readonly Dataset[];
   /** Whether the tables are checked, and put back, after each sample. */

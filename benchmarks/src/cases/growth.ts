@@ -18,7 +18,7 @@ function watchHeap(heap: () => number, steps: number) {
 // Compiled code and a batch in flight move the heap a little. A leak of two bytes a row is past this limit.
 const common = { group: 'growth', contenders: ['athanor'], warmups: 0, rounds: 1, limit: () => 1_000_000 } as const;
 
-/** The cases that must leave the heap as they found it. */
+/** The cases that must leave the heap as they found it, but for the entities that they keep. */
 export const growthCases: Case[] = [
   {
     ...common,
@@ -62,5 +62,19 @@ export const growthCases: Case[] = [
       }
       return Math.max(0, peaks[1] - peaks[0]);
     },
+  },
+  {
+    ...common,
+    name: 'growth-savepoints',
+    title: 'Add 10,000 entities to a loaded collection, each in a savepoint',
+    databases: ['sqlite'],
+    // The entities stay, so the heap rises. A copy of the collection for each savepoint would take 400 MB.
+    limit: () => 30_000_000,
+    run: ({ contender, heap }) =>
+      contender.loop('savepoint-add', 10_000, async (work) => {
+        const before = heap();
+        await work();
+        return heap() - before;
+      }),
   },
 ];

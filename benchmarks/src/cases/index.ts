@@ -1,7 +1,8 @@
 import type { Case } from './case.js';
 import { costCases } from './costs.js';
 import { growthCases } from './growth.js';
+import { loopCases } from './loops.js';
 import { scalingCases } from './scaling.js';
 import { speedCases } from './speed.js';
 
-export const cases: readonly Case[] = [...speedCases, ...costCases, ...scalingCases, ...growthCases];
+export const cases: readonly Case[] = [...speedCases, ...costCases, ...scalingCases, ...loopCases, ...growthCases];

@@ -2,7 +2,7 @@ import { type Dataset, newAuthors, STANDARD } from '../data.js';
 import type { Case } from './case.js';
 import { timeInsert, timeLoad } from './speed.js';
 
-const TENFOLD: Dataset = { authors: 100_000, books: 100_000 };
+export const TENFOLD: Dataset = { authors: 100_000, books: 100_000 };
 
 const common = {
   group: 'scaling',

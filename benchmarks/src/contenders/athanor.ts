@@ -94,6 +94,8 @@ export async function connect(database: DatabaseName, location: string): Promise
       for await (const author of session.query(Author).stream()) visit(author);
       await session.close();
     },
+    // Imported here, so that start-up does not pay for these models.
+    loop: async (...args) => (await import('./loops/run.js')).runLoop(...args),
     idleSession: () => db.session().close(),
     async getByNewStatement(id, n) {
       const session = db.session();

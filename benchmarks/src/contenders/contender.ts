@@ -44,7 +44,37 @@ export interface Contender {
   addBook(id: number, book: BookData): Awaitable<Author>;
 }
 
-/** What the scaling and heap growth cases need as well. Only Athanor runs them. */
+/** Loops in one session whose cost must follow their length, and not what the session holds. */
+export const LOOPS = {
+  flush: 'Add and flush, with dates and JSON',
+  query: 'Add and query, with dates and JSON',
+  save: 'Save data, with dates and JSON',
+  savepoint: 'Add in a savepoint, with dates and JSON',
+  'failed-savepoint': 'Add in a savepoint, of which every second fails',
+  commit: 'Change and commit, with dates and JSON',
+  rollback: 'Change, flush and roll back',
+  update: 'Update a loaded row by a query',
+  'savepoint-add': 'Add to a loaded collection in a savepoint',
+  'commit-child': 'Add a child of a loaded parent and commit',
+  delete: 'Delete a parent and flush, with ON DELETE CASCADE',
+  'query-delete': 'Delete a loaded parent by a query',
+  'query-move': 'Move a child between loaded parents by a query',
+  'bulk-move': 'Move all those children in one bulk update',
+  'remove-first': 'Remove the first member of a collection',
+  'remove-last': 'Remove the last member',
+  move: 'Give a member another parent',
+  'delete-members': 'Delete a member',
+  pairs: 'Add to a many-to-many, then remove',
+  proxy: 'Set a proxy to one long list',
+  nested: 'Save one long nested list',
+  merge: 'Merge a detached child of one parent',
+  'save-detached': 'Save all those children at once',
+  expunge: 'Expunge a changed member',
+  json: 'Turn one collection into JSON',
+} as const;
+export type LoopName = keyof typeof LOOPS;
+
+/** What the scaling, loop and heap growth cases need as well. Only Athanor runs them. */
 export interface UnitOfWork extends Contender {
   /** Loads and deletes every author, and the books by cascade. */
   deleteAll(): Promise<void>;
@@ -57,6 +87,8 @@ export interface UnitOfWork extends Contender {
   idleSession(): Promise<void>;
   /** Gets an author with a statement whose text is different for every `n`. */
   getByNewStatement(id: number, n: number): Promise<Author>;
+  /** Prepares a loop over `size` entities on tables of its own, and gives what `measure` makes of running it. */
+  loop(name: LoopName, size: number, measure: (work: () => Awaitable<void>) => Promise<number>): Promise<number>;
 }
 
 /** What each contender's module exports. `location` is a URL, or a path on SQLite. */

@@ -38,5 +38,7 @@ export function reference(dataset: Dataset): UnitOfWork & Tables {
     stream: async (visit) => authors.forEach(visit),
     async idleSession() {},
     getByNewStatement: async (id) => authors[id - 1],
+    // A loop checks its own tables.
+    loop: async () => 0,
   };
 }

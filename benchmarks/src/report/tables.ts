@@ -40,6 +40,17 @@ function verdict(score: (row: Row) => number, limit: (value: number) => string):
   ];
 }
 
+/** Athanor's times on the standard data set and on the tenfold one, under these headings, and their ratio. */
+function tenfold(small: string, large: string): Column[] {
+  const score = (row: Row) => row.of('athanor', 100_000) / row.of('athanor', 10_000);
+  return [
+    [small, (row) => ms(row.of('athanor', 10_000))],
+    [large, (row) => ms(row.of('athanor', 100_000))],
+    ['Ratio', (row) => ratio(score(row))],
+    ...verdict(score, (limit) => `${limit}×`),
+  ];
+}
+
 function columnsOf(group: Group, present: ContenderName[]): Column[] {
   const each = (names: ContenderName[], cell: (row: Row, name: ContenderName) => string): Column[] =>
     names.map((name) => [CONTENDERS[name].title, (row) => cell(row, name)]);
@@ -66,17 +77,10 @@ function columnsOf(group: Group, present: ContenderName[]): Column[] {
       const score = (row: Row) => row.of('athanor') / Math.min(...PEERS.map((name) => row.of(name)));
       return [DATABASE, ...times, ...verdict(score, () => 'the fastest peer')];
     }
-    case 'scaling': {
-      const score = (row: Row) => row.of('athanor', 100_000) / row.of('athanor', 10_000);
-      return [
-        TITLE,
-        DATABASE,
-        ['10,000', (row) => ms(row.of('athanor', 10_000))],
-        ['100,000', (row) => ms(row.of('athanor', 100_000))],
-        ['Ratio', (row) => ratio(score(row))],
-        ...verdict(score, (limit) => `${limit}×`),
-      ];
-    }
+    case 'scaling':
+      return [TITLE, DATABASE, ...tenfold('10,000', '100,000')];
+    case 'loops':
+      return [TITLE, ...tenfold('1,000', '10,000')];
     case 'growth':
       return [
         TITLE,
@@ -93,6 +97,7 @@ const HEADINGS: Record<Group, string> = {
   commits: '100 commits of one change, with 10,000 entities loaded',
   startup: 'Import, connect and first query',
   scaling: 'Ten times the entities',
+  loops: 'Ten times the steps in one session, on SQLite in memory',
   growth: 'Heap growth',
 };
 

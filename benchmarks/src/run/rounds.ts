@@ -49,6 +49,7 @@ export async function measure(database: DatabaseName, options: Options, signal: 
 
   try {
     for (const benchmark of options.cases) {
+      if (benchmark.databases?.includes(database) === false) continue;
       const start = performance.now();
       const lanes: Lane[] = [];
       for (const dataset of benchmark.datasets ?? [STANDARD]) lanes.push(...(await lanesOf(benchmark, dataset)));
