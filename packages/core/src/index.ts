@@ -6,8 +6,15 @@ export type * from './driver/driver.js';
 export type { HandleOptions, PoolOptions, ServerOptions } from './driver/server-options.js';
 export type { TlsOptions } from './driver/tls.js';
 export { Engine, type Executor } from './engine/engine.js';
-export type { ConnectEvent, EngineEvents, QueryEvent, TransactionEvent, WarningEvent } from './engine/events.js';
-export type { Executable, Result, ResultOf } from './engine/execute.js';
+export type {
+  ConnectEvent,
+  EngineEvents,
+  FailureEvent,
+  QueryEvent,
+  TransactionEvent,
+  WarningEvent,
+} from './engine/events.js';
+export type { Executable, ExecuteOptions, Result, ResultOf } from './engine/execute.js';
 export type { EngineOptions } from './engine/gateway.js';
 export * from './errors/index.js';
 export { type FrameBounds, FunctionCall, type SortKey, type WindowOptions } from './expressions/aggregate.js';

@@ -14,6 +14,8 @@ export interface Header {
   readonly affectedRows: number;
   readonly insertId: number | string;
   readonly serverStatus: number;
+  /** Such as `Records: 3  Duplicates: 2  Warnings: 0`. */
+  readonly info?: string;
 }
 
 /** An error of mysql2. It has a positive `errno` if the server reported it. */
@@ -38,6 +40,7 @@ export interface ClientConfig {
   readonly port: number;
   readonly socketPath?: string;
   readonly database?: string;
+  readonly user?: string;
   readonly password?: string;
   readonly clientFlags: number;
   readonly typeCast?: unknown;
@@ -52,6 +55,7 @@ export interface MysqlClient extends EventEmitter {
   execute(options: object, values: readonly unknown[], callback?: Callback): EventEmitter;
   prepare(sql: string, callback: (error: ClientError | null, prepared: Prepared) => void): void;
   unprepare(options: object): void;
+  reset(callback: (error: ClientError | null) => void): void;
   pause(): void;
   resume(): void;
   end(callback: () => void): void;

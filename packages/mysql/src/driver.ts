@@ -12,15 +12,7 @@ import {
 } from '@athanor/core/driver';
 import { retraced } from '@athanor/core/internal';
 import type { MysqlClient, MysqlPool } from './client.js';
-import {
-  clientConnection,
-  killQuery,
-  type Login,
-  loginLike,
-  loginOf,
-  ownConnections,
-  poolConnections,
-} from './sources.js';
+import { clientConnection, killQuery, loginLike, ownConnections, poolConnections } from './sources.js';
 import type { WireContext } from './wire.js';
 
 /** The options that apply to a mysql2 pool or connection of your own. */
@@ -41,7 +33,7 @@ export interface MysqlHandle {
 const KIND: ServerKind = {
   driver: 'mysql',
   schemes: ['mysql', 'mariadb'],
-  parameters: ['socket', 'socketPath', 'charset', 'allowPublicKeyRetrieval'],
+  parameters: ['socket', 'socketPath', 'charset', 'allowPublicKeyRetrieval', 'reconnect'],
   rules: { flavor: { expected: '"mysql" or "mariadb"', accepts: (value) => value === 'mysql' || value === 'mariadb' } },
 };
 
@@ -51,25 +43,29 @@ interface Setup {
   readonly target: Target;
   readonly limits: PoolLimits;
   readonly options: MysqlHandleOptions;
-  readonly login: Login;
-  source(context: WireContext): WireSource;
+  source(context: Omit<WireContext, 'killQuery'>): WireSource;
 }
 
 class MysqlDriver extends PooledDriver {
   readonly #server: { dialect: Dialect; known: boolean };
   #asking: Promise<void> | undefined;
 
-  constructor({ target, limits, options, login, source }: Setup) {
+  constructor({ target, limits, options, source }: Setup) {
     const server = { dialect: mysqlDialect({ flavor: 'mysql', version: MYSQL_8 }), known: false };
-    const context: WireContext = {
+    const context: Omit<WireContext, 'killQuery'> = {
       target,
       prepare: options.prepare ?? true,
       clients: new WeakMap(),
-      killQuery: (facts) => killQuery(login, facts),
-      onFacts({ mariadb, version }) {
+      onFacts({ mariadb, version, maxPacket, foldsTableNames }) {
         if (server.known) return;
         const actual = mariadb ? 'mariadb' : 'mysql';
-        server.dialect = mysqlDialect({ flavor: options.flavor ?? actual, version, actual });
+        server.dialect = mysqlDialect({
+          flavor: options.flavor ?? actual,
+          version,
+          actual,
+          maxPacket,
+          foldsTableNames,
+        });
         server.known = true;
       },
     };
@@ -102,16 +98,11 @@ function ownSetup(source: unknown, given: MysqlOptions | undefined): Setup {
   if (!/^utf8mb4$/i.test(parameters.get('charset') ?? 'utf8mb4')) {
     throw invalidSetting('mysql', 'connections always use utf8mb4. Remove "charset" from the URL.');
   }
-  const host = options.host ?? parameters.get('socket') ?? parameters.get('socketpath') ?? settings.host ?? 'localhost';
-  const target = { host, port: settings.port ?? 3306, database };
-  const login = loginOf(settings, target);
-  return {
-    target,
-    limits,
-    options,
-    login,
-    source: (context) => ownConnections(login, limits.connectTimeoutMs, context),
-  };
+  const socket = options.host || options.hosts ? undefined : (parameters.get('socket') ?? parameters.get('socketpath'));
+  const targets = settings.addresses.map(({ host = 'localhost', port = 3306 }) =>
+    Object.freeze({ host: socket ?? host, port, database }),
+  );
+  return { target: targets[0], limits, options, source: (context) => ownConnections(settings, targets, context) };
 }
 
 function borrowedSetup(handle: MysqlHandle, given: MysqlHandleOptions | undefined): Setup {
@@ -121,11 +112,14 @@ function borrowedSetup(handle: MysqlHandle, given: MysqlHandleOptions | undefine
   if (!inner.config) throw invalidSetting('mysql', 'pass a pool or a connection of mysql2. A pool cluster is neither.');
   const isPool = 'getConnection' in inner;
   const config = isPool ? inner.config.connectionConfig : inner.config;
+  const target = { host: config.socketPath ?? config.host, port: config.port, database: config.database };
   return {
     ...resolveHandle(KIND, isPool ? inner.config.connectionLimit || Infinity : 1, given),
-    target: { host: config.socketPath ?? config.host, port: config.port, database: config.database },
-    login: loginLike(config),
-    source: (context) => (isPool ? poolConnections(inner, context) : clientConnection(inner, context)),
+    target,
+    source(shared) {
+      const context: WireContext = { ...shared, killQuery: (...rest) => killQuery(loginLike(config), target, ...rest) };
+      return isPool ? poolConnections(inner, context) : clientConnection(inner, context);
+    },
   };
 }
 

@@ -2,12 +2,19 @@ import { AthanorError, DatabaseError, LimitError } from '@athanor/core';
 import { concealValues, driverErrors } from '@athanor/core/driver';
 import type { ClientError } from './client.js';
 
-// Shutdown, an aborted or oversized exchange, a node outside its Galera cluster, KILL, and MySQL's idle timeout.
-const ENDS_CONNECTION = new Set([1053, 1152, 1153, 1154, 1156, 1158, 1159, 1160, 1161, 1927, 3169, 4031]);
+// Shutdown, and an aborted or oversized exchange.
+const ENDS_CONNECTION = new Set([1053, 1152, 1153, 1154, 1156, 1158, 1159, 1160, 1161]);
 
 /** Whether the connection is of no more use after this error. */
-export function endsConnection({ fatal, errno = 0, message }: ClientError): boolean {
+export function endsConnection({ fatal, errno = 0, message }: ClientError, mariadb: boolean): boolean {
+  // KILL, and MySQL's idle timeout. The two servers give these numbers different meanings.
+  if (mariadb ? errno === 1927 : errno === 3169 || errno === 4031) return true;
   return fatal === true || ENDS_CONNECTION.has(errno) || (errno === 1047 && message.includes('WSREP'));
+}
+
+/** Whether a write was refused because the server or the transaction is read-only. */
+export function isReadOnly({ errno, message }: ClientError): boolean {
+  return errno === 1792 || errno === 1836 || (errno === 1290 && /read[-_]only/.test(message));
 }
 
 /** Whether a statement failed only because the server cannot prepare it, so that it may be sent as text. */
@@ -27,6 +34,7 @@ const unquote = (name: string): string => name.slice(1, -1).replaceAll('``', '`'
 
 /** The server's message without the value that it quotes. `inlined` says that values were part of the SQL. */
 function withoutValues({ message, errno }: ClientError, inlined: boolean): string {
+  if (errno === 1761 || errno === 1762) return message.replace(/record '.*' would/s, "record '…' would");
   if (errno === 1064 && inlined) return message.replace(/ near '.*/s, '');
   return message.replace(
     /\b(value|string|entry|text|argument):? ['"](?:.*['"](?= for (?:column|function|key) )|.*)/s,
@@ -39,6 +47,7 @@ export function translateError(cause: ClientError, mariadb: boolean, inlined: bo
   if (cause instanceof AthanorError) return cause;
   concealValues(cause, withoutValues(cause, inlined), ['sqlMessage']);
   const { errno, message } = cause;
+  if (isReadOnly(cause)) return driverErrors.readOnly(cause);
   switch (errno) {
     case 1062:
     case 1586: {
@@ -50,6 +59,12 @@ export function translateError(cause: ClientError, mariadb: boolean, inlined: bo
         table: dot < 0 ? undefined : key?.slice(0, dot),
         constraint: key?.slice(dot + 1),
       });
+    }
+    // A cascade would make the duplicate.
+    case 1761:
+    case 1762: {
+      const [, table, constraint] = /in table '(.*)', key '(.*)'$/s.exec(message) ?? [];
+      return driverErrors.unique({ cause, table, constraint });
     }
     case 1216:
     case 1217:
@@ -96,8 +111,18 @@ export function translateError(cause: ClientError, mariadb: boolean, inlined: bo
     case 1969:
     case 3024:
       return driverErrors.stoppedByServer(cause);
-    case 1792:
-      return driverErrors.readOnly(cause);
+    case 1665:
+      return new DatabaseError(
+        "The server has binlog_format = STATEMENT, which allows no write at this isolation level. Use isolation: 'repeatableRead', or set binlog_format to ROW or MIXED.",
+        { cause },
+      );
+    case 1038:
+      return new LimitError(
+        'The rows are too wide to sort. Sort by fewer or shorter texts, or raise sort_buffer_size.',
+        {
+          cause,
+        },
+      );
     case 1116:
     case 1117:
     case 1436:

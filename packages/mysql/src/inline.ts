@@ -27,7 +27,12 @@ function skipPast(sql: string, ending: string, from: number): number {
 }
 
 /** Writes parameters into SQL, for the text protocol. A `?` in a literal, a quoted name or a comment is left alone. */
-export function inlineParameters(sql: string, parameters: readonly Parameter[], backslashEscapes: boolean): string {
+export function inlineParameters(
+  sql: string,
+  parameters: readonly Parameter[],
+  backslashEscapes: boolean,
+  collationOf?: (value: Parameter) => string | undefined,
+): string {
   // What `/*!` and `/*M!` enclose is code.
   const token = /[?'"`#]|--(?=\s)|\/\*(?!M?!)/g;
   let text = '';
@@ -37,7 +42,9 @@ export function inlineParameters(sql: string, parameters: readonly Parameter[], 
     const { 0: found, index } = match;
     if (found === '?') {
       // The spaces keep a value from fusing with its neighbours, as in `LIMIT?` or `x?`.
-      text += `${sql.slice(copied, index)} ${literal(parameters[count++] ?? null, backslashEscapes)} `;
+      const value = parameters[count++] ?? null;
+      const collation = collationOf?.(value);
+      text += `${sql.slice(copied, index)} ${literal(value, backslashEscapes)} ${collation ? `COLLATE ${collation} ` : ''}`;
       copied = index + 1;
     } else if (found === '/*') {
       token.lastIndex = skipPast(sql, '*/', index + 2);

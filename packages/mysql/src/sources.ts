@@ -1,20 +1,25 @@
 import { AthanorError, ConnectionError, DatabaseError, type Target } from '@athanor/core';
 import {
   driverErrors,
+  Hosts,
   type ServerOptions,
   type ServerSettings,
   startTimer,
+  type TlsPlan,
   type WireSource,
 } from '@athanor/core/driver';
 import mysql2 from 'mysql2';
-import type { ClientConfig, MysqlClient, MysqlPool } from './client.js';
-import { NODE_SQL, type SessionFacts } from './session.js';
+import type { ClientConfig, ClientError, MysqlClient, MysqlPool } from './client.js';
+import { NODE_SQL, SEMI_SYNC_SQL, type SessionFacts } from './session.js';
 import { READING } from './values.js';
 import { MysqlWire, type WireContext } from './wire.js';
 
 const KEEP_ALIVE_MS = 10_000;
 const KILL_TIMEOUT_MS = 2000;
 const PLUGIN_NOT_LOADED = 1524;
+const SECURE_TRANSPORT_REQUIRED = 3159;
+/** The server, or the account, has all the connections that it may have. */
+const TOO_MANY_CONNECTIONS = [1040, 1203, 1226];
 /** What it takes to log in again as a connection of the user's did. */
 const LOGIN = [
   ...['host', 'port', 'socketPath', 'localAddress', 'user', 'password', 'password2', 'password3', 'passwordSha1'],
@@ -25,9 +30,10 @@ const NEEDS_TLS =
   'this login cannot send its password safely without TLS. Add sslmode=verify-full to the URL, or on a network that you trust, allowPublicKeyRetrieval=true';
 
 /** Gives the options of mysql2 for one new connection. */
-export type Login = () => Promise<Record<string, unknown>>;
+export type Login = (target: Target) => Promise<Record<string, unknown>>;
 
 const ignore = (): void => {};
+const errnoOf = (error: unknown): number => ((error as Error).cause as ClientError | undefined)?.errno ?? 0;
 
 /** Whether this runtime lets mysql2 generate its row parsers. */
 function canGenerateCode(): boolean {
@@ -38,10 +44,9 @@ function canGenerateCode(): boolean {
   }
 }
 
-/** The login that a URL and options describe. */
-export function loginOf(settings: ServerSettings<ServerOptions>, { host, port, database }: Target): Login {
-  const { tls, parameters } = settings;
-  return async () => ({
+function loginOf(settings: ServerSettings<ServerOptions>, tls: TlsPlan | undefined): Login {
+  const { parameters } = settings;
+  return async ({ host, port, database }) => ({
     ...(host?.startsWith('/') ? { socketPath: host } : { host, port }),
     user: settings.user,
     password: await settings.password(),
@@ -100,38 +105,62 @@ async function connect<T>(
 }
 
 /** Stops the statement of a session, over a connection outside the pool, since the pool may have none free. */
-export async function killQuery(login: Login, { connectionId, node }: SessionFacts): Promise<void> {
-  await connect(await login(), KILL_TIMEOUT_MS, async (client) => {
+export async function killQuery(
+  login: Login,
+  target: Target,
+  { connectionId, node }: SessionFacts,
+  onSemiSync: () => void,
+): Promise<void> {
+  await connect(await login(target), KILL_TIMEOUT_MS, async (client) => {
     const query = (sql: string) =>
       new Promise<unknown>((resolve, reject) => {
         client.query({ sql }, (error, rows) => (error ? reject(error) : resolve(rows)));
       });
     const [[reached]] = (await query(`SELECT ${NODE_SQL}`)) as string[][];
     // On another node behind the same address, that id is someone else's.
-    if (reached === node) await query(`KILL QUERY ${BigInt(connectionId)}`);
+    if (reached === node) {
+      if (((await query(SEMI_SYNC_SQL).catch(() => [])) as unknown[]).length > 0) onSemiSync();
+      await query(`KILL QUERY ${BigInt(connectionId)}`);
+    }
     client.end(ignore);
   });
 }
 
-/** Connections that the driver opens itself. */
-export function ownConnections(login: Login, timeoutMs: number, context: WireContext): WireSource {
-  return {
-    borrowed: false,
-    async open() {
-      let password: unknown;
-      try {
-        const options = await login();
-        password = options.password;
-        return await connect(options, timeoutMs, async (client) => {
-          const wire = new MysqlWire(client, context);
-          await wire.setUp();
-          return wire;
-        });
-      } catch (error) {
-        throw driverErrors.unreachable(context.target, error instanceof AthanorError ? error.cause : error, password);
-      }
+/** Connections that the driver opens itself, to any of `targets`. */
+export function ownConnections(
+  settings: ServerSettings<ServerOptions>,
+  targets: readonly Target[],
+  shared: Omit<WireContext, 'killQuery'>,
+): WireSource {
+  const { tlsOnDemand, attributes, limits, user } = settings;
+  let { tls } = settings;
+  async function open(target: Target, plan: TlsPlan | undefined): Promise<MysqlWire> {
+    const login = loginOf(settings, plan);
+    const context: WireContext = { ...shared, killQuery: (...rest) => killQuery(login, target, ...rest), target };
+    let password: unknown;
+    try {
+      const options = await login(target);
+      password = options.password;
+      return await connect(options, limits.connectTimeoutMs, async (client) => {
+        const wire = new MysqlWire(client, context);
+        await wire.setUp();
+        return wire;
+      });
+    } catch (error) {
+      throw driverErrors.unreachable(target, error instanceof AthanorError ? error.cause : error, password, user);
+    }
+  }
+  return new Hosts(targets, attributes, limits.connectTimeoutMs, {
+    isFull: (error) => TOO_MANY_CONNECTIONS.includes(errnoOf(error)),
+    open(target) {
+      const plan = tls;
+      return open(target, plan).catch((error) => {
+        if (plan || !tlsOnDemand || errnoOf(error) !== SECURE_TRANSPORT_REQUIRED) throw error;
+        tls = tlsOnDemand;
+        return open(target, tls);
+      });
     },
-  };
+  });
 }
 
 async function borrow(
@@ -154,7 +183,8 @@ export function poolConnections(pool: MysqlPool, context: WireContext): WireSour
   const take = () =>
     new Promise<MysqlClient & { release(): void }>((resolve, reject) => {
       pool.getConnection((error, client) => {
-        if (error) reject(driverErrors.unreachable(context.target, error, pool.config.connectionConfig.password));
+        const { password, user } = pool.config.connectionConfig;
+        if (error) reject(driverErrors.unreachable(context.target, error, password, user));
         else resolve(client);
       });
     });
@@ -184,6 +214,7 @@ export function clientConnection(client: MysqlClient, context: WireContext): Wir
   client.on('error', ignore);
   return {
     borrowed: true,
+    isSingle: true,
     open: () => borrow(client, context, ignore),
     close: () => void client.off('error', ignore),
   };

@@ -9,15 +9,24 @@ import {
   type Target,
   ValidationError,
 } from '@athanor/core';
-import { driverErrors, ISOLATION_SQL, invalidSetting, type Wire, type WireCursor } from '@athanor/core/driver';
+import {
+  driverErrors,
+  ISOLATION_SQL,
+  invalidSetting,
+  type ServerRole,
+  type Wire,
+  type WireCursor,
+} from '@athanor/core/driver';
 import { Lru, NONE } from '@athanor/core/internal';
 import mysql2 from 'mysql2';
 import type { Callback, ClientError, Field, Header, MysqlClient, Prepared } from './client.js';
 import { MysqlCursor } from './cursor.js';
-import { cannotPrepare, endsConnection, translateError } from './errors.js';
+import { cannotPrepare, endsConnection, isReadOnly, translateError } from './errors.js';
 import { inlineParameters } from './inline.js';
-import { FACTS_SQL, readFacts, restoreSql, type SessionFacts, settingsSql } from './session.js';
-import { headerResult, READING, rowsResult, toPlain, toTyped } from './values.js';
+import { collationsFor } from './narrow-charsets.js';
+import { readingFor } from './reading.js';
+import { FACTS_SQL, ROLE_SQL, readFacts, restoreSql, type SessionFacts, settingsSql } from './session.js';
+import { headerResult, rowsResult, toPlain, toTyped } from './values.js';
 
 const MAX_PARAMETERS = 65_535;
 /** The server allows 16,382 by default, over all of its 151 connections. */
@@ -27,6 +36,12 @@ const NO_BACKSLASH_ESCAPES = 512;
 const FOUND_ROWS = 2;
 /** MySQL answers such a statement as a success when it is stopped. */
 const SLEEPS = /^\s*(select|do)\s+(sleep|benchmark)\s*\(/i;
+
+/** A reset leaves the current database and role as they are. */
+const CHANGES_LOGIN = /(?:^|[\s/])(?:use(?!\s+(?:index|key)\b)|set\s+role)[\s`]/i;
+
+/** How a statement travels: prepared, as text, or as text with collations stated on some of its values. */
+type Form = 'prepared' | 'text' | ((value: Parameter) => string | undefined);
 
 /** What is kept about a client, which if borrowed gets a new wire for each use. */
 export interface ClientState {
@@ -40,8 +55,8 @@ export interface WireContext {
   readonly prepare: boolean;
   readonly clients: WeakMap<MysqlClient, ClientState>;
   onFacts(facts: SessionFacts): void;
-  /** Stops the statement of a session, over another connection. */
-  killQuery(facts: SessionFacts): Promise<void>;
+  /** Stops the statement of a session, over another connection. It first calls `onSemiSync` if commits wait there. */
+  killQuery(facts: SessionFacts, onSemiSync: () => void): Promise<void>;
 }
 
 function plain(sql: string): Statement {
@@ -65,6 +80,7 @@ export class MysqlWire implements Wire {
   readonly isNew: boolean;
   undone = false;
   lost = false;
+  refusedWrite: Error | undefined;
   readonly #client: MysqlClient;
   readonly #context: WireContext;
   readonly #state: ClientState;
@@ -76,6 +92,10 @@ export class MysqlWire implements Wire {
   #settingsSaved = false;
   /** A KILL that came too late may be waiting for the next statement. */
   #killed = false;
+  /** The server's commits wait for a replica, and answer as a success when that wait is stopped. */
+  #isSemiSync = false;
+  #isReadOnly = false;
+  #changedLogin = false;
   #fail: ((error: unknown) => void) | undefined;
   #lostBy: unknown;
   #closed: Promise<void> | undefined;
@@ -88,11 +108,9 @@ export class MysqlWire implements Wire {
     this.isNew = state === undefined;
     this.#state = state ?? { facts: undefined, prepared: new Lru(PREPARED_STATEMENTS, (old) => old.close()) };
     context.clients.set(client, this.#state);
-    // Only another function overrides a `typeCast` function of the connection.
-    const castsTypes = typeof client.config.typeCast === 'function';
-    this.#reading = castsTypes ? { ...READING, typeCast: (_: unknown, next: () => unknown) => next() } : READING;
-    this.#encode =
-      client instanceof (mysql2 as unknown as { Connection: typeof Object }).Connection ? toTyped : toPlain;
+    const isOwnCopy = client instanceof (mysql2 as unknown as { Connection: typeof Object }).Connection;
+    this.#reading = readingFor(client, isOwnCopy);
+    this.#encode = isOwnCopy ? toTyped : toPlain;
     client.on('error', this.#onError).on('end', this.#onEnd);
   }
 
@@ -117,6 +135,23 @@ export class MysqlWire implements Wire {
     this.#context.onFacts(facts);
   }
 
+  async reset(): Promise<void> {
+    const facts = this.#state.facts as SessionFacts;
+    if (this.#changedLogin || facts.hasInitSql) throw new Error('only a new connection would be as new');
+    await new Promise<void>((resolve, reject) => this.#client.reset((error) => (error ? reject(error) : resolve())));
+    this.#state.prepared.clear();
+    await this.command(settingsSql(facts, false));
+  }
+
+  async role(): Promise<ServerRole> {
+    const readOnly = Boolean((await this.command(ROLE_SQL)).rows[0][0]);
+    return { readOnly, standby: readOnly };
+  }
+
+  get failure(): Error | undefined {
+    return this.lost ? driverErrors.lost(this.#context.target, this.#lostBy) : undefined;
+  }
+
   get transaction(): Connection['transaction'] {
     return !this.lost && this.#status & IN_TRANSACTION ? 'open' : 'none';
   }
@@ -129,20 +164,23 @@ export class MysqlWire implements Wire {
     const prepares = this.#context.prepare && parameters.length <= MAX_PARAMETERS;
     // Preparing what has no values and runs once would only add a round trip.
     const asText = !prepares || (parameters.length === 0 && !statement.reusable);
-    return this.#send(statement, parameters, asText, cursor);
+    if (statement.mode === 'raw') this.#changedLogin ||= CHANGES_LOGIN.test(statement.sql);
+    return this.#send(statement, parameters, asText ? 'text' : 'prepared', cursor);
   }
 
   command(sql: string): Promise<DriverResult> {
-    return this.#send(plain(sql), NONE, true);
+    return this.#send(plain(sql), NONE, 'text');
   }
 
   async begin({ isolation, readOnly }: BeginOptions): Promise<void> {
     this.undone = false;
+    this.#isReadOnly = readOnly ?? false;
     if (isolation) await this.command(`SET TRANSACTION ISOLATION LEVEL ${ISOLATION_SQL[isolation]}`);
     await this.command(readOnly ? 'START TRANSACTION READ ONLY' : 'START TRANSACTION');
   }
 
   end(command: 'COMMIT' | 'ROLLBACK'): Promise<unknown> {
+    this.#isReadOnly = false;
     return this.command(command);
   }
 
@@ -153,7 +191,9 @@ export class MysqlWire implements Wire {
 
   cancel(): Promise<void> {
     this.#killed = true;
-    return this.#context.killQuery(this.#state.facts as SessionFacts);
+    return this.#context.killQuery(this.#state.facts as SessionFacts, () => {
+      this.#isSemiSync = true;
+    });
   }
 
   hold(held: boolean): void {
@@ -197,36 +237,54 @@ export class MysqlWire implements Wire {
     this.#fail = undefined;
   }
 
+  get #isMariadb(): boolean {
+    return this.#state.facts?.mariadb ?? false;
+  }
+
   readonly #onError = (error: unknown): void => this.destroy(error);
   readonly #onEnd = (): void => this.destroy(new Error('the server closed the connection'));
 
   #send(
     statement: Statement,
     parameters: readonly Parameter[],
-    asText: boolean,
+    form: Form,
     cursor?: MysqlCursor,
   ): Promise<DriverResult> {
     if (this.#killed && !this.busy) {
       this.#killed = false;
-      const send = () => this.#send(statement, parameters, asText, cursor);
+      const send = () => this.#send(statement, parameters, form, cursor);
       return this.command('DO SLEEP(0)').then(send, send);
     }
     return new Promise((resolve, reject) => {
-      if (this.lost) throw driverErrors.lost(this.#context.target, this.#lostBy);
+      if (this.lost) throw this.failure;
       if (this.#fail) throw driverErrors.overlapping();
       const { sql } = statement;
-      const inlines = asText && parameters.length > 0;
-      const text = inlines ? inlineParameters(sql, parameters, !(this.#status & NO_BACKSLASH_ESCAPES)) : sql;
+      const asText = form !== 'prepared';
+      const text =
+        asText && parameters.length > 0
+          ? inlineParameters(
+              sql,
+              parameters,
+              !(this.#status & NO_BACKSLASH_ESCAPES),
+              form === 'text' ? undefined : form,
+            )
+          : sql;
       this.#checkSize(text, asText ? NONE : parameters);
 
       const done: Callback = (error, rows, fields) => {
         if (this.#fail !== reject) return;
         if (error) error.sql &&= sql;
-        if (error && endsConnection(error)) return this.destroy(error);
+        if (error && endsConnection(error, this.#isMariadb)) return this.destroy(error);
         this.#fail = undefined;
-        if (error) resolve(this.#recover(error, statement, parameters, asText, cursor));
+        if (error) resolve(this.#recover(error, statement, parameters, form, cursor));
         else if (this.#killed && SLEEPS.test(sql)) reject(driverErrors.stoppedByServer(new Error('interrupted')));
-        else resolve(this.#result(statement, rows, fields));
+        else {
+          const result = this.#result(statement, rows, fields);
+          const mayHaveCommitted =
+            this.transaction === 'none' && this.#isSemiSync && !/^(?:select|rollback)\b/i.test(sql);
+          if (this.#killed && mayHaveCommitted) reject(driverErrors.unconfirmed(new Error('interrupted')));
+          else resolve(result);
+        }
       };
       this.#fail = reject;
       try {
@@ -298,7 +356,9 @@ export class MysqlWire implements Wire {
       const wasOpen = this.#status & IN_TRANSACTION;
       this.#status = (rows as Header).serverStatus;
       if (wasOpen && !(this.#status & IN_TRANSACTION) && /^\s*rollback/i.test(statement.sql)) this.undone = true;
-      return headerResult(statement, rows as Header);
+      const result = headerResult(statement, rows as Header);
+      const { info } = rows as Header;
+      return info?.startsWith('Records: ') ? { ...result, rowsGiven: Number.parseInt(info.slice(9), 10) } : result;
     }
     const list = fields as (Field | Field[] | undefined)[];
     if (list.length === 0 || (list[0] && !Array.isArray(list[0]))) {
@@ -314,14 +374,16 @@ export class MysqlWire implements Wire {
     error: ClientError,
     statement: Statement,
     parameters: readonly Parameter[],
-    asText: boolean,
+    form: Form,
     cursor: MysqlCursor | undefined,
   ): Promise<DriverResult> {
-    if (!asText && cannotPrepare(error, statement.sql, parameters.length)) {
-      return this.#send(statement, parameters, true, cursor).catch((failure: Error) => {
+    const collations = typeof form === 'string' && statement.mode === 'typed' && collationsFor(error, parameters);
+    if (collations) return this.#send(statement, parameters, collations, cursor);
+    if (form === 'prepared' && cannotPrepare(error, statement.sql, parameters.length)) {
+      return this.#send(statement, parameters, 'text', cursor).catch((failure: Error) => {
         // Only the first syntax error can quote the SQL, since the second had values in it.
         const bothSyntax = error.errno === 1064 && (failure.cause as ClientError | undefined)?.errno === 1064;
-        throw bothSyntax ? translateError(error, this.#state.facts?.mariadb ?? false, false) : failure;
+        throw bothSyntax ? translateError(error, this.#isMariadb, false) : failure;
       });
     }
     // An error does not say whether the transaction survived it, as the answer to any other statement does.
@@ -330,6 +392,8 @@ export class MysqlWire implements Wire {
       await this.command('DO 0').catch(this.#onError);
       if (this.transaction !== 'open') this.undone = true;
     }
-    throw translateError(error, this.#state.facts?.mariadb ?? false, asText && parameters.length > 0);
+    const translated = translateError(error, this.#isMariadb, form !== 'prepared' && parameters.length > 0);
+    if (isReadOnly(error) && !this.#isReadOnly) this.refusedWrite = translated;
+    throw translated;
   }
 }

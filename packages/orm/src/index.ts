@@ -1,5 +1,6 @@
 export * from '@athanor/core';
 export { Database, type DatabaseEvents, type DatabaseOptions, type SchemaOptions } from './database/database.js';
+export type { HeldConnection } from './database/execute.js';
 export type { BoundModel, BoundModels, Models } from './database/models.js';
 export type { Services } from './database/service-methods.js';
 export { type RefreshOptions, Session } from './database/session.js';

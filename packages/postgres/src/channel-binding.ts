@@ -1,8 +1,10 @@
 import { invalidSetting } from '@athanor/core/driver';
 import type { PgClient } from './client.js';
 
+export type ChannelBinding = 'disable' | 'prefer' | 'require';
+
 /** Reads `channel_binding`, which ties a password login to the TLS connection that it travels on. */
-export function channelBindingMode(given: string | undefined, tls: boolean): 'disable' | 'prefer' | 'require' {
+export function channelBindingMode(given: string | undefined, tls: boolean): ChannelBinding {
   if (given === 'require' && !tls) throw invalidSetting('postgres', 'channel_binding=require needs TLS. Add sslmode.');
   if (given === undefined || given === 'disable' || given === 'prefer' || given === 'require')
     return given ?? 'disable';

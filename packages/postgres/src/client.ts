@@ -13,7 +13,7 @@ export interface Protocol extends EventEmitter {
   readonly stream: Socket;
   parse(message: { name: string; text: string }): void;
   bind(message: { statement: string; portal: string; values: readonly unknown[]; valueMapper: unknown }): void;
-  describe(message: { type: 'P'; name: string }): void;
+  describe(message: { type: 'S' | 'P'; name: string }): void;
   execute(message: { portal: string; rows: number }): void;
   close(message: { type: 'S' | 'P'; name: string }): void;
   sync(): void;
@@ -26,6 +26,7 @@ export interface PgClient extends EventEmitter {
   readonly host: string;
   readonly port: number;
   readonly database?: string;
+  readonly user?: string;
   readonly password?: unknown;
   readonly ssl: boolean | ConnectionOptions;
   readonly processID: number | null;
@@ -40,6 +41,6 @@ export interface PgClient extends EventEmitter {
 /** What the driver uses of a pg `Pool`. */
 export interface PgPool extends EventEmitter {
   readonly totalCount: number;
-  readonly options: { readonly max?: number; readonly password?: unknown };
+  readonly options: { readonly max?: number; readonly user?: string; readonly password?: unknown };
   connect(): Promise<PgClient & { release(destroy?: boolean): void }>;
 }

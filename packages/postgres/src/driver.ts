@@ -23,9 +23,31 @@ export interface PostgresHandle {
 const KIND: ServerKind = {
   driver: 'postgres',
   schemes: ['postgres', 'postgresql'],
-  parameters: ['application_name', 'options', 'channel_binding'],
+  parameters: [
+    ...['application_name', 'fallback_application_name', 'options', 'channel_binding', 'schema', 'pgbouncer'],
+    // Hosts and other clients add these, and they ask for nothing that the driver must do otherwise.
+    ...['supa', 'workaround', 'uselibpqcompat', 'sslnegotiation', 'keepalives', 'keepalives_idle'],
+    ...['keepalives_interval', 'keepalives_count'],
+  ],
   rules: {},
 };
+
+/** What libpq's environment variables give, beside those that pg reads itself. */
+function environment(): Pick<ServerKind, 'defaultTlsMode' | 'defaults'> {
+  const { env } = process;
+  return {
+    defaultTlsMode: env.PGSSLMODE,
+    defaults: {
+      host: env.PGHOST,
+      port: env.PGPORT,
+      sslrootcert: env.PGSSLROOTCERT,
+      sslcert: env.PGSSLCERT,
+      sslkey: env.PGSSLKEY,
+      connecttimeout: env.PGCONNECT_TIMEOUT,
+      targetsessionattrs: env.PGTARGETSESSIONATTRS,
+    },
+  };
+}
 
 class PostgresDriver extends PooledDriver {
   readonly dialect: Dialect = postgresDialect;
@@ -35,8 +57,8 @@ class PostgresDriver extends PooledDriver {
   }
 }
 
-function contextFor(target: Target, { prepare }: HandleOptions): WireContext {
-  return { target, prepare, generation: { current: 0 }, statements: new WeakMap() };
+function contextFor(target: Target, { prepare }: HandleOptions, schema?: string): WireContext {
+  return { target, prepare, schema, generation: { current: 0 }, clients: new WeakMap() };
 }
 
 function isHandle(value: unknown): value is PgPool | PgClient {
@@ -57,10 +79,11 @@ export function postgres(source: string | PostgresOptions, options?: PostgresOpt
 export function postgres(handle: PostgresHandle, options?: HandleOptions): Driver;
 export function postgres(source: string | PostgresOptions | PostgresHandle, given?: PostgresOptions): Driver {
   if (!isHandle(source)) {
-    const settings = resolveServer({ ...KIND, defaultTlsMode: process.env.PGSSLMODE }, source, given);
-    const { host, port, user, database } = settings;
-    const context = contextFor(targetOf({ host, port, user, database }), settings.options);
-    return new PostgresDriver(context.target, ownConnections(settings, context), settings.limits);
+    const settings = resolveServer({ ...KIND, ...environment() }, source, given);
+    const { addresses, user, database, options, parameters } = settings;
+    const targets = addresses.map((address) => Object.freeze(targetOf({ ...address, user, database })));
+    const context = contextFor(targets[0], options, parameters.get('schema') || undefined);
+    return new PostgresDriver(context.target, ownConnections(settings, targets, context), settings.limits);
   }
   if (isPool(source)) {
     const { options, limits } = resolveHandle(KIND, source.options.max ?? 10, given);

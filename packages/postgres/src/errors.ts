@@ -10,6 +10,7 @@ export interface ServerError extends Error {
   readonly column?: string;
   readonly constraint?: string;
   readonly routine?: string;
+  readonly where?: string;
 }
 
 /** Whether the server reported this, rather than the client or the network. */
@@ -17,10 +18,23 @@ export function isServerError(error: unknown): error is ServerError {
   return typeof (error as ServerError | undefined)?.severity === 'string';
 }
 
-/** Whether a prepared statement is gone from the server, or no longer fits its tables. */
-export function isStaleStatement({ code, routine }: ServerError): boolean {
+/** Whether this error, from a statement that was prepared earlier and ran then, means that it is out of date. */
+export function isStaleStatement({ code, routine, message, where }: ServerError): boolean {
   if (code === '26000') return routine === 'exec_bind_message' || routine === 'FetchPreparedStatement';
-  return code === '0A000' && routine === 'RevalidateCachedQuery';
+  if (code === '0A000') return routine === 'RevalidateCachedQuery';
+  // A parameter's type was dropped, as an enum is when a migration replaces it. Internal errors are never translated.
+  if (code === 'XX000') return message.startsWith('cache lookup failed for type');
+  // The parameters kept the types of columns that have changed. `where` is set if the fault is in a function.
+  return ['42704', '42804', '42846', '42883'].includes(code) && where === undefined;
+}
+
+/** The error for a stale statement that cannot be run again, since its transaction has failed. */
+export function staleError(cause: ServerError): SerializationError {
+  conceal(cause);
+  return new SerializationError(
+    'A prepared statement went out of date during the transaction, as happens when a table is altered. Run it again, as the `retries` option of db.transaction does; behind a pooler, set `prepare: false`.',
+    { cause },
+  );
 }
 
 const NAME = /"(?:[^"]|"")*"|[^\s",()]+/g;
@@ -35,12 +49,21 @@ function keyColumns(detail = ''): string[] | undefined {
 /** The server's message without the value that it quotes. */
 function withoutValues({ code, message }: ServerError): string {
   if (code.startsWith('22')) return message.replace(/["«»„“”].*["«»„“”]/s, '"…"').replace(/: .*/s, '');
-  return code.startsWith('P0') ? message : message.replace(/: ".*"$/s, '');
+  return code.startsWith('P0') ? message : message.replace(/\s?: ["«»„“].*["«»“”]$/s, '');
+}
+
+function conceal(cause: ServerError): void {
+  concealValues(cause, withoutValues(cause), ['detail', 'where', 'internalQuery']);
+}
+
+/** When a parent is removed, `table` is still the child's while the key is the parent's. The detail then ends on `table`. */
+function isAboutChild({ message, detail = '', table }: ServerError): boolean {
+  return message.startsWith('insert or update') || !detail.slice(detail.lastIndexOf(')')).includes(table ?? '');
 }
 
 /** Turns an error of the server into Athanor's. */
 export function translateError(cause: ServerError): AthanorError {
-  concealValues(cause, withoutValues(cause), ['detail', 'where', 'internalQuery']);
+  conceal(cause);
   const { code, table, constraint, column, message } = cause;
   const details = { cause, table, constraint };
   switch (code) {
@@ -48,10 +71,9 @@ export function translateError(cause: ServerError): AthanorError {
       return driverErrors.unique({ ...details, columns: keyColumns(cause.detail) });
     case '23001':
     case '23503':
-      // When a parent is removed, `table` is still the child's while the key is the parent's.
       return driverErrors.foreignKey({
         ...details,
-        columns: message.startsWith('insert or update') ? keyColumns(cause.detail) : undefined,
+        columns: isAboutChild(cause) ? keyColumns(cause.detail) : undefined,
       });
     case '23502':
       return driverErrors.notNull({ ...details, columns: column === undefined ? undefined : [column] });
@@ -72,6 +94,12 @@ export function translateError(cause: ServerError): AthanorError {
       return driverErrors.commitUnknown(cause);
     case '25006':
       return driverErrors.readOnly(cause);
+    case '25001':
+    case '2D000':
+      return new DatabaseError(
+        `PostgreSQL refused the statement: ${message} (${code}). Run it outside db.transaction, with db.execute(statement, { transaction: false }).`,
+        { cause },
+      );
     case '25P02':
       return new DatabaseError(
         'An earlier statement failed, and PostgreSQL runs nothing more in this transaction. Roll it back, whole or to a savepoint.',
@@ -83,12 +111,6 @@ export function translateError(cause: ServerError): AthanorError {
     return new LimitError(`The statement is past a limit of PostgreSQL: ${message}. Make it smaller.`, {
       cause,
     });
-  }
-  if (isStaleStatement(cause)) {
-    return new SerializationError(
-      'A prepared statement went out of date during the transaction, as happens when a table is altered. Run it again, as the `retries` option of db.transaction does; behind a pooler, set `prepare: false`.',
-      { cause },
-    );
   }
   return new DatabaseError(`PostgreSQL refused the statement: ${message} (${code})`, { cause });
 }

@@ -27,14 +27,22 @@ export interface RequestHost {
   broken(error: unknown): void;
 }
 
+const ignore = (): void => {};
+
 /**
  * One round trip in the extended protocol, in the form that pg accepts as a custom query. It decodes rows in place
  * with Athanor's parsers, so pg's global and per-client parsers play no part.
  */
 export class Request {
   readonly plan: Plan;
-  /** pg sets this when the client has a `query_timeout`, and expects a call to stop that timer. */
-  callback: (() => void) | undefined;
+  /** Tracers that patch pg name their span by this. */
+  readonly text: string;
+  /** They wrap this to end the span, and so does pg to stop the timer of a `query_timeout`. */
+  callback: (error: unknown) => void = ignore;
+  /** The types of a named statement's parameters, when it is parsed. */
+  parameterTypes: readonly number[] = NONE;
+  /** The warning that a commit did not wait for its synchronous standby. */
+  unconfirmed: unknown;
   submitted = false;
   error: unknown;
   /** The server's word for what it did, such as `UPDATE 3`. */
@@ -47,6 +55,7 @@ export class Request {
 
   constructor(plan: Plan, host: RequestHost) {
     this.plan = plan;
+    this.text = plan.statement.sql;
     this.#host = host;
     this.#skipping = plan.before.length;
   }
@@ -63,6 +72,7 @@ export class Request {
         protocol.execute({ portal: '', rows: 0 });
       }
       if (parse) protocol.parse({ name, text: statement.sql });
+      if (parse && name !== '') protocol.describe({ type: 'S', name });
       if (parameters) protocol.bind({ statement: name, portal, values: parameters, valueMapper: toWire });
       if (limit !== undefined) {
         protocol.describe({ type: 'P', name: portal });

@@ -1,18 +1,23 @@
 import { AthanorError, type Target } from '@athanor/core';
 import {
   driverErrors,
+  Hosts,
   invalidSetting,
   type ServerOptions,
   type ServerSettings,
   startTimer,
+  type TlsPlan,
   type WireSource,
 } from '@athanor/core/driver';
 import pg from 'pg';
-import { channelBindingMode, requireChannelBinding } from './channel-binding.js';
+import { type ChannelBinding, channelBindingMode, requireChannelBinding } from './channel-binding.js';
 import type { PgClient, PgPool } from './client.js';
+import { isServerError } from './errors.js';
 import { PostgresWire, type WireContext } from './wire.js';
 
 const KEEP_ALIVE_MS = 10_000;
+const LOGIN_REFUSED = '28000';
+const TOO_MANY_CONNECTIONS = '53300';
 
 const ignore = (): void => {};
 
@@ -22,66 +27,107 @@ export function targetOf(config: object): Target {
   return { host, port, database };
 }
 
-/** Connections that the driver opens itself. */
-export function ownConnections(settings: ServerSettings<ServerOptions>, context: WireContext): WireSource {
-  const { tls, parameters, limits } = settings;
-  const binding = channelBindingMode(parameters.get('channelbinding'), tls !== undefined);
-  return {
-    borrowed: false,
-    async open() {
-      let password: string | undefined;
-      let client: PgClient | undefined;
-      let timer: ReturnType<typeof startTimer>;
-      let firstError: unknown;
-      try {
-        password = await settings.password();
-        const skipName = tls?.verify === 'full' ? undefined : { checkServerIdentity: () => undefined };
-        const config = {
-          ...context.target,
-          user: settings.user,
-          password,
-          ssl: tls ? { ...(await tls.load()), ...skipName } : false,
-          application_name: parameters.get('applicationname'),
-          options: parameters.get('options'),
-          enableChannelBinding: binding !== 'disable',
-          keepAlive: true,
-          keepAliveInitialDelayMillis: KEEP_ALIVE_MS,
-        };
-        client = new pg.Client(config as pg.ClientConfig) as unknown as PgClient;
-        const { connection } = client.on('error', (error: unknown) => {
-          firstError ??= error;
-        });
-        if (binding === 'require') requireChannelBinding(client);
-        timer = startTimer(limits.connectTimeoutMs, () => {
-          connection.stream.destroy(new Error(`no answer within ${limits.connectTimeoutMs} ms`));
-        });
-        await client.connect();
-        password ??= client.password as string | undefined;
-        const wire = new PostgresWire(client, context);
-        await wire.setUp();
-        return wire;
-      } catch (error) {
-        client?.connection.stream.destroy();
-        const cause = firstError ?? (error instanceof AthanorError ? error.cause : error);
-        throw driverErrors.unreachable(context.target, cause, password);
-      } finally {
-        clearTimeout(timer);
-      }
-    },
-  };
+function codeOf(error: unknown): string | undefined {
+  const { cause } = error as Error;
+  return isServerError(cause) ? cause.code : undefined;
 }
 
-function borrow(client: PgClient, context: WireContext, giveBack: (broken: boolean) => void): PostgresWire {
-  const status = client.getTransactionStatus?.();
-  if (client.connection && !client.pipeline && status !== 'T' && status !== 'E') {
-    return new PostgresWire(client, context, giveBack);
+async function connect(
+  settings: ServerSettings<ServerOptions>,
+  context: WireContext,
+  tls: TlsPlan | undefined,
+  binding: ChannelBinding,
+): Promise<PostgresWire> {
+  const { parameters, limits } = settings;
+  let password: string | undefined;
+  let client: PgClient | undefined;
+  let timer: ReturnType<typeof startTimer>;
+  let firstError: unknown;
+  try {
+    password = await settings.password();
+    const skipName = tls?.verify === 'full' ? undefined : { checkServerIdentity: () => undefined };
+    const config = {
+      ...context.target,
+      user: settings.user,
+      password,
+      ssl: tls ? { ...(await tls.load()), ...skipName } : false,
+      application_name: parameters.get('applicationname'),
+      fallback_application_name: parameters.get('fallbackapplicationname'),
+      options: parameters.get('options'),
+      enableChannelBinding: binding !== 'disable',
+      keepAlive: true,
+      keepAliveInitialDelayMillis: KEEP_ALIVE_MS,
+    };
+    client = new pg.Client(config as pg.ClientConfig) as unknown as PgClient;
+    const { connection } = client.on('error', (error: unknown) => {
+      firstError ??= error;
+    });
+    if (binding === 'require') requireChannelBinding(client);
+    timer = startTimer(limits.connectTimeoutMs, () => {
+      connection.stream.destroy(new Error(`no answer within ${limits.connectTimeoutMs} ms`));
+    });
+    await client.connect();
+    password ??= client.password as string | undefined;
+    const wire = new PostgresWire(client, context);
+    await wire.setUp();
+    return wire;
+  } catch (error) {
+    client?.connection.stream.destroy();
+    const cause = firstError ?? (error instanceof AthanorError ? error.cause : error);
+    throw driverErrors.unreachable(context.target, cause, password, client?.user);
+  } finally {
+    clearTimeout(timer);
   }
-  giveBack(false);
-  if (status === 'T' || status === 'E') throw driverErrors.foreignTransaction();
-  throw invalidSetting(
-    'postgres',
-    'pg-native and the pipeline mode of pg are not supported. Pass a plain pool or a URL.',
-  );
+}
+
+/** Connections that the driver opens itself, to any of `targets`. */
+export function ownConnections(
+  settings: ServerSettings<ServerOptions>,
+  targets: readonly Target[],
+  context: WireContext,
+): WireSource {
+  const { tlsOnDemand, parameters, attributes, limits } = settings;
+  let { tls } = settings;
+  const binding = channelBindingMode(parameters.get('channelbinding'), tls !== undefined);
+  return new Hosts(targets, attributes, limits.connectTimeoutMs, {
+    isFull: (error) => codeOf(error) === TOO_MANY_CONNECTIONS,
+    async open(target) {
+      const plan = tls;
+      try {
+        return await connect(settings, { ...context, target }, plan, binding);
+      } catch (error) {
+        // Heroku and others turn plaintext away, and hand out URLs that do not say so.
+        if (plan || !tlsOnDemand || codeOf(error) !== LOGIN_REFUSED) throw error;
+        const wire = await connect(settings, { ...context, target }, tlsOnDemand, binding).catch((second) => {
+          throw codeOf(second) ? second : error;
+        });
+        tls = tlsOnDemand;
+        return wire;
+      }
+    },
+  });
+}
+
+async function borrow(
+  client: PgClient,
+  context: WireContext,
+  giveBack: (broken: boolean) => void,
+): Promise<PostgresWire> {
+  if (!client.connection || client.pipeline) {
+    giveBack(false);
+    throw invalidSetting(
+      'postgres',
+      'pg-native and the pipeline mode of pg are not supported. Pass a plain pool or a URL.',
+    );
+  }
+  const wire = new PostgresWire(client, context, giveBack);
+  try {
+    await wire.setUp();
+    return wire;
+  } catch (error) {
+    await wire.close();
+    throw error;
+  }
 }
 
 /** Connections from the user's pool, each given back after one use. */
@@ -91,10 +137,21 @@ export function poolConnections(pool: PgPool, context: WireContext): WireSource 
   return {
     borrowed: true,
     async open() {
-      const client = await pool.connect().catch((error: unknown) => {
-        throw driverErrors.unreachable(context.target, error, pool.options.password);
-      });
-      return borrow(client, context, (broken) => client.release(broken));
+      // Each idle connection may have died unnoticed. A broken one has left the pool by the time it is given back.
+      for (let attempts = pool.options.max ?? 10; ; attempts--) {
+        const client = await pool.connect().catch((error: unknown) => {
+          throw driverErrors.unreachable(context.target, error, pool.options.password, pool.options.user);
+        });
+        let isDead = false;
+        try {
+          return await borrow(client, context, (broken) => {
+            isDead = broken;
+            client.release(broken);
+          });
+        } catch (error) {
+          if (!isDead || attempts === 0) throw error;
+        }
+      }
     },
     close: () => void pool.off('error', ignore),
   };
@@ -109,6 +166,7 @@ export function clientConnection(client: PgClient, context: WireContext): WireSo
   client.on('error', onError);
   return {
     borrowed: true,
+    isSingle: true,
     async open() {
       if (client.processID === null && !failure) {
         await client.connect().catch((error: Error) => {
@@ -116,7 +174,7 @@ export function clientConnection(client: PgClient, context: WireContext): WireSo
           if (!/already been connected/.test(error.message)) onError(error);
         });
       }
-      if (failure) throw driverErrors.unreachable(context.target, failure, client.password);
+      if (failure) throw driverErrors.unreachable(context.target, failure, client.password, client.user);
       return borrow(
         client,
         context,

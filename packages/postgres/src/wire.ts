@@ -7,40 +7,35 @@ import {
   type Statement,
   type Target,
 } from '@athanor/core';
-import { driverErrors, ISOLATION_SQL, type Wire, type WireCursor } from '@athanor/core/driver';
+import { driverErrors, ISOLATION_SQL, type ServerRole, type Wire, type WireCursor } from '@athanor/core/driver';
 import { NONE } from '@athanor/core/internal';
 import { cancelStatement } from './cancel.js';
 import type { PgClient, Protocol } from './client.js';
-import { isServerError, isStaleStatement, type ServerError, translateError } from './errors.js';
+import { isServerError, isStaleStatement, type ServerError, staleError, translateError } from './errors.js';
+import { guardLongValues } from './long-values.js';
 import { type Plan, Request, type RequestHost } from './request.js';
+import { REPORTED, RESET_SQL, ROLE_SQL, SessionSettings, surveySql } from './session.js';
 import { type Generation, StatementNames } from './statements.js';
 
 const MAX_PARAMETERS = 65_535;
 const PORTAL = 'athanor_cursor';
 const STATUS: Readonly<Record<string, Connection['transaction']>> = { I: 'none', T: 'open', E: 'failed' };
 
-// Poolers carry the first three from one server connection to the next.
-const SETTINGS = Object.entries({
-  TimeZone: 'UTC',
-  DateStyle: 'ISO, MDY',
-  standard_conforming_strings: 'on',
-  extra_float_digits: '3',
-});
-const setConfig = (local: boolean) => SETTINGS.map(([name, value]) => `set_config('${name}', '${value}', ${local})`);
-const FOR_SESSION = `SELECT pg_backend_pid(), current_setting('extra_float_digits')::int, ${setConfig(false).join(', ')}`;
-const FOR_TRANSACTION = SETTINGS.map(([name, value]) => `SET LOCAL ${name} = '${value}'`);
-const FOR_STATEMENT = [`SELECT ${setConfig(true).join(', ')}`];
-
-/** Errors that a statement may owe to parameter types that were inferred before a table changed. */
-const TYPE_MISMATCH = /^(42804|42883|22P02|22003)$/;
-
 /** What the connections of one driver share. */
 export interface WireContext {
   readonly target: Target;
   readonly generation: Generation;
   readonly prepare: boolean | undefined;
+  /** The one schema of the search path, if the URL names it. */
+  readonly schema: string | undefined;
   /** By client, since a borrowed client gets a new wire for each use. */
-  readonly statements: WeakMap<PgClient, StatementNames>;
+  readonly clients: WeakMap<PgClient, ClientState>;
+}
+
+/** What is kept about a client. */
+export interface ClientState {
+  readonly names: StatementNames;
+  settings: SessionSettings | undefined;
 }
 
 function plain(sql: string): Statement {
@@ -55,8 +50,10 @@ export class PostgresWire implements Wire, RequestHost {
   undone = false;
   lost = false;
   isPooled = false;
+  refusedWrite: Error | undefined;
   readonly #client: PgClient;
   readonly #context: WireContext;
+  readonly #state: ClientState;
   readonly #names: StatementNames;
   /** Hands a borrowed client back to its owner. */
   readonly #giveBack: ((broken: boolean) => void) | undefined;
@@ -67,7 +64,10 @@ export class PostgresWire implements Wire, RequestHost {
   #cursorTransaction = false;
   #portalToClose = false;
   /** The session's settings are not ours, so each transaction makes its own. */
-  #localSettings: boolean;
+  #localSettings = false;
+  #isReadOnly = false;
+  /** Raw SQL has prepared a statement of its own. */
+  #hasPrepared = false;
   #prepare: boolean;
   #request: Request | undefined;
   #settle: ((request: Request) => void) | undefined;
@@ -78,28 +78,58 @@ export class PostgresWire implements Wire, RequestHost {
     this.#client = client;
     this.#context = context;
     this.#giveBack = giveBack;
-    this.#localSettings = giveBack !== undefined;
     this.#prepare = context.prepare ?? true;
-    const names = context.statements.get(client);
-    this.isNew = names === undefined;
-    this.#names = names ?? new StatementNames();
-    context.statements.set(client, this.#names);
+    const state = context.clients.get(client);
+    this.isNew = state === undefined;
+    this.#state = state ?? { names: new StatementNames(), settings: undefined };
+    this.#names = this.#state.names;
+    context.clients.set(client, this.#state);
     client.on('error', this.#onError).on('end', this.#onEnd);
     // Ahead of pg's own listener, which may submit the next request.
-    client.connection.prependListener('readyForQuery', this.#onReady).on('parameterStatus', this.#onSetting);
+    client.connection.prependListener('readyForQuery', this.#onReady);
+    for (const [event, listener] of this.#listeners) client.connection.on(event, listener);
   }
 
-  /** Sets up a session that is the driver's own. */
+  /** Learns what the session needs, and sets up one that is the driver's own. */
   async setUp(): Promise<void> {
-    const [[processId, floatDigits]] = (await this.command(FOR_SESSION)).rows as number[][];
-    // A pooler makes up the process id that it reports. The next transaction may run in another session.
-    this.isPooled = processId !== this.#client.processID;
-    if (this.isPooled) {
-      this.#prepare = this.#context.prepare ?? false;
-      this.#localSettings = floatDigits < 1;
-    } else {
-      this.#localSettings = false;
+    const client = this.#client;
+    const isOwn = this.#giveBack === undefined;
+    if (!isOwn) {
+      // An older pg does not keep the status, and one that is still connecting has none. An empty statement brings it.
+      const status = client.getTransactionStatus?.();
+      if (!status) await this.command('');
+      if ((status ? STATUS[status] : this.#status) !== 'none') throw driverErrors.foreignTransaction();
     }
+    if (!this.#state.settings) {
+      const [[processId, ...found]] = (await this.command(surveySql(isOwn))).rows;
+      guardLongValues(client.connection.stream);
+      this.#state.settings = new SessionSettings(found, this.#context.schema);
+      // A pooler makes up the process id that it reports. The next transaction may run in another session.
+      this.isPooled = isOwn && processId !== client.processID;
+    }
+    const { isUnusual, forSession } = this.#state.settings;
+    if (this.isPooled) this.#prepare = this.#context.prepare ?? false;
+    else if (isOwn && isUnusual) await this.command(forSession);
+    this.#localSettings = !isOwn || (this.isPooled && isUnusual);
+  }
+
+  async reset(): Promise<void> {
+    const { forSession, isUnusual } = this.#state.settings as SessionSettings;
+    if (this.#hasPrepared) this.#names.discardAll();
+    const before = this.#hasPrepared ? [...RESET_SQL, 'DEALLOCATE ALL'] : RESET_SQL;
+    this.#hasPrepared = false;
+    await this.#run(plain(this.isPooled ? surveySql(true) : forSession), NONE, '', 0, before);
+    this.#localSettings = this.isPooled && isUnusual;
+  }
+
+  async role(): Promise<ServerRole> {
+    const [[readOnly, standby]] = (await this.command(ROLE_SQL)).rows as boolean[][];
+    return { readOnly: readOnly || standby, standby };
+  }
+
+  get failure(): Error | undefined {
+    if (!this.lost) return undefined;
+    return this.#lostBy instanceof LimitError ? this.#lostBy : driverErrors.lost(this.#context.target, this.#lostBy);
   }
 
   get transaction(): Connection['transaction'] {
@@ -122,7 +152,8 @@ export class PostgresWire implements Wire, RequestHost {
   begin({ isolation, readOnly }: BeginOptions): undefined {
     const level = isolation ? ` ISOLATION LEVEL ${ISOLATION_SQL[isolation]}` : '';
     const sql = `BEGIN${level}${readOnly ? ' READ ONLY' : ''}`;
-    this.#beginning = this.#localSettings ? [sql, ...FOR_TRANSACTION] : [sql];
+    this.#beginning = this.#localSettings ? [sql, ...(this.#state.settings as SessionSettings).forTransaction] : [sql];
+    this.#isReadOnly = readOnly ?? false;
     this.undone = false;
     return undefined;
   }
@@ -192,7 +223,8 @@ export class PostgresWire implements Wire, RequestHost {
     // A lost client may still emit errors, which need a listener.
     if (!this.lost) client.off('error', this.#onError);
     client.off('end', this.#onEnd);
-    client.connection.off('readyForQuery', this.#onReady).off('parameterStatus', this.#onSetting);
+    client.connection.off('readyForQuery', this.#onReady);
+    for (const [event, listener] of this.#listeners) client.connection.off(event, listener);
     this.#giveBack(this.lost);
   }
 
@@ -225,21 +257,31 @@ export class PostgresWire implements Wire, RequestHost {
     const wasOpen = this.#status !== 'none' || plan.before[0]?.startsWith('BEGIN');
     this.#status = STATUS[status];
     if (tag.startsWith('ALTER') || tag.startsWith('DROP')) this.#context.generation.current++;
+    else if (tag === 'PREPARE') this.#hasPrepared = true;
+    if (status === 'I' && !error) this.#isReadOnly = false;
     if (wasOpen && status === 'I' && (error || tag === 'ROLLBACK')) this.undone = true;
     this.#finish();
   };
 
-  readonly #onSetting = ({ parameterName, parameterValue }: Record<string, string>): void => {
-    if (SETTINGS.some(([name, value]) => name === parameterName && value !== parameterValue))
-      this.#localSettings = true;
-  };
+  readonly #listeners = Object.entries({
+    parameterStatus: ({ parameterName, parameterValue }: Record<string, string>): void => {
+      const isChanged = REPORTED.some(([name, value]) => name === parameterName && value !== parameterValue);
+      if (isChanged && this.#state.settings) this.#localSettings = true;
+    },
+    parameterDescription: ({ dataTypeIDs }: { dataTypeIDs: number[] }): void => {
+      if (this.#request?.submitted) this.#request.parameterTypes = dataTypeIDs;
+    },
+    notice: (notice: ServerError): void => {
+      if (notice.routine === 'SyncRepWaitForLSN' && this.#request?.submitted) this.#request.unconfirmed = notice;
+    },
+  });
 
   #finish(): void {
     const request = this.#request;
     if (!request) return;
     this.#request = undefined;
-    request.callback?.();
     this.#settle?.(request);
+    request.callback(this.lost ? this.#lostBy : request.error);
   }
 
   #run(
@@ -247,34 +289,37 @@ export class PostgresWire implements Wire, RequestHost {
     parameters: readonly Parameter[] | undefined,
     portal: string,
     limit: number | undefined,
-    settings = this.#localSettings,
+    ahead?: readonly string[],
   ): Promise<DriverResult> {
     return new Promise((resolve, reject) => {
-      if (this.lost) throw driverErrors.lost(this.#context.target, this.#lostBy);
+      if (this.lost) throw this.failure;
       if (this.#request) throw driverErrors.overlapping();
       if (parameters && parameters.length > MAX_PARAMETERS) {
         throw new LimitError(
           `The statement has ${parameters.length} parameters and PostgreSQL takes ${MAX_PARAMETERS}. Split it, or pass an array.`,
         );
       }
-      const named = statement.reusable && this.#prepare;
-      const kept = named ? this.#names.find(statement.sql, this.#context.generation) : undefined;
-      const name = kept ?? (named ? this.#names.newName() : '');
-      const parse = kept === undefined && parameters !== undefined;
+      const keeps = statement.reusable && this.#prepare;
+      const kept = keeps ? this.#names.find(statement.sql, this.#context.generation) : undefined;
+      const reuses = kept?.carries(parameters ?? NONE) ? kept : undefined;
+      const name = reuses?.name ?? (keeps && !kept ? this.#names.newName() : '');
+      const parse = !reuses && parameters !== undefined;
       const first = this.#status === 'none';
-      const before = this.#beginning ?? (settings && first ? FOR_STATEMENT : NONE);
+      const before =
+        ahead ?? this.#beginning ?? ((this.#localSettings && first && this.#state.settings?.forStatement) || NONE);
       this.#beginning = undefined;
 
       this.#request = new Request({ before, statement, name, parse, parameters, portal, limit }, this);
       this.#settle = (request) => {
         this.#settle = undefined;
         if (this.lost) {
-          reject(driverErrors.lost(this.#context.target, this.#lostBy));
+          reject(this.failure);
         } else if (isServerError(request.error)) {
           resolve(this.#recover(request.plan, request.error, first));
         } else {
-          if (named && parse) this.#names.keep(statement.sql, name);
-          resolve(request.result());
+          if (name !== '' && parse) this.#names.keep(statement.sql, name, request.parameterTypes);
+          if (request.unconfirmed) reject(driverErrors.unconfirmed(request.unconfirmed));
+          else resolve(request.result());
         }
       };
       this.#client.query(this.#request);
@@ -285,20 +330,25 @@ export class PostgresWire implements Wire, RequestHost {
   async #recover(plan: Plan, error: ServerError, first: boolean): Promise<DriverResult> {
     const { before, statement, name, parse, parameters, portal, limit } = plan;
     const wasKept = name !== '' && !parse;
-    const stale = wasKept && (isStaleStatement(error) || TYPE_MISMATCH.test(error.code));
+    const stale = wasKept && isStaleStatement(error);
+    // A value that the kept type of its parameter refuses may suit the column as it is now.
+    const mayBeStale = wasKept && /^22(?:P02|003|007|008)$/.test(error.code);
     if (name !== '' && parse) this.#names.discard(name);
-    if (stale && error.code.startsWith('22')) this.#names.forget(statement.sql, name);
+    if (mayBeStale) this.#names.forget(statement.sql, name);
     else if (stale) this.#context.generation.current++;
 
-    if (stale && first) {
+    if ((stale || mayBeStale) && first) {
       if (this.#status !== 'none') await this.end('ROLLBACK');
       if (before[0]?.startsWith('BEGIN')) this.#beginning = before;
       this.undone = false;
       return this.#run(statement, parameters, portal, limit);
     }
     // VACUUM and its like refuse to share a round trip.
-    if (before === FOR_STATEMENT && error.code === '25001')
-      return this.#run(statement, parameters, portal, limit, false);
-    throw translateError(error);
+    if (before === this.#state.settings?.forStatement && error.code === '25001') {
+      return this.#run(statement, parameters, portal, limit, NONE);
+    }
+    const translated = stale ? staleError(error) : translateError(error);
+    if (error.code === '25006' && !this.#isReadOnly) this.refusedWrite = translated;
+    throw translated;
   }
 }

@@ -8,16 +8,19 @@ import {
   type Parameter,
   QueryError,
   type Statement,
+  sqliteDialect,
 } from '@athanor/core';
 import { driverErrors } from '@athanor/core/driver';
 import { SqliteCursor } from './cursor.js';
 import { isBusy, translateError } from './errors.js';
 import { type Handle, Prepared } from './handle.js';
 import type { Holder } from './lock.js';
+import { Pacer } from './pacer.js';
 import { retryWhileBusy } from './retry.js';
+import { SavedState } from './saved-state.js';
 import type { Store } from './store.js';
 
-/** One loan of the database. Every call answers at once unless another process holds a lock. */
+/** One loan of the database. Every call answers at once, unless another process holds a lock or the work is long. */
 export class SqliteConnection implements Holder {
   readonly store: Store;
   readonly options: AcquireOptions;
@@ -27,6 +30,8 @@ export class SqliteConnection implements Holder {
   #begun: 'no' | 'write' | 'read' | 'undone' = 'no';
   #cursor: SqliteCursor | undefined;
   #state: 'waiting' | 'lent' | 'released' = 'waiting';
+  #pacer: Pacer | undefined;
+  #saved: SavedState | undefined;
 
   constructor(store: Store, options: AcquireOptions) {
     this.store = store;
@@ -59,6 +64,8 @@ export class SqliteConnection implements Holder {
 
   execute(statement: Statement, parameters: readonly Parameter[], signal?: AbortSignal): Awaitable<DriverResult> {
     if (signal?.aborted) throw driverErrors.aborted(signal);
+    const pause = this.#pacer?.pause();
+    if (pause) return pause.then(() => this.execute(statement, parameters, signal));
     try {
       return this.#execute(statement, parameters);
     } catch (error) {
@@ -80,6 +87,7 @@ export class SqliteConnection implements Holder {
   }
 
   #runOn(handle: Handle, statement: Statement, parameters: readonly Parameter[]): DriverResult {
+    if (statement.mode === 'raw' && this.options.purpose === 'write') this.#save(handle, statement.sql);
     const prepared = this.#allowed(handle.prepare(statement));
     if (statement.decimals) handle.decimals.prepare(statement.decimals, parameters);
     const result = prepared.run(statement, parameters);
@@ -88,6 +96,23 @@ export class SqliteConnection implements Holder {
       if (this.options.purpose === 'write') this.store.readJournalMode();
     }
     return result;
+  }
+
+  #save({ database }: Handle, sql: string): void {
+    const { setsState } = sqliteDialect.traitsOf(sql);
+    if (setsState === 'no') return;
+    this.#saved ??= new SavedState(database);
+    this.#saved.note(sql, setsState === 'yes');
+  }
+
+  #restore(all: boolean): void {
+    try {
+      if (this.#handle?.database.open) this.#saved?.restore(all);
+    } catch {
+      // Closing would lose a database in memory. For a file, the driver opens it again.
+      if (!this.store.single) this.store.close();
+    }
+    this.#saved = undefined;
   }
 
   #allowed(prepared: Prepared): Prepared {
@@ -138,6 +163,7 @@ export class SqliteConnection implements Holder {
     this.#checkUsable();
     if (this.transaction !== 'none') throw new QueryError('A transaction is already open. Use a savepoint to nest.');
     const handle = this.#ownHandle();
+    this.#pacer ??= new Pacer();
     if (readOnly || this.options.purpose !== 'write' || this.store.settings.readonly) {
       if (this.#begun !== 'read') handle.enterSnapshot();
       this.#begun = 'read';
@@ -187,6 +213,11 @@ export class SqliteConnection implements Holder {
     });
   }
 
+  reset(): void {
+    this.rollback();
+    this.#restore(true);
+  }
+
   release(): void {
     const { store } = this;
     const state = this.#state;
@@ -194,6 +225,7 @@ export class SqliteConnection implements Holder {
     this.#state = 'released';
     if (state === 'lent') {
       if (this.#handle) this.rollback();
+      if (this.#saved) this.#restore(false);
       if (this.options.purpose === 'write') store.writing = false;
       if (this.#handle && this.#handle !== store.main) store.returnReader(this.#handle);
       this.#handle = undefined;

@@ -1,6 +1,7 @@
-import type { DriverCursor, DriverResult, Parameter, Statement } from '@athanor/core';
+import type { Awaitable, DriverCursor, DriverResult, Parameter, Statement } from '@athanor/core';
 import { driverErrors } from '@athanor/core/driver';
 import type { Prepared } from './handle.js';
+import { Pacer } from './pacer.js';
 import { toBound } from './values.js';
 
 /** What a cursor needs of its connection. */
@@ -16,6 +17,7 @@ export class SqliteCursor implements DriverCursor {
   readonly #statement: Statement;
   readonly #host: CursorHost;
   readonly #rows: Iterator<unknown[]>;
+  readonly #pacer = new Pacer();
   #next: IteratorResult<unknown[]>;
   #state: 'open' | 'closed' | 'abandoned' = 'open';
 
@@ -27,11 +29,13 @@ export class SqliteCursor implements DriverCursor {
     this.#next = this.#rows.next();
   }
 
-  read(size: number): DriverResult {
+  read(size: number): Awaitable<DriverResult> {
     const { signal } = this.#host;
     if (this.#state === 'abandoned') throw driverErrors.cursorCutShort();
     if (this.#state === 'closed') return { rows: [], rowCount: 0 };
     if (signal?.aborted) throw driverErrors.aborted(signal);
+    const pause = this.#pacer.pause();
+    if (pause) return pause.then(() => this.read(size));
     const rows: unknown[][] = [];
     try {
       for (; rows.length < size && !this.#next.done; this.#next = this.#rows.next()) rows.push(this.#next.value);

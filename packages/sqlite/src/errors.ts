@@ -22,7 +22,8 @@ export function isBusy(error: unknown): boolean {
 function describeColumns(list: string): { table?: string; constraint?: string; columns?: string[] } {
   const index = /^index '(.*)'$/s.exec(list);
   if (index) return { constraint: index[1].replaceAll("''", "'") };
-  const table = list.slice(0, list.indexOf('.'));
+  // A table in a schema has a dot in its name, as in `billing.payers.email`.
+  const table = list.slice(0, list.split(', ')[0].lastIndexOf('.'));
   return { table, columns: list.slice(table.length + 1).split(`, ${table}.`) };
 }
 
@@ -77,7 +78,9 @@ export function translateError(cause: unknown, path: string): AthanorError {
   if (/connection is not open/.test(message)) return driverErrors.closed();
   if (
     code === 'SQLITE_TOOBIG' ||
-    /^too many (SQL variables|terms|columns)|^Expression tree is too|is too big$/.test(message)
+    /^too many (SQL variables|terms|columns)|^Expression tree is too|is too big$|^at most \d+ tables|pattern too complex$|^parser stack overflow|^too many (FROM|arguments|attached|levels)/.test(
+      message,
+    )
   ) {
     return new LimitError(`The statement is too large for SQLite: ${message}. Split it, or use smaller values.`, {
       cause,

@@ -66,7 +66,7 @@ export function resolveSettings(source: unknown, second: SqliteOptions | undefin
 function locate(location: string): { path: string; readonly: boolean } {
   // SQLite would take an empty path as a temporary database, and lose what is written to it.
   if (location.trim() === '') throw invalidSetting('sqlite', `the path is empty. Name a file, or ${MEMORY}.`);
-  const url = /^(sqlite3?|file):(\/\/)?([^?]*)(?:\?(.*))?$/is.exec(location);
+  const url = /^(sqlite3?|file):(\/\/)?([^?]*)(?:\?(.*))?$/is.exec(location.trim());
   if (!url) {
     if (!/^[a-z][a-z\d+]+:\/\//i.test(location)) return { path: location, readonly: false };
     throw invalidSetting('sqlite', 'this URL is for another database. Pass a path, or a URL such as sqlite:app.db.');

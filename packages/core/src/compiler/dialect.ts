@@ -1,4 +1,5 @@
 import type { DdlCompiler } from '../ddl/ddl-compiler.js';
+import type { SqlTraits } from '../dialects/sql-traits.js';
 import type { Environment } from '../nodes/nodes.js';
 import type { DialectName } from '../types/data-type.js';
 import type { Codec } from './codec.js';
@@ -34,6 +35,8 @@ export interface Capabilities {
   readonly exactTextEquality: boolean;
   /** ON UPDATE acts on rows of the table that is being updated. Without this it refuses the update. */
   readonly selfReferentialOnUpdate: boolean;
+  /** The server ignores case in the names of tables and schemas, and may list them in lower case. */
+  readonly foldsTableNames?: boolean;
 }
 
 /** How one kind of database spells SQL and carries values. */
@@ -50,6 +53,8 @@ export interface Dialect {
   qualify(name: string, schema: string | undefined): string;
   /** The placeholder for the parameter at `index`, from 0. */
   placeholder(index: number): string;
+  /** What raw SQL does to the transaction and the connection that it runs on. */
+  traitsOf(sql: string): SqlTraits;
   /** A compiler for one statement. */
   compiler(environment: Environment): StatementCompiler;
 }

@@ -48,6 +48,8 @@ export interface DriverResult {
   readonly rowCount: number;
   /** The first key that an INSERT generated, on a database without RETURNING. */
   readonly insertId?: number | bigint | undefined;
+  /** The rows that an INSERT was given, on a database whose `rowCount` counts an updated row twice. */
+  readonly rowsGiven?: number | undefined;
 }
 
 /** Rows that are fetched as they are asked for. Its connection runs nothing else until it is closed. */
@@ -75,22 +77,30 @@ export interface Connection {
    * It is right by the time a statement's error is thrown.
    */
   readonly transaction: 'none' | 'open' | 'failed';
+  /** The `ConnectionError` that says how the connection was lost, once it is. */
+  readonly failure?: Error | undefined;
   /** A pooler stands in between, so the server keeps nothing for it from one transaction to the next. */
   readonly isPooled?: boolean | undefined;
   /** Runs one statement. An aborted `signal` stops it on the server, with a `StatementTimeoutError`. */
   execute(statement: Statement, parameters: readonly Parameter[], signal?: AbortSignal): Awaitable<DriverResult>;
   cursor(statement: Statement, parameters: readonly Parameter[], signal?: AbortSignal): Awaitable<DriverCursor>;
-  begin(options: BeginOptions): Awaitable<void>;
+  /** This and the next three run even if `signal` is aborted. It only ends a wait for an answer that is overdue. */
+  begin(options: BeginOptions, signal?: AbortSignal): Awaitable<void>;
   /**
-   * Returns only if the work is stored. A lost answer is a `CommitUnknownError`. After any error the transaction
-   * is over.
+   * Returns only if the work is stored. A lost answer, or a COMMIT that had to be stopped, is a `CommitUnknownError`.
+   * After any error the transaction is over.
    */
-  commit(): Awaitable<void>;
+  commit(signal?: AbortSignal): Awaitable<void>;
   /** Never throws: a connection that cannot roll back is dropped on release. */
-  rollback(): Awaitable<void>;
+  rollback(signal?: AbortSignal): Awaitable<void>;
   /** Runs SAVEPOINT, RELEASE SAVEPOINT or ROLLBACK TO SAVEPOINT. */
-  control(sql: string): Awaitable<void>;
-  /** Gives the connection back. One that is broken or still in a transaction is never lent again as it is. */
+  control(sql: string, signal?: AbortSignal): Awaitable<void>;
+  /** Undoes whatever this caller set on the connection, or has it closed on release. Never throws. */
+  reset?(): Awaitable<void>;
+  /**
+   * Gives the connection back. One that is broken, still in a transaction, or left with state that raw SQL set, is
+   * never lent again as it is.
+   */
   release(): void;
 }
 
@@ -107,6 +117,8 @@ export interface AcquireOptions {
   readonly encloses?: ((connection: Connection) => boolean) | undefined;
   /** Where writing locks the whole database, fails at once if another has that lock. */
   readonly noWait?: boolean | undefined;
+  /** Another server can do this work, so it should fail rather than wait on one that has gone silent. */
+  readonly hasFallback?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;
 }
 
@@ -130,6 +142,7 @@ export interface Target {
 export interface Driver {
   /** Final once `ready` has nothing left to do. */
   readonly dialect: Dialect;
+  /** With several hosts, the one that is in use. */
   readonly target: Target;
   /** Learns what the dialect depends on, such as the server's version. Returns nothing once that is known. */
   ready(): Promise<void> | undefined;

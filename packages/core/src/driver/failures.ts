@@ -35,12 +35,21 @@ function reasonOf(cause: unknown): string {
   return (cause instanceof Error ? cause.message : String(cause)).replace(/\.$/, '');
 }
 
-function redact(error: unknown, password: string, depth = 0): void {
+/**
+ * Finds a password that a server or a proxy echoed. Masking the same letters anywhere else would garble the text and
+ * give the password away, so it must stand alone, and a plain word such as `password` must also follow a quote or sign.
+ */
+function echoOf(password: string): RegExp {
+  const before = /^(?:[a-z]*|.{0,5})$/i.test(password) ? `(?<=["'=]|: )` : String.raw`(?<![\w])`;
+  return new RegExp(`${before}${password.replace(/[^\w\s]/g, '\\$&')}(?!\\w)`, 'g');
+}
+
+function redact(error: unknown, echo: RegExp, depth = 0): void {
   if (typeof error !== 'object' || error === null || depth > 4) return;
   for (const name of Object.getOwnPropertyNames(error)) {
     const value: unknown = Reflect.get(error, name);
-    if (typeof value !== 'string') redact(value, password, depth + 1);
-    else if (name !== 'code' && value.includes(password)) Reflect.set(error, name, value.replaceAll(password, '***'));
+    if (typeof value !== 'string') redact(value, echo, depth + 1);
+    else if (name !== 'code' && value.search(echo) >= 0) Reflect.set(error, name, value.replace(echo, '***'));
   }
 }
 
@@ -59,6 +68,9 @@ export function concealValues(error: Error, message: string, fields: readonly st
 
 function connectAdvice(reason: string): string {
   if (/not support (SSL|secure)/i.test(reason)) return 'Turn on TLS on the server, or set sslmode=disable.';
+  if (/too many (clients|connections)|connection slots|max_user_connections/i.test(reason)) {
+    return "Lower pool.max in the processes that use this server, or raise the server's limit on connections.";
+  }
   if (/certificate|altnames/i.test(reason)) {
     return 'Name the issuer with sslrootcert or ssl.ca, and use the host name that the certificate is for.';
   }
@@ -119,6 +131,11 @@ export const driverErrors = {
       'COMMIT was sent and no clear answer came, so the transaction may or may not be stored. Check the data before running it again.',
       { cause },
     ),
+  unconfirmed: (cause: unknown) =>
+    new CommitUnknownError(
+      'The commit was stopped while it waited for a synchronous standby. The primary has the work, but a failover may lose it. Check the data before running it again.',
+      { cause },
+    ),
   foreignTransaction: () =>
     new ConnectionError(
       'The connection that was passed to the driver is inside a transaction that Athanor did not begin. Commit or roll back that transaction first.',
@@ -135,9 +152,24 @@ export const driverErrors = {
       `The connection to ${address(target)} was lost: ${reasonOf(cause)}. An open transaction is rolled back; a write outside one may or may not be stored. The next call takes a new connection.`,
       { cause },
     ),
-  /** Also takes `password` out of `cause`, in case a server or a proxy echoed it. */
-  unreachable(target: Target, cause: unknown, password?: unknown): ConnectionError {
-    if (typeof password === 'string' && password !== '') redact(cause, password);
+  lostInTransaction: (cause: unknown) =>
+    new ConnectionError(
+      `The connection was lost during the transaction, so nothing is stored: ${reasonOf(cause)}. Run the transaction again.`,
+      { cause },
+    ),
+  wrongRole: (target: Target, wanted: string) =>
+    new ConnectionError(
+      `Cannot use ${address(target)}: it is not ${wanted.startsWith('read') ? wanted : `a ${wanted}`}. Wait for a failover to end, or change target_session_attrs.`,
+    ),
+  demoted: (target: Target, cause: unknown) =>
+    new ConnectionError(
+      `Cannot write: ${address(target)} has become read-only. Run the transaction again, which looks for the host that accepts writes.`,
+      { cause },
+    ),
+  /** Also takes `password` out of `cause`, unless it is one of the names that the message shows anyway. */
+  unreachable(target: Target, cause: unknown, password?: unknown, user?: unknown): ConnectionError {
+    const shown: unknown[] = ['', user, target.host, target.database];
+    if (typeof password === 'string' && !shown.includes(password)) redact(cause, echoOf(password));
     const reason = reasonOf(cause);
     return new ConnectionError(`Cannot connect to ${address(target)}: ${reason}. ${connectAdvice(reason)}`, { cause });
   },

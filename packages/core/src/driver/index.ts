@@ -1,9 +1,10 @@
 export * from './driver.js';
 export * from './failures.js';
+export * from './hosts.js';
 export * from './options.js';
 export * from './pool.js';
 export * from './server-options.js';
 export * from './tls.js';
-export * from './url.js';
+export { type Address, parseServerUrl, type ServerUrl } from './url.js';
 export * from './wait-queue.js';
 export * from './wire.js';

@@ -1,7 +1,9 @@
 import { describeValue, isPlainObject } from '../util/values.js';
-import { checkDriverOptions, invalidSetting, type OptionRule, optionRules } from './options.js';
+import type { SessionAttributes } from './hosts.js';
+import { checkDriverOptions, invalidSetting, type OptionRule, optionRules, startTimer } from './options.js';
 import { planTls, TLS_PARAMETERS, type TlsOptions, type TlsPlan } from './tls.js';
-import { parseServerUrl, type ServerUrl } from './url.js';
+import { type Address, pairUp, parseAddress, parsePort, parseServerUrl, type ServerUrl, splitList } from './url.js';
+import { limitsInUrl, PRISMA_PARAMETERS } from './url-limits.js';
 
 /** The size of a pool and the lives of its connections. A time may be `Infinity`. */
 export interface PoolOptions {
@@ -29,6 +31,11 @@ export interface ServerOptions extends HandleOptions {
   readonly url?: string | undefined;
   /** A host name, an address, or the path of a Unix socket. */
   readonly host?: string | undefined;
+  /**
+   * Several servers, each as `host` or `host:port`. Connections go to the first that accepts writes, and follow when
+   * that changes.
+   */
+  readonly hosts?: readonly string[] | undefined;
   readonly port?: number | undefined;
   readonly user?: string | undefined;
   /** A function is called for each new connection, which suits tokens that expire. */
@@ -36,7 +43,7 @@ export interface ServerOptions extends HandleOptions {
   readonly database?: string | undefined;
   /** `true` or an object turns TLS on and verifies the server's certificate and name. */
   readonly ssl?: boolean | TlsOptions | undefined;
-  /** How long connecting may take. Default 5,000. */
+  /** How long connecting to a host may take, and a `password` function. Default 5,000. */
   readonly connectTimeoutMs?: number | undefined;
   readonly pool?: PoolOptions | undefined;
 }
@@ -59,6 +66,8 @@ export interface ServerKind {
   readonly parameters: readonly string[];
   readonly rules: Readonly<Record<string, OptionRule>>;
   readonly defaultTlsMode?: string | undefined;
+  /** What the environment gives for parameters that the URL leaves out, by their names in `ServerUrl`. */
+  readonly defaults?: Readonly<Record<string, string | undefined>>;
 }
 
 /** A server's URL and options, checked and joined. */
@@ -66,6 +75,9 @@ export interface ServerSettings<O> extends Omit<ServerUrl, 'password'> {
   readonly options: Omit<O, 'url' | 'password' | 'ssl'>;
   readonly limits: PoolLimits;
   readonly tls: TlsPlan | undefined;
+  /** If nothing was said of TLS, the plan for a server that refuses to do without it. */
+  readonly tlsOnDemand: TlsPlan | undefined;
+  readonly attributes: SessionAttributes;
   password(): Promise<string | undefined>;
 }
 
@@ -76,6 +88,10 @@ const HANDLE_RULES = { pool: object, statementTimeoutMs: milliseconds(1), prepar
 const SERVER_RULES: Record<string, OptionRule> = {
   url: text,
   host: text,
+  hosts: {
+    expected: 'a list of "host" or "host:port" strings',
+    accepts: (value) => Array.isArray(value) && value.length > 0 && value.every((each) => text.accepts(each) && each),
+  },
   port: integer(1, 65_535),
   user: text,
   password: { expected: 'a string or a function', accepts: (value) => ['string', 'function'].includes(typeof value) },
@@ -109,24 +125,81 @@ export function resolveServer<O extends ServerOptions>(
     ...checkDriverOptions(driver, (typeof first === 'string' ? { url: first } : first) as O, rules),
     ...checkDriverOptions(driver, second, rules),
   };
-  const known = [...TLS_PARAMETERS, 'connect_timeout', ...kind.parameters];
+  const known = [
+    ...TLS_PARAMETERS,
+    'connect_timeout',
+    'target_session_attrs',
+    ...PRISMA_PARAMETERS,
+    ...kind.parameters,
+  ];
   const parsed = parseServerUrl(driver, url ?? `${kind.schemes[0]}://`, kind.schemes, known);
+  const { parameters } = parsed;
+  const { defaults = {} } = kind;
+  const setting = (name: string): string | undefined => parameters.get(name) ?? (defaults[name] || undefined);
+  const addresses = addressesOf(kind, options, parsed);
+  const { prepare, ...limits } = limitsInUrl(driver, setting);
+  const connectTimeoutMs = options.connectTimeoutMs ?? limits.connectTimeoutMs ?? DEFAULT_LIMITS.connectTimeoutMs;
+  const tls = planTls(driver, parameters, ssl, kind.defaultTlsMode, defaults);
+  const isTlsUnstated =
+    !tls && ssl === undefined && !kind.defaultTlsMode && !parameters.has('sslmode') && !parameters.has('ssl');
   return {
-    options,
-    parameters: parsed.parameters,
-    host: options.host ?? parsed.host,
-    port: options.port ?? parsed.port,
+    options: { prepare, ...options },
+    parameters,
+    ...addresses[0],
+    addresses,
+    attributes: attributesOf(driver, setting('targetsessionattrs'), addresses.length),
     user: options.user ?? parsed.user,
     database: options.database ?? parsed.database,
-    password: async () => (typeof password === 'function' ? password() : (password ?? parsed.password)),
-    tls: planTls(driver, parsed.parameters, ssl, kind.defaultTlsMode),
+    password: async () =>
+      typeof password === 'function' ? askWithin(connectTimeoutMs, password) : (password ?? parsed.password),
+    tls,
+    tlsOnDemand: isTlsUnstated ? planTls(driver, parameters, undefined, 'require', defaults) : undefined,
     limits: {
       ...DEFAULT_LIMITS,
+      ...limits,
       ...checkDriverOptions(driver, options.pool, POOL_RULES, 'pool.'),
-      connectTimeoutMs: options.connectTimeoutMs ?? connectTimeout(driver, parsed.parameters.get('connecttimeout')),
-      statementTimeoutMs: options.statementTimeoutMs ?? Infinity,
+      connectTimeoutMs,
+      statementTimeoutMs: options.statementTimeoutMs ?? limits.statementTimeoutMs ?? Infinity,
     },
   };
+}
+
+function addressesOf(
+  { driver, defaults }: ServerKind,
+  { host, hosts, port }: ServerOptions,
+  url: ServerUrl,
+): Address[] {
+  if (hosts) {
+    if (host !== undefined) throw invalidSetting(driver, 'give "host" or "hosts", not both.');
+    return hosts.map((text) => {
+      const address = parseAddress(driver, text);
+      if (address?.host) return { host: address.host, port: address.port ?? port ?? url.port };
+      throw invalidSetting(driver, 'each of "hosts" must be host or host:port, with an IPv6 address in brackets.');
+    });
+  }
+  if (host !== undefined) return [{ host, port: port ?? url.port }];
+  if (url.host !== undefined || !defaults?.host?.includes(',')) {
+    return url.addresses.map((address) => ({ host: address.host, port: port ?? address.port }));
+  }
+  const given = port ?? url.port;
+  const ports = given ? [given] : splitList(defaults.port).map((each) => parsePort(driver, each));
+  return pairUp(driver, splitList(defaults.host), ports);
+}
+
+const ATTRIBUTES: readonly string[] = ['any', 'read-write', 'read-only', 'primary', 'standby', 'prefer-standby'];
+
+function attributesOf(driver: string, given: string | undefined, hosts: number): SessionAttributes {
+  if (given === undefined) return hosts > 1 ? 'read-write' : 'any';
+  if (ATTRIBUTES.includes(given)) return given as SessionAttributes;
+  throw invalidSetting(driver, `target_session_attrs must be one of: ${ATTRIBUTES.join(', ')}.`);
+}
+
+function askWithin(ms: number, password: () => string | Promise<string>): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const asking = Promise.resolve(password());
+    const timer = startTimer(ms, () => reject(new Error(`the password function gave no answer within ${ms} ms`)));
+    asking.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
 }
 
 /** Checks the options of a driver that borrows up to `max` connections from the user. */
@@ -139,10 +212,4 @@ export function resolveHandle<O extends HandleOptions>(
   const pool = checkDriverOptions(kind.driver, options.pool, HANDLE_POOL_RULES, 'pool.');
   const statementTimeoutMs = options.statementTimeoutMs ?? Infinity;
   return { options, limits: { ...DEFAULT_LIMITS, ...pool, max: Math.min(max, pool.max ?? max), statementTimeoutMs } };
-}
-
-function connectTimeout(driver: string, seconds: string | undefined): number {
-  if (seconds === undefined) return DEFAULT_LIMITS.connectTimeoutMs;
-  if (!/^\d{1,3}$/.test(seconds)) throw invalidSetting(driver, 'connect_timeout must be from 0 to 999 seconds.');
-  return Number(seconds) * 1000 || Infinity;
 }

@@ -24,7 +24,16 @@ export interface TlsPlan {
 }
 
 /** The URL parameters that `planTls` reads. */
-export const TLS_PARAMETERS = ['sslmode', 'ssl', 'sslrootcert', 'ssl-ca', 'sslcert', 'sslkey', 'sslpassword'] as const;
+export const TLS_PARAMETERS = [
+  'sslmode',
+  'ssl',
+  'sslrootcert',
+  'ssl-ca',
+  'sslcert',
+  'sslkey',
+  'sslpassword',
+  'sslaccept',
+] as const;
 
 type Mode = TlsPlan['verify'] | 'off' | 'require';
 
@@ -32,9 +41,9 @@ type Mode = TlsPlan['verify'] | 'off' | 'require';
 const MODES = new Map<string, Mode>([
   ...['disable', 'disabled', 'false', '0'].map((name) => [name, 'off'] as const),
   ...['allow', 'prefer', 'preferred', 'require', 'required'].map((name) => [name, 'require'] as const),
-  ['no-verify', 'none'],
+  ...['no-verify', 'accept-invalid-certs'].map((name) => [name, 'none'] as const),
   ['verify-ca', 'ca'],
-  ...['verify-full', 'verify-identity', 'true', '1'].map((name) => [name, 'full'] as const),
+  ...['verify-full', 'verify-identity', 'strict', 'true', '1'].map((name) => [name, 'full'] as const),
 ]);
 
 const isPem = (value: unknown): boolean => typeof value === 'string' || value instanceof Uint8Array;
@@ -48,12 +57,16 @@ const RULES: Record<string, OptionRule> = {
   rejectUnauthorized: optionRules.flag,
 };
 
-/** Joins the URL's TLS parameters with the `ssl` option, and refuses a contradiction. No plan means plaintext. */
+/**
+ * Joins the URL's TLS parameters with the `ssl` option, and refuses a contradiction. No plan means plaintext.
+ * `defaultFiles` has what the environment gives for `sslrootcert`, `sslcert` and `sslkey`, which do not turn TLS on.
+ */
 export function planTls(
   driver: string,
   parameters: ReadonlyMap<string, string>,
   option: boolean | TlsOptions | undefined,
   defaultMode?: string,
+  defaultFiles: Readonly<Record<string, string | undefined>> = {},
 ): TlsPlan | undefined {
   const inUrl = parameters.get('ssl');
   const inline = inUrl?.startsWith('{') ? parseInline(driver, inUrl) : undefined;
@@ -61,17 +74,24 @@ export function planTls(
     ...checkDriverOptions(driver, inline, RULES, 'ssl.'),
     ...checkDriverOptions(driver, typeof option === 'object' ? option : undefined, RULES, 'ssl.'),
   };
-  const root = parameters.get('sslrootcert') ?? parameters.get('sslca');
-  const files = {
-    ca: root === 'system' ? undefined : root,
-    cert: parameters.get('sslcert'),
-    key: parameters.get('sslkey'),
-  };
+  const file = (name: string): string | undefined => parameters.get(name) ?? (defaultFiles[name] || undefined);
+  const namedRoot = parameters.get('sslrootcert') ?? parameters.get('sslca');
+  const key = file('sslkey');
+  // Prisma names the server's certificate with `sslcert`. One of the client's would come with a key.
+  const serverCert = namedRoot || key || options.key ? undefined : parameters.get('sslcert');
+  const root = namedRoot ?? serverCert ?? file('sslrootcert');
+  const files = { ca: root === 'system' ? undefined : root, cert: serverCert ? undefined : file('sslcert'), key };
 
-  const stated = [parameters.get('sslmode'), inline ? undefined : inUrl].flatMap((name) =>
-    name === undefined ? [] : [modeNamed(driver, name)],
-  );
-  const wantsTls = Boolean(option || inline || root || files.cert || files.key) || stated.some((m) => m !== 'off');
+  const accept = parameters.get('sslaccept');
+  const isOff = (name: string | undefined): boolean => name !== undefined && modeNamed(driver, name) === 'off';
+  const names = [
+    isOff(parameters.get('sslmode')) ? undefined : accept,
+    parameters.get('sslmode'),
+    inline ? undefined : inUrl,
+  ];
+  const stated = names.flatMap((name) => (name === undefined ? [] : [modeNamed(driver, name)]));
+  const namesFile = Boolean(namedRoot || parameters.get('sslcert') || parameters.get('sslkey'));
+  const wantsTls = Boolean(option || inline) || namesFile || stated.some((m) => m !== 'off');
   if (wantsTls && (option === false || stated.includes('off'))) {
     throw invalidSetting(driver, 'one TLS setting turns TLS off and another turns it on. Remove one of them.');
   }
@@ -103,7 +123,7 @@ export function planTls(
 }
 
 function modeNamed(driver: string, name: string): Mode {
-  const mode = MODES.get(name.toLowerCase().replace('_', '-'));
+  const mode = MODES.get(name.toLowerCase().replaceAll('_', '-'));
   if (mode) return mode;
   throw invalidSetting(driver, 'the TLS mode is unknown. Use sslmode=disable, require, verify-ca or verify-full.');
 }

@@ -5,6 +5,29 @@ import type { Wire } from './wire.js';
 
 const CANCEL_AGAIN_MS = 250;
 const GIVE_UP_MS = 3000;
+/** How long a step of transaction control may still take once its signal is aborted. */
+const GRACE_MS = 1000;
+
+/**
+ * A signal that follows `signal` after a pause, for as long as `work` runs. A COMMIT that is about to answer is better
+ * heard out than made unknown, and the ROLLBACK after an abort has to run at all.
+ */
+export function afterGrace(signal: AbortSignal | undefined, work: Promise<unknown>): AbortSignal | undefined {
+  if (!signal) return undefined;
+  const late = new AbortController();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const start = (): void => {
+    timer = setTimeout(() => late.abort(signal.reason), GRACE_MS);
+  };
+  const stop = (): void => {
+    clearTimeout(timer);
+    signal.removeEventListener('abort', start);
+  };
+  if (signal.aborted) start();
+  else signal.addEventListener('abort', start);
+  work.then(stop, stop);
+  return late.signal;
+}
 
 /**
  * Stops `work` on the server, or cuts the connection if the server does not react. Settles only once no request to
@@ -57,5 +80,7 @@ export async function watch<T>(
     ? 'The statement was aborted by its AbortSignal.'
     : `The statement ran for more than ${timeoutMs} ms. Make it faster, or raise statementTimeoutMs.`;
   const doubt = ' The server did not confirm the stop, so a write outside a transaction may or may not be stored.';
-  throw new StatementTimeoutError(wire.lost ? why + doubt : why, { cause: (error as Error | undefined)?.cause });
+  // With a `ConnectionError` as its cause, it tells a server that has gone silent from a slow statement.
+  const cause = error instanceof ConnectionError ? error : (error as Error | undefined)?.cause;
+  throw new StatementTimeoutError(wire.lost ? why + doubt : why, { cause });
 }

@@ -1,23 +1,26 @@
 import type { Bound } from '../compiler/compiled.js';
+import type { SqlTraits } from '../dialects/sql-traits.js';
 import type { AcquireOptions, BeginOptions, Connection, Driver, DriverResult } from '../driver/driver.js';
 import { driverErrors } from '../driver/failures.js';
-import { PendingRollbackError, QueryError } from '../errors/index.js';
+import { type AthanorError, DeadlockError, PendingRollbackError, QueryError } from '../errors/index.js';
 import { type Task, wait } from '../util/task.js';
 import { retraced } from './error-details.js';
 import type { TransactionEvent } from './events.js';
 import type { Gateway } from './gateway.js';
+import { rawSqlErrors, traitsOf } from './raw-sql.js';
 import type { RowStream } from './row-stream.js';
-import { roleOf, wouldCommit } from './schema-statements.js';
 
 /** What a channel asks of whoever uses it. It is read afresh for each transaction. */
-export interface ChannelOwner extends Omit<AcquireOptions, 'purpose' | 'noWait'>, BeginOptions {
+export interface ChannelOwner extends Omit<AcquireOptions, 'purpose' | 'noWait' | 'hasFallback'>, BeginOptions {
   /** Even a read begins the transaction. Otherwise only a write or a lock does. */
   readonly eager: boolean;
   /** How many savepoints a new transaction must start with, to be level with the owner's other databases. */
   readonly depth: number;
 }
 
-/** One caller's line to a database. It holds a connection only while a transaction is open. */
+const CALL_SAVEPOINT = 'SAVEPOINT athanor_call';
+
+/** One caller's line to a database. It has a connection only while a transaction is open, unless told to `hold` one. */
 export class Channel {
   readonly gateway: Gateway;
   connection: Connection | undefined = undefined;
@@ -28,8 +31,10 @@ export class Channel {
   #cursor: RowStream | undefined = undefined;
   /** Every stream of this transaction, since a rollback takes back what they read. */
   #opened: RowStream[] | undefined = undefined;
+  #held: Connection | undefined = undefined;
+  /** The error that ended the transaction, which its caller has been given. */
   #failure: unknown = undefined;
-  /** The transaction has writes or locks. This is kept only where a schema statement would commit them. */
+  /** The transaction has writes or locks. */
   #hasWork = false;
 
   constructor(gateway: Gateway, owner: ChannelOwner) {
@@ -38,9 +43,12 @@ export class Channel {
   }
 
   /** The error for a transaction that the database will not commit any more, if this is one. */
-  get broken(): PendingRollbackError | undefined {
+  get broken(): AthanorError | undefined {
     if (!this.connection || this.connection.transaction === 'open') return undefined;
     const cause = this.#failure;
+    // The connection was lost between two statements, so nobody has been told yet.
+    if (cause === undefined && this.connection.failure)
+      return driverErrors.lostInTransaction(this.connection.failure.cause);
     const why = cause instanceof Error ? ` (${cause.name}: ${cause.message})` : '';
     return new PendingRollbackError(
       `An earlier failure ended this transaction, so none of its work can be stored${why}. Roll it back. To go on after a statement that may fail, run it in a savepoint.`,
@@ -60,16 +68,64 @@ export class Channel {
       this.connection?.transaction === 'open' && !this.#cursor
         ? this.connection
         : yield* this.begin(bound.compiled.noWait);
-    const commits = effect !== 'read' && !gateway.dialect.capabilities.transactionalDdl && this.#commits(bound);
     try {
+      if (effect !== 'read') {
+        const traits = traitsOf(bound, gateway.dialect);
+        if (traits && traits.transaction !== 'joins') return yield* this.#runCommitting(connection, bound, traits);
+        this.#hasWork ||= traits?.writes ?? true;
+      }
       return yield* gateway.run(connection, bound, this.#owner.signal);
     } catch (error) {
-      this.#failure = error;
+      if (connection.transaction !== 'open') this.#failure ??= error;
       throw error;
-    } finally {
-      // Even one that fails has ended the transaction. What follows it begins another.
-      if (commits && connection.transaction === 'none') this.#end(connection, 'commit', 0);
     }
+  }
+
+  /** Runs a statement on the primary with no transaction around it. */
+  *runAlone(bound: Bound): Task<DriverResult> {
+    if (this.connection) throw rawSqlErrors.inTransaction();
+    this.wrote = true;
+    const connection = yield* this.#acquire(this.gateway.driver, 'write');
+    const mustEnd = connection !== this.#held && connection.transaction === 'none';
+    try {
+      const result = yield* this.gateway.run(connection, bound, this.#owner.signal);
+      if (mustEnd && connection.transaction !== 'none') throw rawSqlErrors.leftOpen();
+      return result;
+    } finally {
+      this.#release(connection);
+    }
+  }
+
+  /** Takes a connection to the primary, and does everything on that one until `letGo`. */
+  *hold(): Task {
+    this.#held = yield* this.#acquire(this.gateway.driver, 'write');
+    this.wrote = true;
+  }
+
+  /** Resets the connection that is held, and gives it back. With `isDone`, a transaction left open is an error. */
+  *letGo(isDone: boolean): Task {
+    const held = this.#held;
+    if (!held) return;
+    const isLeftOpen = !this.connection && held.transaction !== 'none';
+    try {
+      yield* this.rollback();
+      yield* this.#freeConnection();
+      yield* wait(held.rollback(this.#owner.signal));
+      yield* wait(held.reset?.());
+    } finally {
+      this.#held = undefined;
+      held.release();
+    }
+    if (isDone && isLeftOpen) throw rawSqlErrors.leftOpen();
+  }
+
+  get isHolding(): boolean {
+    return this.#held !== undefined;
+  }
+
+  /** Whether this connection is the one of its transaction, or the one that it holds. */
+  holds(connection: Connection): boolean {
+    return connection === this.connection || connection === this.#held;
   }
 
   /** Opens a cursor, in the transaction if there is or should be one. */
@@ -77,14 +133,25 @@ export class Channel {
     const { gateway } = this;
     const { signal, eager } = this.#owner;
     if (this.connection || eager || bound.compiled.effect !== 'read') {
-      const stream = yield* gateway.stream(yield* this.begin(bound.compiled.noWait), false, bound, size, signal);
+      const stream = yield* gateway.stream(yield* this.begin(bound.compiled.noWait), undefined, bound, size, signal);
+      this.#hasWork ||= bound.compiled.effect !== 'read';
       this.#cursor = stream;
       this.#opened ??= [];
       this.#opened.push(stream);
       return stream;
     }
+    if (this.#held) {
+      this.#cursor = yield* gateway.stream(
+        yield* this.#acquire(gateway.driver, 'write'),
+        undefined,
+        bound,
+        size,
+        signal,
+      );
+      return this.#cursor;
+    }
     return yield* this.#onReplica(function* (this: Channel, driver) {
-      return yield* gateway.stream(yield* this.#acquire(driver, 'snapshot'), true, bound, size, signal);
+      return yield* gateway.stream(yield* this.#acquire(driver, 'snapshot'), driver, bound, size, signal);
     });
   }
 
@@ -101,9 +168,7 @@ export class Channel {
     const suitsReplica = this.#owner.readOnly && this.#owner.isolation !== 'serializable';
     const connection = yield* suitsReplica ? this.#onReplica(this.#beginOn) : this.#beginOn(gateway.driver, noWait);
     this.connection = connection;
-    this.#failure = undefined;
-    this.#hasWork = false;
-    for (let depth = 1; depth <= this.#owner.depth; depth++) yield* this.savepoint('savepoint', depth);
+    yield* this.#startOver();
     return connection;
   }
 
@@ -116,7 +181,13 @@ export class Channel {
     const name = `SAVEPOINT athanor_${depth}`;
     const sql = action === 'savepoint' ? name : action === 'release' ? `RELEASE ${name}` : `ROLLBACK TO ${name}`;
     const started = this.gateway.clock();
-    yield* wait(this.connection.control(sql));
+    try {
+      yield* wait(this.connection.control(sql, this.#owner.signal));
+    } catch (error) {
+      if (this.connection?.transaction !== 'open') this.#failure ??= error;
+      throw this.gateway.failed(action, error, started);
+    }
+    this.#failure = undefined;
     this.gateway.reportControl(action, sql, started);
   }
 
@@ -129,8 +200,9 @@ export class Channel {
       if (this.#cursor) yield* this.#freeConnection();
       if (connection.transaction !== 'open') throw this.broken;
       if (this.#owner.signal?.aborted) throw driverErrors.aborted(this.#owner.signal);
-      yield* wait(connection.commit());
+      yield* wait(connection.commit(this.#owner.signal));
     } catch (error) {
+      this.gateway.failed('commit', error, started);
       yield* this.rollback();
       throw retraced(error);
     }
@@ -148,22 +220,79 @@ export class Channel {
         );
       }
     } finally {
-      yield* wait(connection.rollback());
+      yield* wait(connection.rollback(this.#owner.signal));
       this.#end(connection, 'rollback', started);
     }
   }
 
-  /** Whether the statement will commit the transaction, which it may do only while that has nothing to store. */
-  #commits({ compiled }: Bound): boolean {
-    const role = compiled.effect === 'lock' ? 'writes' : roleOf(compiled.statement.sql);
-    if (role === 'commits' && this.#hasWork) throw wouldCommit();
-    this.#hasWork ||= role === 'writes';
-    return role === 'commits';
+  /** Runs raw SQL that commits the transaction, or may. That is allowed only while the transaction has no work. */
+  *#runCommitting(connection: Connection, bound: Bound, { transaction }: SqlTraits): Task<DriverResult> {
+    if (transaction === 'refuses') throw rawSqlErrors.refused();
+    if (this.#hasWork) {
+      if (transaction === 'commits') throw rawSqlErrors.wouldCommit();
+      return yield* this.#runWatched(connection, bound);
+    }
+    let result: DriverResult;
+    try {
+      result = yield* this.gateway.run(connection, bound, this.#owner.signal);
+    } catch (error) {
+      // Even a schema statement that fails has committed.
+      if (transaction === 'commits' && connection.transaction === 'none' && !connection.failure)
+        yield* this.#beginAgain(connection);
+      throw error;
+    }
+    if (transaction === 'commits' || connection.transaction === 'none') yield* this.#beginAgain(connection);
+    else this.#hasWork = true;
+    return result;
+  }
+
+  /** Runs a procedure after other work. It may commit and begin again, which only the loss of a savepoint shows. */
+  *#runWatched(connection: Connection, bound: Bound): Task<DriverResult> {
+    const { signal } = this.#owner;
+    yield* wait(connection.control(CALL_SAVEPOINT, signal));
+    let result: DriverResult | undefined;
+    let failure: unknown;
+    try {
+      result = yield* this.gateway.run(connection, bound, signal);
+    } catch (error) {
+      if (error instanceof DeadlockError || connection.failure) throw error;
+      failure = error;
+    }
+    try {
+      yield* wait(connection.control(`RELEASE ${CALL_SAVEPOINT}`, signal));
+    } catch (error) {
+      if (connection.failure) throw error;
+      yield* wait(connection.rollback(signal));
+      throw rawSqlErrors.ended(failure);
+    }
+    if (!result) throw failure;
+    return result;
+  }
+
+  /** Begins a new transaction on the same connection, so that what follows still has what was set on it. */
+  *#beginAgain(connection: Connection): Task {
+    const { isolation, readOnly, signal } = this.#owner;
+    // Nothing is left to undo. This only ends a transaction that the statement began, or that seems to be open still.
+    yield* wait(connection.rollback(signal));
+    this.gateway.reportControl('commit', 'COMMIT', 0);
+    yield* wait(connection.begin({ isolation, readOnly }, signal));
+    this.gateway.reportControl('begin', 'BEGIN', 0);
+    yield* this.#startOver();
+  }
+
+  *#startOver(): Task {
+    this.#failure = undefined;
+    this.#hasWork = false;
+    for (let depth = 1; depth <= this.#owner.depth; depth++) yield* this.savepoint('savepoint', depth);
+  }
+
+  #release(connection: Connection): void {
+    if (connection !== this.#held) connection.release();
   }
 
   #end(connection: Connection, action: TransactionEvent['action'], started: number): void {
     this.connection = this.#cursor = this.#opened = undefined;
-    connection.release();
+    this.#release(connection);
     this.gateway.reportControl(action, action === 'commit' ? 'COMMIT' : 'ROLLBACK', started);
   }
 
@@ -174,16 +303,16 @@ export class Channel {
   }
 
   *#beginOn(driver: Driver, noWait?: boolean): Task<Connection> {
-    const { isolation, readOnly } = this.#owner;
+    const { isolation, readOnly, signal } = this.#owner;
     const connection = yield* this.#acquire(driver, readOnly ? 'snapshot' : 'write', noWait);
     const started = this.gateway.clock();
     try {
-      const sent = connection.begin({ isolation, readOnly });
+      const sent = connection.begin({ isolation, readOnly }, signal);
       // A BEGIN that is held back would find a replica dead only when it is too late to go elsewhere.
-      yield* wait(sent ?? (driver === this.gateway.driver ? undefined : connection.control('SELECT 1')));
+      yield* wait(sent ?? (driver === this.gateway.driver ? undefined : connection.control('SELECT 1', signal)));
     } catch (error) {
-      connection.release();
-      throw retraced(error);
+      this.#release(connection);
+      throw this.gateway.failed('begin', error, started);
     }
     this.gateway.reportControl('begin', 'BEGIN', started);
     return connection;
@@ -194,7 +323,7 @@ export class Channel {
     try {
       return yield* this.gateway.run(connection, bound, this.#owner.signal);
     } finally {
-      connection.release();
+      this.#release(connection);
     }
   }
 
@@ -206,7 +335,14 @@ export class Channel {
   }
 
   #acquire(driver: Driver, purpose: AcquireOptions['purpose'], noWait?: boolean): Task<Connection> {
+    if (this.#held) return this.#takeHeld(this.#held);
     const { holder, encloses, signal } = this.#owner;
-    return this.gateway.acquire(driver, { purpose, holder, encloses, signal, noWait });
+    const hasFallback = driver !== this.gateway.driver;
+    return this.gateway.acquire(driver, { purpose, holder, encloses, signal, noWait, hasFallback });
+  }
+
+  *#takeHeld(held: Connection): Task<Connection> {
+    yield* this.#freeConnection();
+    return held;
   }
 }

@@ -20,6 +20,14 @@ export interface TransactionEvent {
   readonly durationMs: number;
 }
 
+/** A failure of something other than a statement, which the `'query'` event reports. */
+export interface FailureEvent {
+  /** `'connect'` covers the wait for a connection too. */
+  readonly action: 'connect' | TransactionEvent['action'];
+  readonly durationMs: number;
+  readonly error: unknown;
+}
+
 /** Something that works, but is probably not what was meant. */
 export interface WarningEvent {
   readonly code:
@@ -29,6 +37,7 @@ export interface WarningEvent {
     | 'CHANGES_DROPPED'
     | 'NOT_IN_SESSION'
     | 'NOT_MAPPED'
+    | 'STATE_DROPPED'
     | 'LISTENER_FAILED';
   readonly message: string;
   readonly sql?: string | undefined;
@@ -47,6 +56,7 @@ export interface EngineEvents {
   query: (event: QueryEvent) => unknown;
   transaction: (event: TransactionEvent) => unknown;
   connect: (event: ConnectEvent) => unknown;
+  failure: (event: FailureEvent) => unknown;
   warning: (event: WarningEvent) => unknown;
 }
 

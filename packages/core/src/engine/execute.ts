@@ -1,4 +1,5 @@
 import type { Bound } from '../compiler/compiled.js';
+import type { SqlTraits } from '../dialects/sql-traits.js';
 import type { DriverResult } from '../driver/driver.js';
 import { QueryError, UniqueViolationError } from '../errors/index.js';
 import { NODE } from '../expressions/operands.js';
@@ -9,8 +10,9 @@ import { project, type Reader } from '../query/projection.js';
 import { planWrite, Write } from '../query/writes.js';
 import type { Context } from '../schema/column-builder.js';
 import { type Task, wait } from '../util/task.js';
-import { describeValue, setOwn } from '../util/values.js';
+import { describeValue, isPlainObject, setOwn } from '../util/values.js';
 import type { Channel } from './channel.js';
+import { rawSqlErrors, traitsOf } from './raw-sql.js';
 
 /** What `execute` gives. */
 export interface Result<Row = Record<string, unknown>> {
@@ -21,6 +23,40 @@ export interface Result<Row = Record<string, unknown>> {
 
 /** What `execute` takes: a query, an INSERT, UPDATE or DELETE, or `sql`. */
 export type Executable = { readonly '~result': unknown } | Sql;
+
+/** The options of `execute`. */
+export interface ExecuteOptions {
+  /**
+   * `false` sends raw SQL with no transaction around it, and `true` begins one even for a statement that is
+   * known to do better without, such as PostgreSQL's CALL.
+   */
+  readonly transaction?: boolean | undefined;
+}
+
+/** What else the caller of `execute` has under way: nothing, changes that it would commit too, or a transaction. */
+export type Company = 'none' | 'changes' | 'transaction';
+
+/** Checks the options of `execute`, and says whether it should send the statement alone. Only raw SQL has `traits`. */
+export function runsAlone(
+  statement: unknown,
+  options: ExecuteOptions,
+  company: Company,
+  traits: SqlTraits | undefined,
+): boolean {
+  const isValid = ([name, value]: [string, unknown]) => name === 'transaction' && typeof (value ?? false) === 'boolean';
+  if (!isPlainObject(options) || !Object.entries(options).every(isValid)) {
+    throw new QueryError('The only option of execute() is transaction, which is true or false.');
+  }
+  if (options.transaction === false) {
+    if (company === 'transaction') throw rawSqlErrors.inTransaction();
+    if (!(statement instanceof Write)) return traits !== undefined;
+    throw new QueryError(
+      '{ transaction: false } is for raw SQL. A write that Athanor builds may be several statements.',
+    );
+  }
+  if (options.transaction || company === 'transaction') return false;
+  return traits?.runsAlone === 'always' || (traits?.runsAlone === 'ifLone' && company === 'none');
+}
 
 /** The rows that `execute` gives for a statement. For `sql<Row>` they are what you say. */
 export type ResultOf<S> = S extends { readonly '~result': infer Row }
@@ -73,9 +109,10 @@ function* runInTurn(
   for (const [at, node] of nodes.entries()) {
     const result = yield* channel.run(bound[at]);
     if (read) for (const row of result.rows) rows.push(read(row));
-    const isUpsert = node.kind === 'insert' && node.conflict?.assignments.length && Array.isArray(node.rows);
+    const isUpsert = node.kind === 'insert' && node.conflict?.assignments.length;
+    const given = isUpsert && (Array.isArray(node.rows) ? node.rows.length : result.rowsGiven);
     // MySQL counts an updated row twice, and the others pass over a row that fails the guard.
-    const wanted = isUpsert ? (node.rows as unknown[]).length : result.rowCount;
+    const wanted = given || result.rowCount;
     if (result.rowCount < wanted && node.kind === 'insert' && node.conflict?.guard) {
       const { name } = node.target.table;
       throw new UniqueViolationError(
@@ -107,12 +144,16 @@ export function* executeOn(
   statement: unknown,
   environment: Environment,
   context: Context,
+  options: ExecuteOptions = {},
+  company: Company = 'transaction',
 ): Task<Result<unknown>> {
   const { gateway } = channel;
-  yield* wait(gateway.driver.ready());
+  yield* wait(gateway.ready());
   const { codec } = gateway.dialect;
-  if (statement instanceof Sql) {
-    const result = yield* channel.run(gateway.bind(statement[NODE] as RawNode, environment));
+  const raw = statement instanceof Sql ? gateway.bind(statement[NODE] as RawNode, environment) : undefined;
+  const isAlone = runsAlone(statement, options, company, raw && traitsOf(raw, gateway.dialect));
+  if (raw) {
+    const result = yield* isAlone ? channel.runAlone(raw) : channel.run(raw);
     return { rows: rawRows(result), rowCount: result.rowCount };
   }
   if (statement instanceof Clauses) {

@@ -3,14 +3,15 @@ import type { Dialect } from '../compiler/dialect.js';
 import { StatementCache } from '../compiler/statement-cache.js';
 import { isOwnDialect } from '../dialects/make-dialect.js';
 import type { AcquireOptions, Connection, Driver, DriverResult } from '../driver/driver.js';
+import { driverErrors } from '../driver/failures.js';
 import { MappingError } from '../errors/index.js';
 import type { Environment, StatementNode } from '../nodes/nodes.js';
 import type { TableInfo } from '../schema/definitions.js';
-import { type Task, wait } from '../util/task.js';
+import { runTask, type Task, wait } from '../util/task.js';
 import { NONE } from '../util/values.js';
 import { echoLine } from './echo.js';
 import { explainError, retraced, shownParameters } from './error-details.js';
-import { type EngineEvents, Listeners, type TransactionEvent, type WarningEvent } from './events.js';
+import { type EngineEvents, type FailureEvent, Listeners, type TransactionEvent, type WarningEvent } from './events.js';
 import { Replicas } from './replicas.js';
 import { RowStream } from './row-stream.js';
 
@@ -26,10 +27,23 @@ export interface EngineOptions {
   readonly replicas?: readonly Driver[] | undefined;
 }
 
+/** A caller that waits this long in a pool with places left has met the server's own limit on connections. */
+const CROWDED_MS = 1000;
+
+function untilAborted(work: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(driverErrors.aborted(signal));
+    if (signal.aborted) abort();
+    signal.addEventListener('abort', abort);
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+  });
+}
+
 /** The one way from compiled statements to a driver. It caches their shapes, and reports what is sent. */
 export class Gateway {
   readonly driver: Driver;
-  readonly listeners = new Listeners<EngineEvents>(['query', 'transaction', 'connect', 'warning']);
+  readonly listeners = new Listeners<EngineEvents>(['query', 'transaction', 'connect', 'failure', 'warning']);
   readonly replicas: Replicas | undefined;
   /** The known tables, from which errors are completed. */
   tables: readonly TableInfo[] = NONE;
@@ -39,7 +53,7 @@ export class Gateway {
   isReady = false;
   readonly #hideAll: boolean;
   /** Streams that hold a connection of their own. */
-  readonly #streams = new Set<RowStream>();
+  readonly #streams = new Map<RowStream, Driver>();
   #cache: StatementCache | undefined;
 
   constructor(driver: Driver, { echo, hideParameters = false, slowQueryMs, replicas = NONE }: EngineOptions = {}) {
@@ -87,7 +101,11 @@ export class Gateway {
   ready(): Promise<void> | undefined {
     const waiting = this.driver.ready();
     this.isReady = waiting === undefined;
-    return waiting;
+    if (!waiting) return undefined;
+    const started = this.clock();
+    return waiting.catch((error: unknown) => {
+      throw this.failed('connect', error, started);
+    });
   }
 
   bind(node: StatementNode, environment: Environment): Bound {
@@ -102,18 +120,18 @@ export class Gateway {
     return { compiled: { ...compiled, statement: { ...compiled.statement, decimals: guarded.decimals } }, parameters };
   }
 
-  /** Takes a connection. Streams give theirs up first if the wait for one might otherwise never end. */
+  /** Takes a connection. */
   *acquire(driver: Driver, options: AcquireOptions): Task<Connection> {
-    if (this.#streams.size > 0) {
-      const { inUse, max } = driver.stats();
-      const isBlocked = inUse >= max || (options.purpose === 'write' && !driver.dialect.capabilities.rowLocks);
-      if (isBlocked) for (const stream of [...this.#streams]) yield* stream.detach();
-    }
-    const connection = driver.acquire(options);
+    const started = this.clock();
+    let timer: ReturnType<typeof setTimeout> | undefined;
     try {
+      if (this.#streams.size > 0) timer = yield* this.#makeRoom(driver, options);
+      const connection = driver.acquire(options);
       return connection instanceof Promise ? ((yield connection) as Connection) : connection;
     } catch (error) {
-      throw retraced(error);
+      throw this.failed('connect', error, started);
+    } finally {
+      if (timer) clearTimeout(timer);
     }
   }
 
@@ -132,10 +150,10 @@ export class Gateway {
     return result;
   }
 
-  /** Opens a cursor. If `isOwn`, the stream releases the connection when it is done with it. */
+  /** Opens a cursor. With an `owner`, which is the driver that lent it, the stream releases the connection when it is done with it. */
   *stream(
     connection: Connection,
-    isOwn: boolean,
+    owner: Driver | undefined,
     bound: Bound,
     size: number,
     signal: AbortSignal | undefined,
@@ -143,7 +161,7 @@ export class Gateway {
     const started = this.#start(bound);
     let stream: RowStream | undefined;
     const done = (rowCount: number, error: unknown): void => {
-      if (isOwn) connection.release();
+      if (owner) connection.release();
       this.#streams.delete(stream as RowStream);
       this.#report(bound, started, rowCount, error);
     };
@@ -155,13 +173,20 @@ export class Gateway {
       done(0, error);
       throw error;
     }
-    if (isOwn) this.#streams.add(stream);
+    if (owner) this.#streams.set(stream, owner);
     return stream;
   }
 
   /** The time at which a step of transaction control starts, if anyone will be told. */
   clock(): number {
-    return this.listeners.of.transaction.length > 0 ? performance.now() : 0;
+    const { transaction, failure } = this.listeners.of;
+    return transaction.length + failure.length > 0 ? performance.now() : 0;
+  }
+
+  /** Tells the listeners that a connection or a step of transaction control failed, and gives the error to throw. */
+  failed(action: FailureEvent['action'], error: unknown, started: number): unknown {
+    this.#tell(this.listeners.of.failure, { action, durationMs: started && performance.now() - started, error });
+    return retraced(error);
   }
 
   reportControl(action: TransactionEvent['action'], sql: string, started: number): void {
@@ -184,6 +209,22 @@ export class Gateway {
         });
       }
     }
+  }
+
+  /** Has the streams on `driver` give up their connections, if the wait for one might otherwise never end. */
+  *#makeRoom(driver: Driver, { purpose, signal }: AcquireOptions): Task<ReturnType<typeof setTimeout> | undefined> {
+    const detachAll = (): Promise<unknown> =>
+      Promise.all([...this.#streams].map(([stream, owner]) => owner === driver && runTask(stream.detach())));
+    const { inUse, max } = driver.stats();
+    if (!driver.dialect.capabilities.rowLocks) {
+      // A lock on the whole database has a short time limit, which moving the rows of a long stream must not use up.
+      if (inUse >= max || purpose === 'write') yield untilAborted(detachAll(), signal);
+      return undefined;
+    }
+    // The caller does not wait for this but for the pool, whose limits then hold though a stream has stalled.
+    if (inUse < max) return setTimeout(detachAll, CROWDED_MS);
+    void detachAll();
+    return undefined;
   }
 
   // What these listeners hear of has happened, so their errors must not make it look as if it had not.

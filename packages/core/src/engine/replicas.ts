@@ -1,9 +1,15 @@
 import type { Driver } from '../driver/driver.js';
-import { ConnectionError, SerializationError } from '../errors/index.js';
+import { ConnectionError, PoolTimeoutError, SerializationError, StatementTimeoutError } from '../errors/index.js';
 import type { Task } from '../util/task.js';
 
 /** How long a replica that failed is left alone. */
 const REST_MS = 5000;
+
+/** Whether the replica could not be reached, has gone silent, or has all its connections stuck. */
+function showsDown(error: unknown): error is Error {
+  if (error instanceof StatementTimeoutError) return error.cause instanceof ConnectionError;
+  return error instanceof ConnectionError || error instanceof PoolTimeoutError;
+}
 
 /** Spreads reads over replicas, and passes over those that are down. */
 export class Replicas {
@@ -11,10 +17,10 @@ export class Replicas {
   readonly #restingUntil = new Map<Driver, number>();
   /** Where each caller read last, with the primary after the replicas. */
   readonly #homes = new WeakMap<object, number>();
-  readonly #onDown: (driver: Driver, error: ConnectionError) => void;
+  readonly #onDown: (driver: Driver, error: Error) => void;
   #next = 0;
 
-  constructor(drivers: readonly Driver[], onDown: (driver: Driver, error: ConnectionError) => void) {
+  constructor(drivers: readonly Driver[], onDown: (driver: Driver, error: Error) => void) {
     this.drivers = drivers;
     this.#onDown = onDown;
   }
@@ -40,7 +46,7 @@ export class Replicas {
       } catch (error) {
         // A standby cancels a read that stands in the way of its replay.
         if (error instanceof SerializationError) break;
-        if (!(error instanceof ConnectionError)) throw error;
+        if (!showsDown(error)) throw error;
         const isNews = !this.#restingUntil.has(driver);
         this.#restingUntil.set(driver, performance.now() + REST_MS);
         if (isNews) this.#onDown(driver, error);

@@ -6,28 +6,16 @@ import {
   type EngineEvents,
   type EngineOptions,
   type Executable,
+  type ExecuteOptions,
   MappingError,
   type PoolStats,
   QueryError,
   type Result,
   type ResultOf,
   type Selection,
-  Sql,
   type Table,
 } from '@athanor/core';
-import {
-  createTables,
-  dropTables,
-  NODE,
-  promiseOf,
-  type RawNode,
-  rawRows,
-  refreshView,
-  refusesTransaction,
-  runAlone,
-  showName,
-  Write,
-} from '@athanor/core/internal';
+import { createTables, dropTables, promiseOf, refreshView, showName, succeedsWithin } from '@athanor/core/internal';
 import type { Model } from '../declarative/model-types.js';
 import type { Include, KeyOf, Loaded } from '../declarative/types.js';
 import { Catalog } from '../mapping/catalog.js';
@@ -39,11 +27,11 @@ import { ServiceContext } from '../services/service-context.js';
 import { SessionCore } from '../session/core.js';
 import { DatabaseRunner } from '../session/database-runner.js';
 import { driverFor } from '../session/drivers.js';
-import { executeStatement } from '../session/execute.js';
 import type { GetOptions } from '../session/get.js';
 import { CORE, checkOptions, checkWork, type SessionOptions, type TransactionOptions } from '../session/options.js';
 import { type Observer, SESSION_EVENTS, type SessionEvents, SessionFactory } from '../session/session-factory.js';
 import { currentFrame, runScope, runTransaction } from '../session/transactions.js';
+import { executeOnDatabase, type HeldConnection, inheritedOptions, runWithConnection } from './execute.js';
 import { type BoundModels, bindModels, type Models, tablesOfModels } from './models.js';
 import { RUN_SERVICE, ServiceMethods } from './service-methods.js';
 import { type ModelAlias, type RefreshOptions, Session } from './session.js';
@@ -66,6 +54,9 @@ export interface SchemaOptions {
 export interface DatabaseEvents<S> extends EngineEvents, SessionEvents<S> {}
 
 const OPTIONS = ['models', 'echo', 'hideParameters', 'slowQueryMs', 'replicas'];
+
+/** How long `close` lets running statements finish. */
+const CLOSE_MS = 3000;
 
 const NO_OPTIONS = Object.freeze({});
 
@@ -229,24 +220,34 @@ export class Database<const M extends Models = Models> extends ServiceMethods {
     return this.#runner.withSession((core) => (core.session as Session).getOrThrow(model, key, options));
   }
 
-  /** Runs a statement. One that writes is committed, unless it is inside a transaction. */
-  async execute<X extends Executable>(statement: X): Promise<Result<ResultOf<X>>> {
-    const runner = this.#runner;
-    let writes = statement instanceof Write;
-    if (statement instanceof Sql) {
-      const { gateway } = this[CORE];
-      const { unit, connections } = runner.preview();
-      await this.driver.ready();
-      const bound = gateway.bind(statement[NODE] as RawNode, unit.environment);
-      writes = bound.compiled.effect === 'write';
-      if (!connections.eager && !connections.isOpen && refusesTransaction(bound.compiled.statement.sql)) {
-        const result = await promiseOf(runAlone(gateway, bound, { encloses: connections.encloses }));
-        return { rows: rawRows(result), rowCount: result.rowCount } as Result<ResultOf<X>>;
-      }
-    }
-    return (await runner[writes ? 'write' : 'read']((executor) =>
-      executeStatement(executor, runner, statement),
-    )) as Result<ResultOf<X>>;
+  /**
+   * Runs a statement. One that writes is committed, unless it is inside a transaction.
+   *
+   * @example
+   * await db.execute(sql`CALL settle()`, { transaction: false });
+   */
+  execute<X extends Executable>(statement: X, options: ExecuteOptions = NO_OPTIONS): Promise<Result<ResultOf<X>>> {
+    return executeOnDatabase(this.#runner, statement, options) as Promise<Result<ResultOf<X>>>;
+  }
+
+  /**
+   * Runs a function on one connection to the primary, which is reset or closed afterwards. It is a scope, so the
+   * queries and transactions of `db` inside it use that connection too.
+   *
+   * @example
+   * await db.withConnection(async (connection) => {
+   *   await connection.execute(sql`CREATE TEMPORARY TABLE seen (id integer)`);
+   *   await connection.execute(sql`INSERT INTO seen VALUES (1)`);
+   * });
+   */
+  async withConnection<T>(
+    work: (connection: HeldConnection) => T | PromiseLike<T>,
+    options: SessionOptions = NO_OPTIONS,
+  ): Promise<T> {
+    checkWork(work, 'withConnection()');
+    checkOptions(options, 'withConnection()');
+    const core = this.#open({ label: 'db.withConnection', ...inheritedOptions(this.#runner.preview()), ...options });
+    return await runWithConnection(this.#runner, core, work);
   }
 
   /** The entities that the current session's next flush inserts. */
@@ -348,13 +349,14 @@ export class Database<const M extends Models = Models> extends ServiceMethods {
     await this.current.rollback();
   }
 
-  /** Rolls back the sessions that are open, and closes the connections. */
+  /** Rolls back the sessions that are open, and closes the connections. A statement has three seconds to finish. */
   close(): Promise<void> {
     const factory = this[CORE];
     factory.closed = true;
-    this.#closing ??= Promise.allSettled([...factory.holders].map((core) => core.closeInTurn())).then(() =>
-      factory.engine.close(),
-    );
+    this.#closing ??= succeedsWithin(
+      CLOSE_MS,
+      Promise.allSettled([...factory.holders].map((core) => core.closeInTurn())),
+    ).then(() => factory.engine.close());
     return this.#closing;
   }
 

@@ -13,7 +13,7 @@ import { CORE, type SessionOptions } from './options.js';
 import { SessionFactory } from './session-factory.js';
 
 const encloses = (connection: Connection): boolean =>
-  !!findFrame(({ ended, core }) => !ended && core.connections.all.some((channel) => channel.connection === connection));
+  !!findFrame(({ ended, core }) => !ended && core.connections.all.some((channel) => channel.holds(connection)));
 
 /** A session's lines to its databases, which begin and end their transactions together. */
 export class Connections implements ChannelOwner {

@@ -46,7 +46,7 @@ function imported(name: string, url: string, makeCopy: () => Driver): Driver {
 /** The driver for a URL, from the package that is installed for it. A driver stays as it is. */
 export function driverFor(given: Driver | string | URL): Driver {
   if (typeof given !== 'string' && !(given instanceof URL)) return given;
-  const url = String(given);
+  const url = String(given).trim();
   const scheme = url === ':memory:' ? 'sqlite' : /^([a-z]+):/i.exec(url)?.[1].toLowerCase();
   if (scheme === undefined || !Object.hasOwn(PACKAGES, scheme)) {
     throw new MappingError(

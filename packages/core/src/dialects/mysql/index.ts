@@ -7,6 +7,7 @@ import { MariadbCodec } from './codec.js';
 import { MysqlCompiler } from './compiler.js';
 import { MysqlDdl } from './ddl.js';
 import { exactParameter, needsCast } from './expressions.js';
+import { mysqlTraits } from './sql-traits.js';
 
 // A derived table of parameters would have the connection's collation and guessed types, so each column is a CASE.
 class MysqlRows extends RowStatements {
@@ -56,17 +57,26 @@ export interface MysqlServer {
   readonly version: string;
   /** What the server really is, when `flavor` holds it to the other's capabilities. */
   readonly actual?: 'mariadb' | 'mysql' | undefined;
+  /** Its `max_allowed_packet`, which batches must fit. */
+  readonly maxPacket?: number | undefined;
+  /** It ignores case in the names of tables and databases, as `lower_case_table_names` makes it. */
+  readonly foldsTableNames?: boolean | undefined;
 }
 
 const dialects = new Map<string, Dialect>();
 
 /** The dialect of MySQL 8 or of MariaDB. */
 export function mysqlDialect(
-  { flavor, version, actual = flavor }: MysqlServer = { flavor: 'mysql', version: '8.0' },
+  { flavor, version, actual = flavor, maxPacket = Infinity, foldsTableNames = false }: MysqlServer = {
+    flavor: 'mysql',
+    version: '8.0',
+  },
 ): Dialect {
   const [major, minor] = (version.replace(/^5\.5\.5-/, '').match(/\d+/g) ?? []).map(Number);
   const returning = flavor === 'mariadb' && (major > 10 || (major === 10 && minor >= 5));
-  const key = `${flavor} ${actual} ${returning}`;
+  // Sizes are counted in characters, each of which may take three bytes, and the SQL needs room too.
+  const maxBatchBytes = Math.min(3_000_000, Math.floor(maxPacket / 5));
+  const key = `${flavor} ${actual} ${returning} ${maxBatchBytes} ${foldsTableNames}`;
   const dialect =
     dialects.get(key) ??
     makeDialect({
@@ -78,7 +88,7 @@ export function mysqlDialect(
         deleteReturning: returning,
         returningSeesTriggers: true,
         maxParameters: 65_535,
-        maxBatchBytes: 3_000_000,
+        maxBatchBytes,
         maxUpdateRows: 200,
         maxIdentifierBytes: 192,
         subqueryOnTarget: flavor === 'mariadb',
@@ -89,10 +99,12 @@ export function mysqlDialect(
         nullsSortFirst: true,
         exactTextEquality: false,
         selfReferentialOnUpdate: false,
+        foldsTableNames,
       },
       quoteCharacter: '`',
       maxNameCharacters: 64,
       codec: actual === 'mariadb' ? new MariadbCodec() : new Codec(),
+      traitsOf: mysqlTraits(),
       Compiler: MysqlCompiler,
       Ddl: MysqlDdl,
       Rows: MysqlRows,
