@@ -7,29 +7,21 @@ import { UNTIDY } from './untidy.js';
 /** For each database, a word that the notes on each table must have. */
 const REPORTED = {
   sqlite: {
-    odd: [
-      'anything has no type',
-      'GEOMETRY',
-      'NOCASE',
-      'VIRTUAL',
-      'no table nowhere',
-      'name is TEXT',
-      'trigger touched',
-    ],
+    odd: ['anything has no type', 'GEOMETRY', 'VIRTUAL', 'no table nowhere', 'name is TEXT', 'trigger touched'],
     search: ['virtual table'],
     broken: ['cannot be read'],
   },
   postgres: {
-    odd: ['inet', 'numeric', 'COLLATE "C"', 'odd_span_excl', 'odd_pattern'],
+    odd: ['odd_span_excl', 'odd_pattern'],
     'Other.people': ['DEFERRABLE'],
-    heir: ['inherits', 'grid has the type integer[]'],
+    heir: ['inherits'],
     guarded: ['security_barrier'],
     twins: ['only in case'],
     events: ['partitioned'],
     events_rest: ['partition'],
   },
   mysql: {
-    odd: ["set('a','b')", 'year', 'utf8mb4_bin', 'VIRTUAL', 'ON UPDATE', 'both_texts', 'trigger touched'],
+    odd: ["set('a','b')", 'VIRTUAL', 'ON UPDATE', 'both_texts', 'trigger touched'],
     pages: ['whole values'],
   },
 };

@@ -18,6 +18,7 @@ export type { Executable, ExecuteOptions, Result, ResultOf } from './engine/exec
 export type { EngineOptions } from './engine/gateway.js';
 export * from './errors/index.js';
 export { type FrameBounds, FunctionCall, type SortKey, type WindowOptions } from './expressions/aggregate.js';
+export { byDialect } from './expressions/by-dialect.js';
 export {
   type Condition,
   Expression,
@@ -30,7 +31,9 @@ export {
 export * from './expressions/functions.js';
 export type { Subquery } from './expressions/operands.js';
 export { escapeLike } from './expressions/operators.js';
+export type { RangeMethods } from './expressions/range-methods.js';
 export { Sql, sql, text } from './expressions/sql.js';
+export type { VectorMethods } from './expressions/vector-methods.js';
 export { limits } from './limits.js';
 export type { LockOptions } from './query/clauses.js';
 export type { Criterion, Filter, Sort } from './query/criteria.js';
@@ -52,10 +55,15 @@ export {
 } from './query/writes.js';
 export { Column, type UntypedColumns } from './schema/column.js';
 export { ColumnBuilder, type ColumnFlag, type Context } from './schema/column-builder.js';
-export { type CustomType, type EnumOptions, type Json, t } from './schema/column-types.js';
+export type { CustomType } from './schema/column-custom.js';
+export type { TimeOptions, TimestampOptions } from './schema/column-times.js';
+export { type EnumOptions, type Json, t } from './schema/column-types.js';
 export { Constraint, check, foreignKey, Index, index, unique } from './schema/constraints.js';
 export type { Naming, ReferenceOptions, ReferentialAction, TableSettings } from './schema/definitions.js';
 export { snakeCase } from './schema/names.js';
 export { type ColumnBuilders, type RowOf, Table, type TableColumns, type TableOptions, table } from './schema/table.js';
-export type { Parameter } from './types/data-type.js';
+export type { DialectName, Parameter, PerDialect } from './types/data-type.js';
+export type { Range } from './types/extensions/range.js';
+export { JsonNumber } from './types/json-text.js';
 export type { StandardSchema } from './types/standard-schema.js';
+export { exactTime } from './types/stored-dates.js';

@@ -1,5 +1,5 @@
 import type { DriverResult, Parameter, Statement } from '@athanor/core';
-import { parseInstant } from '@athanor/core/internal';
+import { readDate, readJson, shortestFloat32 } from '@athanor/core/internal';
 import mysql2 from 'mysql2';
 import type { Field, Header } from './client.js';
 
@@ -41,25 +41,16 @@ type Converter = (value: never) => unknown;
 const toInteger = (value: number | string) => (typeof value === 'string' ? BigInt(value) : value);
 const toBit = (value: Uint8Array) => value[0];
 
-/** The shortest decimal that is the same 32-bit float: 0.1 rather than 0.10000000149011612. */
-function toFloat(value: number): number {
-  for (let digits = 6; digits <= 9; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === Math.fround(value)) return short;
-  }
-  return value;
-}
-
 /** A zero date stays text. */
 function toDate(text: string): Date | string {
-  const instant = parseInstant(text);
-  return Number.isNaN(instant) ? text : new Date(instant);
+  const date = readDate(text);
+  return date && !Number.isNaN(date.getTime()) ? date : text;
 }
 
 /** MariaDB calls some results JSON that are not, and those stay text. */
 function toJson(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return readJson(text);
   } catch {
     return text;
   }
@@ -67,7 +58,7 @@ function toJson(text: string): unknown {
 
 function converterFor({ columnType, columnLength, extendedFormat }: Field, raw: boolean): Converter | undefined {
   if (columnType === BIGINT) return toInteger;
-  if (columnType === FLOAT) return toFloat;
+  if (columnType === FLOAT) return shortestFloat32;
   if (columnType === BIT && columnLength === 1) return toBit;
   if (!raw) return undefined;
   if (columnType === DATETIME || columnType === TIMESTAMP) return toDate;

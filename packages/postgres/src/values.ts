@@ -1,5 +1,5 @@
 import type { Parameter } from '@athanor/core';
-import { parseInstant } from '@athanor/core/internal';
+import { readDate, readJson, storedTimeOf } from '@athanor/core/internal';
 
 /** Turns a column's text into a value. */
 export type Parser = (text: string) => unknown;
@@ -26,12 +26,12 @@ function parseBytes(text: string): Buffer {
 
 /** What a `Date` would misstate, such as `infinity`, stays text. */
 function parseTimestamp(text: string): Date | string {
-  const instant = parseInstant(text);
-  return Number.isNaN(instant) ? text : new Date(instant);
+  const date = readDate(text);
+  return date && storedTimeOf(date)?.special === undefined ? date : text;
 }
 
 const asText: Parser = (text) => text;
-const parseJson: Parser = (text) => JSON.parse(text);
+const parseJson: Parser = (text) => readJson(text);
 
 function arrayOf(parseItem: Parser): Parser {
   return (text) => {

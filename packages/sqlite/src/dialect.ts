@@ -34,7 +34,7 @@ class GuardedRows extends RowStatements {
   }
 
   protected updateMany(table: string, shape: RowShape, count: number): string {
-    return this.updateFromValues(table, shape, this.tuples(count, this.updateWidth(shape)));
+    return this.updateFromValues(table, shape, this.tuples(count, [...shape.keys, ...shape.columns]));
   }
 }
 

@@ -1,10 +1,24 @@
 import type { DecimalWrite } from '../driver/driver.js';
-import { DatabaseError } from '../errors/index.js';
 import type { Environment, InsertNode, UpdateNode } from '../nodes/nodes.js';
-import { type DataType, isNumericEnum, type Parameter } from '../types/data-type.js';
+import type { ColumnDefinition } from '../schema/definitions.js';
+import {
+  type DataType,
+  type DialectName,
+  isNumericEnum,
+  MAX_SCALE,
+  type Parameter,
+  takesJsonNull,
+  types,
+} from '../types/data-type.js';
 import { formatDecimal, parseDecimal, rescale } from '../types/decimal.js';
-import { formatInstant, isDateText, parseInstant } from '../types/temporal.js';
-import { describeValue, unreachable } from '../util/values.js';
+import { readJson, writeJson } from '../types/json-text.js';
+import { innermostItem, isSublist } from '../types/kinds/array.js';
+import { isSpecialDecimal, PLAIN_DECIMAL } from '../types/kinds/numbers.js';
+import { isSpecialDate } from '../types/kinds/times.js';
+import { readDate, storedTimeOf, writeDate } from '../types/stored-dates.js';
+import { isDateText, trimTime } from '../types/temporal.js';
+import { undecodable } from '../types/undecodable.js';
+import { unreachable } from '../util/values.js';
 import type { Dialect } from './dialect.js';
 
 /** Converts a value that is not null. */
@@ -15,17 +29,6 @@ export type Decoder = (value: unknown) => unknown;
 export interface GuardedWrite {
   readonly node: InsertNode | UpdateNode;
   readonly decimals: readonly DecimalWrite[];
-}
-
-/** Refuses a stored value that the type cannot hold, rather than give a wrong one. */
-export function undecodable(
-  value: unknown,
-  { origin }: DataType,
-  as: string,
-  fix = 'Correct the row, or map the column with a type that fits it.',
-): never {
-  const where = origin === undefined ? '' : `, as the type of ${origin} requires`;
-  throw new DatabaseError(`The database gave ${describeValue(value)} that cannot be read as ${as}${where}. ${fix}`);
 }
 
 const same = (value: unknown): Parameter => value as Parameter;
@@ -47,7 +50,7 @@ function decodeBigint(value: unknown, type: DataType): bigint {
 
 function decodeFloat(value: unknown, type: DataType): number {
   if (typeof value === 'number') return value;
-  return parseDecimal(value) ? Number(value) : undecodable(value, type, 'a float');
+  return parseDecimal(value) || isSpecialDecimal(value) ? Number(value) : undecodable(value, type, 'a float');
 }
 
 function decodeText(value: unknown, type: DataType): string {
@@ -69,23 +72,25 @@ function decodeBoolean(value: unknown, type: DataType): boolean {
 }
 
 function decodeDate(value: unknown, type: DataType): string {
-  const day = decodeText(value, type).slice(0, 10);
+  const text = decodeText(value, type);
+  if (text.length === 10 && isDateText(text)) return text;
+  if (isSpecialDate(text)) return text;
+  const day = text.endsWith(' BC') ? '' : text.slice(0, 10);
   return isDateText(day) ? day : undecodable(value, type, 'a date');
 }
 
 function decodeTime(value: unknown, type: DataType): string {
-  const parts = /^(\d\d:\d\d)(:\d\d)?(?:\.\d+)?$/.exec(decodeText(value, type));
-  return parts ? parts[1] + (parts[2] ?? ':00') : undecodable(value, type, 'a time of day');
+  const parts = /^(-?\d{2,3}:\d\d)(:\d\d(?:\.\d+)?)?$/.exec(decodeText(value, type));
+  return parts ? parts[1] + trimTime(parts[2] ?? ':00') : undecodable(value, type, 'a time of day');
 }
 
-export function decodeInstant(value: unknown, type: DataType): Date {
-  const time = typeof value === 'string' ? parseInstant(value) : Number.NaN;
-  return Number.isNaN(time) ? undecodable(value, type, 'a timestamp') : new Date(time);
+function decodeInstant(value: unknown, type: DataType): Date {
+  return (typeof value === 'string' && readDate(value, type.origin)) || undecodable(value, type, 'a timestamp');
 }
 
 function decodeJson(value: unknown, type: DataType): unknown {
   try {
-    return JSON.parse(decodeText(value, type));
+    return readJson(decodeText(value, type));
   } catch {
     // The parser's message quotes the text, which may be a secret.
     return undecodable(value, type, 'JSON');
@@ -100,12 +105,41 @@ function decimalDecoder(type: DataType, scale: number): Decoder {
   const canonical = new RegExp(scale === 0 ? '^-?[1-9]\\d*$' : `^-?[1-9]\\d*\\.\\d{${scale}}$`);
   return (value) => {
     if (typeof value === 'string' && canonical.test(value)) return value;
+    if (isSpecialDecimal(value)) return value;
     return formatDecimal(rescale(parseDecimal(value) ?? undecodable(value, type, 'a decimal'), scale));
   };
 }
 
+function decodeUnsizedDecimal(value: unknown, type: DataType, isPadded: boolean): string {
+  if (isSpecialDecimal(value)) return value;
+  const isPlain = typeof value === 'string' && PLAIN_DECIMAL.test(value);
+  const text = isPlain ? value : formatDecimal(parseDecimal(value) ?? undecodable(value, type, 'a decimal'));
+  // MySQL stores such a decimal, and every database divides one, with the most places that there are.
+  const places = text.includes('.') ? text.length - text.indexOf('.') - 1 : 0;
+  return places === MAX_SCALE || (isPadded && places > 0) ? text.replace(/\.?0+$/, '') : text;
+}
+
+/** A timestamp as an item of a JSON array: ISO text, as `JSON.stringify` gives, with any digits that it remembers. */
+function isoText(date: Date): string {
+  const stored = storedTimeOf(date);
+  return stored?.special ?? (stored?.nanos ? writeDate(date, 'Z').replace(' ', 'T') : date.toISOString());
+}
+
+// An array in JSON holds what JSON cannot as strings: bigints, decimals and timestamps as text, bytes in base64.
+function jsonArrayText(list: readonly unknown[], item: DataType): string {
+  const texts = list.map((value) => {
+    if (isSublist(value, item)) return jsonArrayText(value, item);
+    const stored = item.transform && value !== null ? item.transform.toDatabase(value) : value;
+    if (item.kind === 'array' && stored !== null) return jsonArrayText(stored as unknown[], innermostItem(item));
+    if (stored instanceof Uint8Array) return `"${Buffer.from(stored).toString('base64')}"`;
+    return writeJson(stored instanceof Date ? isoText(stored) : typeof stored === 'bigint' ? String(stored) : stored);
+  });
+  return `[${texts.join(',')}]`;
+}
+
 /** Converts values to what a driver binds, and from what it reads. Dialects override what they store differently. */
-export class Codec {
+export abstract class Codec {
+  abstract readonly name: DialectName;
   readonly #encoders = new WeakMap<DataType, Encoder>();
   readonly #decoders = new WeakMap<DataType, Decoder>();
 
@@ -127,6 +161,13 @@ export class Codec {
       this.#encoders.set(type, encoder);
     }
     return encoder;
+  }
+
+  /** Like `encoder`, for what is stored in a column, which may be `null`. */
+  columnEncoder(column: ColumnDefinition): Encoder {
+    const encode = this.encoder(column.type);
+    const nothing = takesJsonNull(column) ? 'null' : null;
+    return (value) => (value === null || value === undefined ? nothing : encode(value));
   }
 
   /** From what a driver read to an attribute's value. */
@@ -152,16 +193,15 @@ export class Codec {
       case 'boolean':
         return (value) => (value ? 1 : 0);
       case 'timestamp':
-        return (value) => formatInstant(value as Date);
+        return (value) => writeDate(value as Date);
       case 'json':
-        return (value) => JSON.stringify(value);
-      case 'array': {
-        const encode = this.#jsonItemEncoder(type.item);
-        return (value) => `[${(value as unknown[]).map(encode).join(',')}]`;
-      }
+        return (value) => writeJson(value);
+      case 'array':
+        return (value) => jsonArrayText(value as unknown[], innermostItem(type));
       case 'custom':
       case 'unknown':
-        return (value) => (value instanceof Date ? formatInstant(value) : (value as Parameter));
+        if (type.kind === 'custom' && type.wire) return type.wire(this, type).encode;
+        return (value) => (value instanceof Date ? this.encoder(types.timestamp)(value) : (value as Parameter));
       default:
         return same;
     }
@@ -178,7 +218,9 @@ export class Codec {
       case 'float':
         return (value) => decodeFloat(value, type);
       case 'numeric':
-        return decimalDecoder(type, type.scale);
+        return type.unsized
+          ? (value) => decodeUnsizedDecimal(value, type, this.name === 'mysql')
+          : decimalDecoder(type, type.scale);
       case 'string':
       case 'text':
       case 'uuid':
@@ -197,9 +239,12 @@ export class Codec {
         return (value) => decodeJson(value, type);
       case 'binary':
         return decodeBinary;
-      case 'array':
-        return this.#jsonArrayDecoder(type, type.item);
+      case 'array': {
+        const decode = this.#jsonArrayDecoder(type, innermostItem(type));
+        return (value) => decode(decodeJson(value, type));
+      }
       case 'custom':
+        return type.wire?.(this, type).decode ?? same;
       case 'unknown':
         return same;
       default:
@@ -207,24 +252,17 @@ export class Codec {
     }
   }
 
-  // An array in JSON holds what JSON cannot as strings: bigints, decimals and timestamps as text, bytes in base64.
-  #jsonItemEncoder(item: DataType): (value: unknown) => string {
-    return (value) => {
-      const stored = item.transform ? item.transform.toDatabase(value) : value;
-      if (stored instanceof Uint8Array) return `"${Buffer.from(stored).toString('base64')}"`;
-      return JSON.stringify(typeof stored === 'bigint' ? String(stored) : stored);
-    };
-  }
-
   #jsonArrayDecoder(type: DataType, item: DataType): Decoder {
-    const decode = this.decoder(item);
-    return (value) => {
-      const items = decodeJson(value, type);
-      if (!Array.isArray(items)) return undecodable(value, type, 'an array');
-      return items.map((stored) => {
-        if (item.kind === 'json') return decode(JSON.stringify(stored));
-        return stored === null ? null : decode(item.kind === 'binary' ? Buffer.from(stored, 'base64') : stored);
-      });
+    // A timestamp in JSON has one spelling, whatever the storage of a column would be.
+    const decode = this.decoder(item.kind === 'timestamp' ? { ...item, storage: 'iso' } : item);
+    const decodeItem = (stored: unknown): unknown => {
+      if (item.kind === 'json' || (item.kind === 'array' && stored !== null)) return decode(writeJson(stored));
+      if (stored === null) return null;
+      if (item.kind === 'custom' && typeof stored === 'object') return item.transform?.fromDatabase(stored) ?? stored;
+      if (Array.isArray(stored)) return stored.map(decodeItem);
+      if (item.kind === 'binary') return decode(Buffer.from(stored as string, 'base64'));
+      return decode(typeof stored === 'object' ? String(stored) : stored);
     };
+    return (items) => (Array.isArray(items) ? items.map(decodeItem) : undecodable(items, type, 'an array'));
   }
 }

@@ -1,4 +1,5 @@
 import { QueryError } from '../errors/index.js';
+import { variantOf } from '../expressions/by-dialect.js';
 import { cast, test } from '../nodes/build.js';
 import type {
   ArithmeticNode,
@@ -25,6 +26,7 @@ import { checkDepth, isHidden, visit } from '../nodes/walk.js';
 import { type DataType, decimalType, isNumericEnum, isTextType, types } from '../types/data-type.js';
 import { chunks, unreachable } from '../util/values.js';
 import { CompilerBase } from './compiler-base.js';
+import { verbatim } from './type-wrappers.js';
 
 /** Kinds whose text needs no brackets as an operand. */
 const ATOMS = new Set<Expr['kind']>([
@@ -112,7 +114,7 @@ export abstract class ExpressionCompiler extends CompilerBase {
       case 'constant':
         return node.value === null
           ? this.typedNull(node.type)
-          : this.literal(this.dialect.codec.storedEncoder(node.type)(node.value));
+          : this.#written(this.literal(this.dialect.codec.storedEncoder(node.type)(node.value)), node.type);
       case 'compare':
         return this.compare(node);
       case 'arithmetic':
@@ -142,7 +144,12 @@ export abstract class ExpressionCompiler extends CompilerBase {
         return `(${this.list(node.items)})`;
       case 'case':
         return this.#case(node);
-      case 'call':
+      case 'call': {
+        const variant = node.portable ? variantOf(node, this.dialect.name) : undefined;
+        if (variant)
+          return variant.node
+            ? this.atom(variant.node)
+            : this.unsupported(variant.what, `Use ${variant.dialects.join(' or ')}.`);
         if (node.portable && node.name === 'avg' && node.args[0].type.kind === 'numeric' && !this.inline)
           return this.#exactMean(node, node.args[0].type.scale);
         return node.portable
@@ -152,6 +159,7 @@ export abstract class ExpressionCompiler extends CompilerBase {
               node.name,
               node.args.map((arg) => this.argument(arg, node.name)),
             );
+      }
       case 'extract':
         return this.extract(node);
       case 'jsonPath':
@@ -196,10 +204,18 @@ export abstract class ExpressionCompiler extends CompilerBase {
     let marker = this.#params.get(node);
     if (marker === undefined) {
       const encode = this.dialect.codec.storedEncoder(node.type);
-      marker = this.bind(node, (value) => (value === null ? null : encode(value)));
+      marker = this.#written(
+        this.bind(node, (value) => (value === null ? null : encode(value))),
+        node.type,
+      );
       this.#params.set(node, marker);
     }
     return marker;
+  }
+
+  /** A placeholder or literal with the `write` of its type around it. */
+  #written(text: string, { write }: DataType): string {
+    return write ? this.atom(write(verbatim(text), this.dialect.name)) : text;
   }
 
   /** A placeholder where nothing else says what type it has. */
@@ -300,7 +316,10 @@ export abstract class ExpressionCompiler extends CompilerBase {
         operands.map((node, column) => {
           const pick = (values: unknown): unknown =>
             operands.length === 1 ? (values as unknown[])[at] : (values as unknown[][])[at][column];
-          const marker = this.bind(list, (values) => encoders[column](pick(values)));
+          const marker = this.#written(
+            this.bind(list, (values) => encoders[column](pick(values))),
+            list.types[column],
+          );
           return this.takesTypeFrom(list.types[column], node.type)
             ? marker
             : this.typedParam(marker, list.types[column]);

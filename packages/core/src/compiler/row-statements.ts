@@ -4,6 +4,7 @@ import type { ColumnDefinition, TableInfo } from '../schema/definitions.js';
 import type { Parameter } from '../types/data-type.js';
 import { hasSmallIntegers } from './compiled.js';
 import { type Dialect, mapSchema } from './dialect.js';
+import { textWrapper } from './type-wrappers.js';
 
 /** The rows of one batch all have these columns. In an update, a row is its `keys` and then its `columns`. */
 export interface RowShape {
@@ -32,7 +33,7 @@ export abstract class RowStatements {
     const mustNumber =
       key && table.primaryKey.length > 1 && !this.dialect.capabilities.compositeAutoIncrement && !columns.includes(key);
     const names = this.names(mustNumber ? [...columns, key] : columns);
-    const rows = this.tuples(count, columns.length, (row) => (mustNumber ? [this.nextKey(name, key, row)] : []));
+    const rows = this.tuples(count, columns, (row) => (mustNumber ? [this.nextKey(name, key, row)] : []));
     const values = names.length > 0 ? `(${names.join(', ')}) VALUES ${rows}` : this.defaultRows(table, count);
     return this.#statement(`INSERT INTO ${name} ${values}`, shape, isFull || count <= SMALL_BATCH);
   }
@@ -79,11 +80,23 @@ export abstract class RowStatements {
     return columns.map((column) => this.dialect.quote(column.name));
   }
 
-  protected tuples(count: number, width: number, more: (row: number) => readonly string[] = () => []): string {
+  /** For each column, what puts its type's `write` around a placeholder. */
+  protected writers(columns: readonly ColumnDefinition[]): ((placeholder: string) => string)[] {
+    return columns.map(({ type, table }) => textWrapper(type, type.write, table, this.dialect));
+  }
+
+  protected tuples(
+    count: number,
+    columns: readonly ColumnDefinition[],
+    more: (row: number) => readonly string[] = () => [],
+  ): string {
     const rows: string[] = [];
+    const writers = this.writers(columns);
+    const width = columns.length;
     for (let row = 0; row < count; row++) {
       const cells: string[] = [];
-      for (let column = 0; column < width; column++) cells.push(this.dialect.placeholder(row * width + column));
+      for (let column = 0; column < width; column++)
+        cells.push(writers[column](this.dialect.placeholder(row * width + column)));
       rows.push(`(${[...cells, ...more(row)].join(', ')})`);
     }
     return rows.join(', ');
@@ -98,9 +111,10 @@ export abstract class RowStatements {
 
   #updateOne(table: string, { keys, columns }: RowShape): string {
     const { dialect } = this;
-    const set = this.names(columns).map((name, index) => `${name} = ${dialect.placeholder(index)}`);
+    const values = this.writers([...columns, ...keys]).map((write, index) => write(dialect.placeholder(index)));
+    const set = this.names(columns).map((name, index) => `${name} = ${values[index]}`);
     const match = this.names(keys).map(
-      (name, index) => `${name} = ${this.keyParameter(dialect.placeholder(columns.length + index), keys[index])}`,
+      (name, index) => `${name} = ${this.keyParameter(values[columns.length + index], keys[index])}`,
     );
     return `UPDATE ${table} SET ${set.join(', ')} WHERE ${match.join(' AND ')}`;
   }
@@ -110,7 +124,10 @@ export abstract class RowStatements {
   }
 
   #statement(text: string, { returning }: RowShape, reusable: boolean): Statement {
-    const sql = returning.length > 0 ? `${text} RETURNING ${this.names(returning).join(', ')}` : text;
+    const results = returning.map(({ name, type, table }) =>
+      textWrapper(type, type.read, table, this.dialect)(this.dialect.quote(name)),
+    );
+    const sql = returning.length > 0 ? `${text} RETURNING ${results.join(', ')}` : text;
     return { sql, mode: 'typed', named: false, smallIntegers: hasSmallIntegers(returning), reusable };
   }
 }

@@ -21,6 +21,7 @@ import { checkCaptures } from './captures.js';
 import type { Binder } from './compiler-base.js';
 import { checkTied, freeColumns } from './from-clause.js';
 import { SelectCompiler } from './select-compiler.js';
+import { withReads } from './type-wrappers.js';
 
 /** `'lock'` reads, but holds locks until the transaction ends. */
 export type Effect = 'read' | 'lock' | 'write';
@@ -58,7 +59,7 @@ function secretsOf(node: StatementNode): unknown {
 export abstract class StatementCompiler extends SelectCompiler {
   compile(node: StatementNode): CompilerOutput {
     this.conceal(secretsOf(node));
-    const text = this.#statement(node);
+    const text = this.#statement(withReads(node, this.dialect.name));
     // Raw SQL counts as a write unless it plainly is not, so that it never runs outside the transaction.
     const reads =
       node.kind === 'raw'

@@ -172,12 +172,6 @@ export abstract class DdlCompiler {
     return `(${columns.map((column) => this.dialect.quote(column)).join(', ')})`;
   }
 
-  protected customTypeName({ sql }: DataType & { kind: 'custom' }): string {
-    const name = typeof sql === 'string' ? sql : sql[this.dialect.name];
-    if (name !== undefined) return name;
-    throw new MappingError(`A t.custom() type has no SQL name for ${this.dialect.name}. Add one to its sql option.`);
-  }
-
   /** A table option, which cannot be quoted and so must be a plain word or number. */
   word(value: unknown): string {
     if (/^[\w.]+$/.test(String(value))) return String(value);

@@ -1,4 +1,5 @@
 import { type Dialect, mapSchema } from '../compiler/dialect.js';
+import { collationClause, statedTypeName } from '../dialects/stated-types.js';
 import type { Environment, Expr } from '../nodes/nodes.js';
 import type { ColumnDefinition, ReferentialAction, TableInfo, TableSettings } from '../schema/definitions.js';
 import { shortName } from '../schema/names.js';
@@ -72,7 +73,7 @@ export interface TableSchema extends Pick<TableSettings, 'schema' | 'comment' | 
 }
 
 function typeIn(type: DataType, environment: Environment): DataType {
-  if (type.kind === 'array') return dataType({ kind: 'array', item: typeIn(type.item, environment) });
+  if (type.kind === 'array') return dataType({ ...type, item: typeIn(type.item, environment) });
   return type.kind === 'enum' ? dataType({ ...type, schema: mapSchema(type.schema, environment) }) : storedType(type);
 }
 
@@ -108,6 +109,8 @@ export function describeTable(table: TableInfo, dialect: Dialect, environment: E
     columns: table.columns.map((column) => ({
       name: column.name,
       type: typeIn(column.type, environment),
+      sqlType: statedTypeName(column.type, dialect),
+      collation: collationClause(column.type, dialect),
       nullable: column.nullable,
       autoIncrement: table.autoIncrement === column,
       default: optional(asLiteral(column.serverDefault), column),

@@ -103,6 +103,7 @@ export class Expression<T = unknown, S extends string = string> implements Typed
 
   constructor(node: Expr) {
     this[NODE] = node;
+    if (node.type.methods) Object.assign(this, node.type.methods(this as never));
   }
 
   /** Builds every comparison, so that a subclass can change them all. */

@@ -189,7 +189,7 @@ export function sum(of: Typed): FunctionCall {
   const node = numberOf(requireNode(of, 'sum()'), 'sum()');
   requireUnit(node, 'sum()');
   let { type } = node;
-  if (type.kind === 'numeric') type = decimalType(type.scale);
+  if (type.kind === 'numeric') type = decimalType(type.scale, [type]);
   else if (isIntegerType(type) && type.kind !== 'bigint') type = types.count;
   return new FunctionCall(call('sum', node.type.transform ? withTransform(type, node.type) : type, [node]));
 }
@@ -204,7 +204,7 @@ export function avg(of: Typed): FunctionCall<number | null> {
 
 function extreme<T>(name: string, of: Typed<T>): FunctionCall<T | null> {
   const node = convertPath(requireNode(of, `${name}()`), types.float);
-  requireType(node, ({ kind }) => kind !== 'json' && kind !== 'array', `${name}()`, 'values that have an order');
+  requireType(node, (type) => type.behavior.ordered, `${name}()`, 'values that have an order');
   return new FunctionCall(call(name, node.type, [node]));
 }
 

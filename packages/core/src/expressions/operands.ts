@@ -1,10 +1,11 @@
 import { QueryError } from '../errors/index.js';
-import { constant, outputsOf, param } from '../nodes/build.js';
+import { cast, constant, outputsOf, param } from '../nodes/build.js';
 import type { Expr, ListNode, QueryNode } from '../nodes/nodes.js';
 import { isHidden } from '../nodes/walk.js';
 import { isMisfit, Misfit, toStored } from '../types/check.js';
-import { type DataType, dataType, decimalType, isNumberType, MAX_SCALE, types } from '../types/data-type.js';
-import { parseDecimal } from '../types/decimal.js';
+import { comparableListType, comparableType, typeOfValue } from '../types/comparable.js';
+import { type DataType, decimalType, isNumberType, MAX_SCALE, types } from '../types/data-type.js';
+import { copyStored } from '../types/snapshot.js';
 import { describeValue } from '../util/values.js';
 
 /** The key under which an expression holds its node. Parsed JSON cannot have it, so data never passes for SQL. */
@@ -43,22 +44,6 @@ export function labelOf(node: Expr): string {
   return node.definition ? `${node.definition.table.name}.${node.definition.key}` : node.name;
 }
 
-/** The type that a value has when nothing says otherwise. */
-export function typeOfValue(value: unknown): DataType {
-  switch (typeof value) {
-    case 'string':
-      return types.text;
-    case 'boolean':
-      return types.boolean;
-    case 'bigint':
-      return types.bigint;
-    case 'number':
-      return (value | 0) === value ? types.integer : Number.isSafeInteger(value) ? types.count : types.float;
-    default:
-      return value instanceof Date ? types.timestamp : value instanceof Uint8Array ? types.binary : types.unknown;
-  }
-}
-
 function refuse(against: Expr | undefined, value: unknown, misfit: Misfit): never {
   const subject = against ? `The value for ${labelOf(against)}` : 'A value in the query';
   if (value === undefined) {
@@ -66,39 +51,6 @@ function refuse(against: Expr | undefined, value: unknown, misfit: Misfit): neve
   }
   const cause = against && isHidden(against) ? undefined : misfit.cause;
   throw new QueryError(`${subject} is of the wrong kind: ${misfit.reason}.`, cause ? { cause } : undefined);
-}
-
-// A value that is too long or too large for a column can still be compared with it.
-function comparableType(type: DataType, value: unknown): DataType {
-  if (type.transform) return type.kind === 'string' ? widenedText(type) : type;
-  switch (type.kind) {
-    case 'string':
-      return types.text;
-    case 'binary':
-      return types.binary;
-    case 'unknown':
-      return typeOfValue(value);
-    case 'smallint':
-      return Number.isInteger(value) && Math.abs(value as number) < 32_768 ? type : numberType(type, value);
-    case 'integer':
-      return numberType(type, value);
-    case 'bigint':
-      return Number.isInteger(value) ? type : numberType(type, value);
-    case 'numeric':
-      return isMisfit(toStored(type, value)) ? decimalType(parseDecimal(value)?.scale ?? 0) : type;
-    default:
-      return type;
-  }
-}
-
-const numberType = (type: DataType, value: unknown): DataType =>
-  typeof value === 'number' || typeof value === 'bigint' ? typeOfValue(value) : type;
-
-const widened = new WeakMap<DataType, DataType>();
-
-function widenedText(type: DataType): DataType {
-  if (!widened.has(type)) widened.set(type, dataType({ kind: 'text' }, type.transform));
-  return widened.get(type) as DataType;
 }
 
 function stored(type: DataType, value: unknown, against: Expr | undefined): unknown {
@@ -109,10 +61,7 @@ function stored(type: DataType, value: unknown, against: Expr | undefined): unkn
   const result = toStored(type, isDecimal ? String(value) : value);
   if (isMisfit(result)) refuse(against, value, result);
   // A query is immutable, so a later change to the caller's object must not reach it.
-  if (typeof result !== 'object' || result === null) return result;
-  if (result instanceof Date) return new Date(result);
-  if (result instanceof Uint8Array) return new Uint8Array(result);
-  return type.kind === 'json' ? JSON.parse(JSON.stringify(result)) : [...(result as unknown[])];
+  return copyStored(type, result);
 }
 
 /** An expression as it is, or a value bound as the type of the expression that it meets. */
@@ -124,6 +73,9 @@ export function operand(value: unknown, against?: Expr): Expr {
   const type = comparableType(wanted, value);
   return param(stored(type, value, against), type);
 }
+
+/** JSON's null, which is a value, unlike SQL's. */
+export const jsonNull = (type: DataType): Expr => cast(constant('null', types.text), type);
 
 /** Values bound as one list. Each is an array when there are several operands. None may be `null`. */
 export function listOf(values: readonly unknown[], operands: readonly Expr[]): ListNode {
@@ -142,13 +94,14 @@ export function listOf(values: readonly unknown[], operands: readonly Expr[]): L
 const NUMBER_WIDTH: Partial<Record<DataType['kind'], number>> = { smallint: 1, integer: 2, bigint: 3, float: 4 };
 
 function widthOf(type: DataType): number {
+  if (type.special) return Number.POSITIVE_INFINITY;
   if (type.kind === 'numeric') return type.precision * (MAX_SCALE + 1) + type.scale;
   return (NUMBER_WIDTH[type.kind] ?? 0) + (type === types.bigint ? 0.5 : 0);
 }
 
 function commonListType(wanted: DataType, values: readonly unknown[]): DataType {
   let common = comparableType(wanted, values[0]);
-  if (!isNumberType(common) || common.transform) return common;
+  if (!isNumberType(common) || common.transform) return comparableListType(wanted, values);
   for (const value of values) {
     const type = comparableType(wanted, value);
     if (type !== common && isNumberType(type) && widthOf(type) > widthOf(common)) common = type;

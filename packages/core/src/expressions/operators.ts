@@ -6,8 +6,10 @@ import { checkSize } from '../nodes/walk.js';
 import {
   type DataType,
   decimalType,
+  describeType,
   isIntegerType,
   isNumberType,
+  isPlainJson,
   isTextType,
   storedType,
   types,
@@ -18,6 +20,7 @@ import { convertPath } from './casts.js';
 import {
   asPath,
   isSubquery,
+  jsonNull,
   labelOf,
   listOf,
   NODE,
@@ -50,6 +53,16 @@ export function requireAlike(left: Expr, right: Expr): void {
 
 export function comparison(operator: Comparison, subject: Expr, other: unknown): Expr {
   if (other === null) {
+    // A column's JSON null is read as null, so that is what finds it.
+    if (
+      subject.kind === 'column' &&
+      subject.definition &&
+      isPlainJson(subject.type) &&
+      /^(=|<>|distinct)$/.test(operator)
+    ) {
+      const isNone = logical('or', [test('isNull', subject), compare('=', subject, jsonNull(subject.type))]);
+      return operator === '=' ? isNone : test('not', isNone);
+    }
     if (operator === '=') return test('isNull', subject);
     if (operator === '<>' || operator === 'distinct') return test('isNotNull', subject);
     throw new QueryError(`${labelOf(subject)} cannot be ordered against null. Use isNull() or isNotNull().`);
@@ -66,9 +79,9 @@ export function comparison(operator: Comparison, subject: Expr, other: unknown):
   } else {
     requireSameUnit(left, right);
   }
-  if (isOrdering && (left.type.kind === 'json' || left.type.kind === 'array')) {
+  if (isOrdering && !left.type.behavior.ordered) {
     throw new QueryError(
-      `${labelOf(left)} is ${left.type.kind}, which has no order. Compare a path() in it, or cast it.`,
+      `${labelOf(left)} is ${describeType(left.type)}, which has no order. Compare a path() in it, or cast it.`,
     );
   }
   return compare(operator, left, right);
@@ -282,7 +295,10 @@ function storedArithmetic(operator: Arithmetic, first: Expr, second: Expr): Expr
       side.type.kind === 'float' ? cast(side, decimalType(FLOAT_PLACES)) : side,
     );
     const [a, b] = [scaleOf(left.type), scaleOf(right.type)];
-    type = decimalType(operator === '*' ? a + b : operator === '/' ? a + DIVISION_PLACES : Math.max(a, b));
+    type = decimalType(operator === '*' ? a + b : operator === '/' ? a + DIVISION_PLACES : Math.max(a, b), [
+      left.type,
+      right.type,
+    ]);
   } else if (kinds.includes('float') || operator === '/') {
     type = types.float;
   } else {
@@ -305,6 +321,7 @@ export function commonType(nodes: readonly Expr[]): DataType {
   if (all.some((each) => each.kind === 'numeric')) {
     return decimalType(
       all.reduce((most, each) => Math.max(most, each.kind === 'float' ? FLOAT_PLACES : scaleOf(each)), 0),
+      all,
     );
   }
   if (all.some((each) => each.kind === 'float')) return types.float;

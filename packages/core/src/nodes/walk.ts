@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { LimitError } from '../errors/index.js';
 import { limits } from '../limits.js';
+import { writeDate } from '../types/stored-dates.js';
 import type { ColumnNode, Expr, Range, SelectNode, Source } from './nodes.js';
 
 type Tree = { readonly kind?: string; readonly [key: string]: unknown };
@@ -145,6 +146,13 @@ export function correlate(root: Expr, source: Source): Expr {
   });
 }
 
+/** Two Dates may differ in nothing but the digits that they remember. */
+function isSameBound(a: unknown, b: unknown): boolean {
+  if (a instanceof Date && b instanceof Date) return writeDate(a) === writeDate(b);
+  if (!Array.isArray(a) || !Array.isArray(b)) return isDeepStrictEqual(a, b);
+  return a.length === b.length && a.every((item, at) => isSameBound(item, b[at]));
+}
+
 /** Whether two trees say the same thing. */
 export function isSameNode(a: unknown, b: unknown): boolean {
   if (a === b) return true;
@@ -153,8 +161,8 @@ export function isSameNode(a: unknown, b: unknown): boolean {
   if (left.kind !== right.kind) return false;
   if (left.kind === 'column') return left.range === right.range && left.name === right.name;
   if (left.kind === 'param' || left.kind === 'constant')
-    return (a as Expr).type.kind === (b as Expr).type.kind && isDeepStrictEqual(left.value, right.value);
-  if (left.kind === 'list') return isDeepStrictEqual(left.values, right.values);
+    return (a as Expr).type.kind === (b as Expr).type.kind && isSameBound(left.value, right.value);
+  if (left.kind === 'list') return isSameBound(left.values, right.values);
   if (left.kind !== undefined && LEAVES.has(left.kind)) return false;
   const keys = Object.keys(left);
   if (keys.length !== Object.keys(right).length) return false;

@@ -41,7 +41,7 @@ export function cte<const Name extends string, Row>(name: Name, query: RowSource
 /** A value that each round adds to may outgrow the column that it started in. */
 function roomy(type: DataType): DataType {
   if (type.transform || type.kind === 'enum' || type.kind === 'bigint') return type;
-  if (type.kind === 'numeric') return decimalType(type.scale);
+  if (type.kind === 'numeric') return decimalType(type.scale, [type]);
   return isTextType(type) ? types.text : isIntegerType(type) ? types.count : type;
 }
 

@@ -1,7 +1,7 @@
 import { QueryError, ValidationError } from '../errors/index.js';
 import { convertPath } from '../expressions/casts.js';
 import { Expression } from '../expressions/expression.js';
-import { nodeOf } from '../expressions/operands.js';
+import { jsonNull, nodeOf } from '../expressions/operands.js';
 import { requireAlike } from '../expressions/operators.js';
 import { cast, columnNode, constant, outputsOf, param, simpleSource } from '../nodes/build.js';
 import type {
@@ -29,7 +29,7 @@ import type { ColumnDefinition } from '../schema/definitions.js';
 import { isSameColumns, uniqueKeys } from '../schema/resolve-constraints.js';
 import type { Table } from '../schema/table.js';
 import { toStored } from '../types/check.js';
-import { isIntegerType, isTextType, storedType, types } from '../types/data-type.js';
+import { isIntegerType, isTextType, storedType, takesJsonNull, types } from '../types/data-type.js';
 import { describeValue, isPlainObject, NONE, showName } from '../util/values.js';
 import type { Field } from './selection.js';
 
@@ -120,6 +120,7 @@ export function fillDefaults(
 /** A checked value or an expression, as what a column is set to. */
 export function valueNode(column: ColumnDefinition, value: unknown): Expr {
   const node = nodeOf(value);
+  if (value === null && takesJsonNull(column)) return jsonNull(column.type);
   if (!node)
     return value === null
       ? constant(null, column.type)

@@ -1,15 +1,18 @@
 import { MappingError } from '../errors/index.js';
 import type { TypeCarrier } from '../expressions/expression.js';
-import {
-  type DialectName,
-  dataType,
-  MAX_PRECISION,
-  MAX_SCALE,
-  type TimestampStorage,
-  types,
-} from '../types/data-type.js';
+import { type RangeMethods, rangeMethods } from '../expressions/range-methods.js';
+import { type VectorMethods, vectorMethods } from '../expressions/vector-methods.js';
+import { dataType, MAX_PRECISION, MAX_SCALE, types, withTraits } from '../types/data-type.js';
+import { citextType } from '../types/extensions/citext.js';
+import { intervalType } from '../types/extensions/interval.js';
+import { networkType } from '../types/extensions/network.js';
+import { type Range, rangeType } from '../types/extensions/range.js';
+import { vectorType } from '../types/extensions/vector.js';
 import { isStandardSchema, type StandardSchema } from '../types/standard-schema.js';
 import { type ColumnBuilder, columnOfType } from './column-builder.js';
+import { custom } from './column-custom.js';
+import { checkSize } from './column-spelling.js';
+import { date, time, timestamp } from './column-times.js';
 
 /** Any value that JSON can hold. */
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json | undefined };
@@ -18,18 +21,6 @@ export type Json = string | number | boolean | null | Json[] | { [key: string]: 
 export interface EnumOptions {
   readonly name?: string;
   readonly schema?: string;
-}
-
-/** A type of your own. `sql` is written into the DDL as it is. */
-export interface CustomType<T, Stored> {
-  readonly sql: string | Readonly<Partial<Record<DialectName, string>>>;
-  toDatabase?(value: T): Stored;
-  fromDatabase?(value: Stored): T;
-}
-
-function checkSize(what: string, size: number, min: number, max: number): number {
-  if (Number.isInteger(size) && size >= min && size <= max) return size;
-  throw new MappingError(`${what} must be a whole number from ${min} to ${max}, not ${String(size)}.`);
 }
 
 function bigint(options?: { readonly as?: 'bigint' }): ColumnBuilder<bigint>;
@@ -66,8 +57,6 @@ function enumeration(given: object, { name, schema }: EnumOptions = {}): ColumnB
   return columnOfType(dataType({ kind: 'enum', values: [...new Set(values)], name, schema }));
 }
 
-const STORAGES: readonly TimestampStorage[] = ['text', 'iso', 'unix', 'unixMs', 'julian'];
-
 /** The column types. */
 export const t = {
   /** A 32-bit integer. */
@@ -78,11 +67,12 @@ export const t = {
   float: (): ColumnBuilder<number> => columnOfType(types.float),
   /** A 64-bit integer. With `{ as: 'number' }` it is a number, and throws outside the safe range. */
   bigint,
-  /** An exact decimal of `precision` digits, `scale` of them after the point. Its value is a string. */
-  numeric(precision = 18, scale = 0): ColumnBuilder<string> {
-    checkSize('The precision of t.numeric()', precision, 1, MAX_PRECISION);
-    checkSize('The scale of t.numeric()', scale, 0, Math.min(precision, MAX_SCALE));
-    return columnOfType(dataType({ kind: 'numeric', precision, scale }));
+  /** An exact decimal of `precision` digits, `scale` of them after the point, or with no size. Its value is a string. */
+  numeric(precision?: number, scale?: number): ColumnBuilder<string> {
+    if (precision === undefined && scale === undefined) return columnOfType(types.decimal);
+    const digits = checkSize('The precision of t.numeric()', precision ?? 18, 1, MAX_PRECISION);
+    const places = checkSize('The scale of t.numeric()', scale ?? 0, 0, Math.min(digits, MAX_SCALE));
+    return columnOfType(dataType({ kind: 'numeric', precision: digits, scale: places }));
   },
   /** Text of at most `length` code points. */
   string: (length = 255): ColumnBuilder<string> =>
@@ -93,16 +83,17 @@ export const t = {
   uuid: (): ColumnBuilder<string> => columnOfType(types.uuid),
   /** True or false. */
   boolean: (): ColumnBuilder<boolean> => columnOfType(types.boolean),
-  /** A day, as `'YYYY-MM-DD'`. No time zone touches it. */
-  date: (): ColumnBuilder<string> => columnOfType(types.date),
-  /** A time of day, as `'HH:MM:SS'`. No time zone touches it. */
-  time: (): ColumnBuilder<string> => columnOfType(types.time),
-  /** An instant, to the millisecond. `storage` matches a SQLite file that another tool wrote. */
-  timestamp({ storage = 'text' }: { readonly storage?: TimestampStorage } = {}): ColumnBuilder<Date> {
-    if (!STORAGES.includes(storage))
-      throw new MappingError(`The storage of t.timestamp() is one of ${STORAGES.join(', ')}.`);
-    return columnOfType(storage === 'text' ? types.timestamp : dataType({ kind: 'timestamp', storage }));
-  },
+  /** A day, as `'YYYY-MM-DD'`, or with `{ as: 'plain' }` a `Temporal.PlainDate`. No time zone touches it. */
+  date,
+  /** A time of day, as `'HH:MM:SS'`, or with `{ as: 'plain' }` a `Temporal.PlainTime`. No time zone touches it. */
+  time,
+  /**
+   * An instant, as a `Date`, or with `{ as: 'instant' }` a `Temporal.Instant`.
+   *
+   * @example
+   * t.timestamp({ precision: 6 });
+   */
+  timestamp,
   /** An object, array or scalar. A Standard Schema, such as one of zod's, gives the type and checks each value. */
   json<T = Json>(schema?: StandardSchema<T>): ColumnBuilder<T> {
     if (schema === undefined) return columnOfType(types.json);
@@ -119,26 +110,46 @@ export const t = {
     ),
   /** One of a list of strings or integers, or of the values of an object or TypeScript enum. */
   enum: enumeration,
-  /** A list of values of one type, none of them null. */
+  /** A list of values of one type, none of them null. A list of lists is an array of two dimensions. */
   array<T>(item: TypeCarrier<T>): ColumnBuilder<NonNullable<T>[]> {
-    if (!item?.type || item.type.kind === 'array') {
+    if (!item?.type) throw new MappingError('t.array() takes the type of its items, such as t.integer().');
+    if (item.type.write || (item.type.read && item.type.transform))
       throw new MappingError(
-        't.array() takes the type of its items, such as t.integer(). For nested lists use t.json().',
+        't.array() cannot hold a type that has read or write. Give the array a t.custom() of its own.',
       );
-    }
     return columnOfType(dataType({ kind: 'array', item: item.type }));
   },
-  /** A database type that Athanor does not know, with functions that convert to and from what the driver carries. */
-  custom<T = unknown, Stored = unknown>({ sql, toDatabase, fromDatabase }: CustomType<T, Stored>): ColumnBuilder<T> {
-    if (typeof sql !== 'string' && !(sql instanceof Object)) {
-      throw new MappingError("t.custom() needs sql: a type name, or one for each of 'sqlite', 'postgres' and 'mysql'.");
-    }
-    const column = columnOfType<Stored>(dataType({ kind: 'custom', sql }));
-    if (!toDatabase && !fromDatabase) return column as ColumnBuilder<never>;
-    const same = (value: unknown): never => value as never;
-    return column.transform({
-      toDatabase: (toDatabase ?? same) as never,
-      fromDatabase: fromDatabase ?? same,
-    }) as ColumnBuilder<T>;
-  },
+  /**
+   * A list of `size` single-precision floats, such as an embedding. On PostgreSQL it is pgvector's type.
+   *
+   * @example
+   * db.query(Note).orderBy(Note.c.embedding.cosineDistance([0.1, 0.2, 0.3])).limit(5);
+   */
+  vector: (size: number): ColumnBuilder<number[], never, VectorMethods> =>
+    columnOfType(
+      withTraits(vectorType(checkSize('The size of t.vector()', size, 1, 16_000)), { methods: vectorMethods }),
+    ),
+  /**
+   * A range of integers, decimals, dates or timestamps, on PostgreSQL.
+   *
+   * @example
+   * db.query(Booking).where(Booking.c.during.overlaps({ lower: from, upper: to, bounds: '[)' }));
+   */
+  range: <T>(of: TypeCarrier<T>): ColumnBuilder<Range<NonNullable<T>>, never, RangeMethods<NonNullable<T>>> =>
+    columnOfType(withTraits(rangeType(of?.type), { methods: rangeMethods })),
+  /** A span of time on PostgreSQL, as it spells one: `'1 year 2 mons 3 days 04:05:06'`. It also takes `'P1DT2H'`. */
+  interval: (): ColumnBuilder<string> => columnOfType(intervalType()),
+  /** An IPv4 or IPv6 address on PostgreSQL, with or without the length of its network: `'10.0.0.1/8'`. */
+  inet: (): ColumnBuilder<string> => columnOfType(networkType('inet')),
+  /** An IPv4 or IPv6 network on PostgreSQL: `'10.0.0.0/8'`. */
+  cidr: (): ColumnBuilder<string> => columnOfType(networkType('cidr')),
+  /** Text that PostgreSQL compares without regard to case. */
+  citext: (): ColumnBuilder<string> => columnOfType(citextType()),
+  /**
+   * A database type that Athanor does not know. It says how its values are converted, read, written and compared.
+   *
+   * @example
+   * t.custom<URL, string>({ sql: 'text', toDatabase: (url) => url.href, fromDatabase: (text) => new URL(text) });
+   */
+  custom,
 };

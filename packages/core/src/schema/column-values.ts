@@ -1,6 +1,7 @@
 import { AthanorError, ValidationError } from '../errors/index.js';
 import { nodeOf } from '../expressions/operands.js';
 import { fit, isMisfit, Misfit, truncateText } from '../types/check.js';
+import { takesJsonNull } from '../types/data-type.js';
 import { revive, snapshot } from '../types/snapshot.js';
 import { applySchema, isStandardSchema } from '../types/standard-schema.js';
 import type { Context } from './column-builder.js';
@@ -39,7 +40,7 @@ function refuse(column: ColumnDefinition, owner: string, misfit: Misfit, parent?
 /** Checks that a value fits its column, and gives it in the form that loading would. */
 export function fitColumn(column: ColumnDefinition, value: unknown, owner: string, parent?: Path): unknown {
   if (value === null) {
-    if (column.nullable) return null;
+    if (column.nullable || takesJsonNull(column)) return null;
     refuse(column, owner, new Misfit('it cannot be null; give it a value, or add .nullable() to the column'), parent);
   }
   const { type } = column;

@@ -17,7 +17,9 @@ export type ColumnBuilders = Readonly<Record<string, ColumnBuilder<unknown, Colu
 
 /** The columns of a table, as expressions. */
 export type TableColumns<C, Name extends string = string> = {
-  readonly [K in keyof C]: C[K] extends { readonly '~value': infer T } ? Column<T, Name> : never;
+  readonly [K in keyof C]: C[K] extends { readonly '~value': infer T }
+    ? (C[K] extends { readonly '~methods': infer Methods } ? Methods : unknown) & Column<T, Name>
+    : never;
 };
 
 /** A row of a table, as it is read. */
@@ -170,7 +172,7 @@ export class Table<C = ColumnBuilders, Name extends string = string> implements 
 
   #withTypeName(type: DataType, column: string): DataType {
     if (type.kind === 'array' && type.item.kind === 'enum') {
-      return dataType({ kind: 'array', item: this.#withTypeName(type.item, column) }, type.transform);
+      return dataType({ ...type, item: this.#withTypeName(type.item, column) }, type.transform);
     }
     if (type.kind !== 'enum' || type.name !== undefined) return type;
     return dataType(

@@ -70,12 +70,41 @@ export function parseInstant(text: string): number {
 
 const TWO_DIGITS = Array.from({ length: 100 }, (_, n) => String(n).padStart(2, '0'));
 
-/** UTC text, `YYYY-MM-DD HH:MM:SS`, with `.SSS` unless that is zero. */
-export function formatInstant(date: Date): string {
+/** The nanoseconds past the millisecond in text that `parseInstant` reads. */
+export function nanosIn(text: string): number {
+  if (text.length < 24 || text.charCodeAt(19) !== 46) return 0;
+  let nanos = 0;
+  for (let at = 20, weight = 1e8; at < 29; at++, weight /= 10) {
+    const digit = text.charCodeAt(at) - 48;
+    if (!(digit >= 0 && digit <= 9)) break;
+    if (at > 22) nanos += digit * weight;
+  }
+  return nanos;
+}
+
+/** The calendar repeats after 400 years, which are this long. */
+const CYCLE = 146_097 * DAY;
+
+/** Like `parseInstant`, for PostgreSQL's years before 1 (`0044-03-15 BC`) and after 9999. */
+export function parseFarInstant(text: string): number | undefined {
+  const [, digits, rest, era] = /^(\d{4,7})(-.+?)( BC)?$/.exec(text) ?? [];
+  if (digits === undefined || (digits.length === 4 && !era)) return undefined;
+  const year = era ? 1 - Number(digits) : Number(digits);
+  const cycles = Math.floor(year / 400) - 5;
+  const time = parseInstant(year - cycles * 400 + rest) + cycles * CYCLE;
+  return Number.isNaN(time) ? undefined : time;
+}
+
+/** UTC text, `YYYY-MM-DD HH:MM:SS`, with as many groups of three digits after a point as it needs. */
+export function formatInstant(date: Date, nanos = 0): string {
   const year = date.getUTCFullYear();
   const ms = date.getUTCMilliseconds();
   const day = `${TWO_DIGITS[(year / 100) | 0]}${TWO_DIGITS[year % 100]}-${TWO_DIGITS[date.getUTCMonth() + 1]}-${TWO_DIGITS[date.getUTCDate()]}`;
   const text = `${day} ${TWO_DIGITS[date.getUTCHours()]}:${TWO_DIGITS[date.getUTCMinutes()]}:${TWO_DIGITS[date.getUTCSeconds()]}`;
+  if (nanos !== 0)
+    return `${text}.${String(ms * 1e6 + nanos)
+      .padStart(9, '0')
+      .replace(/000$/, '')}`;
   return ms === 0 ? text : `${text}.${(ms / 100) | 0}${TWO_DIGITS[ms % 100]}`;
 }
 
@@ -84,7 +113,7 @@ export function isDateText(text: string): boolean {
   return text.length === 10 && parseInstant(text) >= MIN_INSTANT;
 }
 
-/** Whether this is a time of day, written `HH:MM:SS`. */
-export function isTimeText(text: string): boolean {
-  return /^([01]\d|2[0-3]):[0-5]\d:[0-5]\d$/.test(text);
+/** A time as `HH:MM:SS`, with a fraction only if it has one, and no zeros at the end of that. */
+export function trimTime(text: string): string {
+  return text.includes('.') ? text.replace(/\.?0*$/, '') : text;
 }

@@ -66,13 +66,6 @@ export function groupBy<K, V>(items: Iterable<V>, keyOf: (item: V) => K): Map<K,
   return groups;
 }
 
-/** JSON text with keys in sorted order, so that equal values give equal text. */
-export function canonicalJson(value: unknown): string {
-  return JSON.stringify(value, (_key, item: unknown) =>
-    isPlainObject(item) ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1))) : item,
-  );
-}
-
 /** The empty list, shared. It is not frozen, and once held an object: a loop that meets one sort of array is much faster. */
 export const NONE: readonly never[] = [{} as never].slice(1);
 

@@ -3,7 +3,7 @@ import { asTimestamp, conversion, dayOf } from '../edit/sqlite-conversions.js';
 import { columnSpec, compact } from '../operations/convert.js';
 import type { ColumnDefinition } from '../operations/specs.js';
 import { isImplicitCounter } from '../reflect/sqlite.js';
-import { mentions } from '../sql/tokens.js';
+import { mentions, tokenize } from '../sql/tokens.js';
 import type { Comparer } from './comparer.js';
 import { enumOf, isWidening } from './type-changes.js';
 
@@ -87,6 +87,8 @@ async function compareColumn(
     (sameType && after.type.kind === 'custom' && isKey(pair.after, after)) ||
     (dialect.name === 'sqlite' && after.autoIncrement && isImplicitCounter(pair.before, before.name, from.type));
   const holdsText = isTextType(after.type) || (dialect.name !== 'postgres' && !!has);
+  const nameOf = (clause = ''): string | undefined => tokenize(clause, dialect.name).at(-1)?.value.toLowerCase();
+  const recollated = after.collation !== undefined && nameOf(after.collation) !== nameOf(from.collation);
   const to = compact({
     ...wanted,
     type: sameType ? from.type : wanted.type,
@@ -94,7 +96,8 @@ async function compareColumn(
     default: sameDefault ? from.default : wanted.default,
     generated: after.generated === undefined ? undefined : from.generated,
     virtual: after.generated !== undefined && from.virtual,
-    collation: sameType ? from.collation : (wanted.collation ?? (holdsText ? from.collation : undefined)),
+    collation:
+      sameType && !recollated ? from.collation : (wanted.collation ?? (holdsText ? from.collation : undefined)),
     extra: from.extra,
   });
   const retyped = !sameType || relabelled;

@@ -1,7 +1,7 @@
 import { DatabaseError } from '@athanor/core';
-import type { ColumnSchema, DataType, ObjectName } from '@athanor/core/internal';
+import { type ColumnSchema, type DataType, forDialect, type ObjectName } from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
-import { readType } from '../reflect/types.js';
+import { isSameTypeName, readType, servesType } from '../reflect/types.js';
 import { isNow, isSameLiteral } from '../sql/literals.js';
 import { normalize } from '../sql/tokens.js';
 import { mysqlSpeller } from './mysql-speller.js';
@@ -35,12 +35,6 @@ function isDenied({ cause }: DatabaseError): boolean {
   return code === '42501' || code === '25006' || [1044, 1142, 1143, 1290, 1345, 1792].includes(errno ?? 0);
 }
 
-function keyOf(type: DataType): string {
-  if (type.kind === 'array') return `${keyOf(type.item)}[]`;
-  if (type.kind === 'enum') return JSON.stringify(type.values);
-  return type.kind === 'bigint' ? type.kind : type.signature;
-}
-
 /**
  * Says whether what a database holds is what a model asks for. Servers reword the SQL that they are given, so where
  * two texts differ the server is asked for its own wording of both. No row is read, and nothing is stored.
@@ -59,15 +53,14 @@ export class Comparer {
   /** A column type is served by every database type that reflects as it, such as NVARCHAR(40) for t.string(40). */
   async sameType(stored: string, wanted: string, declared: DataType): Promise<boolean> {
     const { name } = this.#channel.dialect;
-    if (declared.kind !== 'custom') {
-      const goal = keyOf(readType(wanted, name));
-      const spellings = [stored, stored.replace(/ unsigned$/, '')];
-      // SQLite's INTEGER has 64 bits.
-      if (name === 'sqlite' && /^int(eger)?$/i.test(stored)) spellings.push('bigint');
-      if (spellings.some((spelling) => keyOf(readType(spelling, name)) === goal)) return true;
-      return this.#same(stored, wanted, undefined);
-    }
-    return this.#same(stored, wanted, this.#speller?.type);
+    const isExact = declared.kind === 'custom' || forDialect(declared.sqlType, name) !== undefined;
+    if (isExact) return isSameTypeName(stored, wanted, name) || this.#same(stored, wanted, this.#speller?.type);
+    const made = readType(wanted, name);
+    const spellings = [stored, stored.replace(/ unsigned$/, '')];
+    // SQLite's INTEGER has 64 bits.
+    if (name === 'sqlite' && /^int(eger)?$/i.test(stored)) spellings.push('bigint');
+    if (spellings.some((spelling) => servesType(readType(spelling, name), made, declared))) return true;
+    return this.#same(stored, wanted, undefined);
   }
 
   async sameDefault(column: ColumnSchema, wanted: string | undefined): Promise<boolean> {

@@ -6,7 +6,7 @@ const INTEGER_DIGITS: Partial<Record<DataType['kind'], number>> = { boolean: 1, 
 function textLength(type: DataType): number | undefined {
   if (type.kind === 'string') return type.length;
   if (type.kind === 'enum') return Math.max(...type.values.map((value) => [...String(value)].length));
-  if (type.kind === 'numeric') return type.precision + 3;
+  if (type.kind === 'numeric') return type.unsized ? Number.POSITIVE_INFINITY : type.precision + 3;
   const lengths: Partial<Record<DataType['kind'], number>> = { smallint: 6, integer: 11, bigint: 20, uuid: 36 };
   return type.kind === 'text' || type.kind === 'json' ? Number.POSITIVE_INFINITY : lengths[type.kind];
 }
@@ -22,6 +22,7 @@ export function isWidening(from: DataType, to: DataType): boolean {
     case 'float':
       return from.kind === 'float' || (digits !== undefined && digits <= 15);
     case 'numeric':
+      if (from.kind === 'numeric' && from.unsized) return !!to.unsized;
       if (from.kind !== 'numeric') return digits !== undefined && digits <= to.precision - to.scale;
       return from.scale <= to.scale && from.precision - from.scale <= to.precision - to.scale;
     case 'string':
@@ -36,7 +37,9 @@ export function isWidening(from: DataType, to: DataType): boolean {
     case 'array':
       return from.kind === 'array' && isWidening(from.item, to.item);
     case 'timestamp':
-      return from.kind === 'date';
+      return from.kind === 'date' || (from.kind === 'timestamp' && (from.precision ?? 3) <= (to.precision ?? 3));
+    case 'time':
+      return from.kind === 'time' && (from.precision ?? 0) <= (to.precision ?? 0);
     default:
       return false;
   }

@@ -1,4 +1,11 @@
-import { type DataType, isIntegerType, isTextType, isWideDecimal, type TimestampStorage } from '@athanor/core/internal';
+import {
+  type DataType,
+  isIntegerType,
+  isTextType,
+  isWideDecimal,
+  storeTime,
+  type TimestampStorage,
+} from '@athanor/core/internal';
 import { readType } from '../reflect/types.js';
 
 // SQLite converts little and refuses nothing, and a filter finds a value only in the spelling that Athanor writes.
@@ -62,21 +69,18 @@ export function conversion(column: string, from: string, to: string): string | u
 
 /** A time in any spelling that is read, as `storage` spells it. Anything else stays. */
 export function asTimestamp(column: string, storage: TimestampStorage): string {
+  const isText = !/^(unix|julian)/.test(storage);
   const milliseconds = (days: string): string => `round((${days} - 2440587.5) * 86400000)`;
-  const spell = {
-    text: (days: string) => `replace(strftime('%Y-%m-%d %H:%M:%f', ${days}), '.000', '')`,
-    iso: (days: string) => `strftime('%Y-%m-%dT%H:%M:%fZ', ${days})`,
-    julian: (days: string) => days,
-    unix: (days: string) => `${milliseconds(days)} / 1000`,
-    unixMs: milliseconds,
-  }[storage];
+  const spell = (days: string): string => {
+    if (isText) return storeTime(days, storage);
+    return storage === 'julian' ? days : storage === 'unix' ? `${milliseconds(days)} / 1000` : milliseconds(days);
+  };
   // A number is taken to be in the storage that the model states, if that is numeric, and else goes by its size.
-  const numbers =
-    storage === 'text' || storage === 'iso'
-      ? ` WHEN ${column} + 0 <> ${column} THEN NULL WHEN ${column} + 0 BETWEEN 2e6 AND 3e6 THEN ${column} + 0` +
-        ` WHEN ${column} + 0 BETWEEN 1e8 AND 1e10 THEN julianday(${column}, 'unixepoch')` +
-        ` WHEN ${column} + 0 BETWEEN 3e11 AND 1e13 THEN julianday(${column} / 1000.0, 'unixepoch')`
-      : '';
+  const numbers = isText
+    ? ` WHEN ${column} + 0 <> ${column} THEN NULL WHEN ${column} + 0 BETWEEN 2e6 AND 3e6 THEN ${column} + 0` +
+      ` WHEN ${column} + 0 BETWEEN 1e8 AND 1e10 THEN julianday(${column}, 'unixepoch')` +
+      ` WHEN ${column} + 0 BETWEEN 3e11 AND 1e13 THEN julianday(${column} / 1000.0, 'unixepoch')`
+    : '';
   return `coalesce(${spell(`CASE WHEN ${startsWithDay(column)} THEN julianday(${column})${numbers} END`)}, ${column})`;
 }
 

@@ -11,8 +11,9 @@ import {
   toStored,
 } from '@athanor/core/internal';
 import { isImplicitCounter } from '../reflect/sqlite.js';
+import { isSameTypeName } from '../reflect/types.js';
 import { isNow, isSameLiteral, literalOf } from '../sql/literals.js';
-import { splitList, textOf, tokenize } from '../sql/tokens.js';
+import { keyword, splitList, textOf, tokenize } from '../sql/tokens.js';
 import { call, options, sqlTerm, type Term } from './terms.js';
 
 const isLabel = (value: unknown): boolean => typeof value === 'number' || !String(value).endsWith(' ');
@@ -21,22 +22,33 @@ const isLabel = (value: unknown): boolean => typeof value === 'number' || !Strin
 export function isKnown(type: DataType): boolean {
   if (type.kind === 'array') return isKnown(type.item);
   if (type.kind === 'enum') return type.values.length > 0 && type.values.every(isLabel);
-  return type.kind !== 'custom' && type.kind !== 'unknown';
+  return type.kind === 'custom' ? !!type.declaration : type.kind !== 'unknown';
 }
 
 /** `place` is where the column is, which gives an enum type the name that need not be stated. */
 export function typeTerm(type: DataType, sqlType: string, place?: { table: TableSchema; column: string }): Term {
   if (!isKnown(type)) return call('t.custom', { sql: sqlType });
+  if (type.declaration) {
+    const [name, ...args] = type.declaration;
+    return call(name, ...args.map((arg) => (typeof arg === 'object' ? typeTerm(arg as DataType, sqlType) : arg)));
+  }
   switch (type.kind) {
     case 'bigint':
       return call('t.bigint', type.as === 'number' ? { as: 'number' } : undefined);
     case 'numeric':
-      return call('t.numeric', type.precision, type.scale);
+      return type.unsized ? call('t.numeric') : call('t.numeric', type.precision, type.scale);
     case 'string':
     case 'binary':
       return call(`t.${type.kind}`, type.length);
-    case 'timestamp':
-      return call('t.timestamp', type.storage === 'text' ? undefined : { storage: type.storage });
+    case 'time':
+      return call('t.time', options({ precision: type.precision }));
+    case 'timestamp': {
+      const { precision, zone, storage } = type;
+      const stated = Object.entries({ precision, zone, storage: storage === 'text' ? undefined : storage }).filter(
+        ([, value]) => value !== undefined,
+      );
+      return call('t.timestamp', stated.length > 0 ? Object.fromEntries(stated) : undefined);
+    }
     case 'array':
       return call('t.array', typeTerm(type.item, sqlType, place));
     case 'enum': {
@@ -103,13 +115,36 @@ function withKey(term: Term, column: ColumnSchema, table: TableSchema, dialect: 
   return isGenerated ? keyed.with('autoIncrement') : keyed.with('autoIncrement', false);
 }
 
+/** The collation that a column has of its own, unless an enum's labels are the reason for it. */
+function collationOf({ type, collation }: ColumnSchema, dialect: Dialect): string | undefined {
+  if (collation === undefined || (type.kind === 'enum' && collation.endsWith('_bin'))) return undefined;
+  const tokens = tokenize(collation, dialect.name);
+  return keyword(tokens.at(-2)) === 'COLLATE' ? tokens.at(-1)?.value : undefined;
+}
+
+/** A column's type, with all that it takes to make that very column again on this database. */
+function exactTypeTerm(column: ColumnSchema, table: TableSchema, dialect: Dialect): Term {
+  const { name, type, sqlType = '' } = column;
+  let term = typeTerm(type, sqlType, { table, column: name });
+  const usual = (): string => dialect.ddl.columnType({ ...column, sqlType: undefined }, table);
+  const isNamedByLabels = type.kind === 'enum' && dialect.ddl.hasNativeEnum(type);
+  if (isKnown(type) && sqlType !== '' && !isNamedByLabels && !isSameTypeName(sqlType, usual(), dialect.name))
+    term = term.with('sqlType', { [dialect.name]: sqlType });
+  const collation = collationOf(column, dialect);
+  if (collation !== undefined) term = term.with('collate', { [dialect.name]: collation });
+  return type.special ? term.with('allowSpecial') : term;
+}
+
 /** A column's declaration, apart from its constraints. */
 export function columnBuilder(column: ColumnSchema, attribute: string, table: TableSchema, dialect: Dialect): Term {
-  const { name, type, sqlType = '', generated, comment } = column;
-  let term = typeTerm(type, sqlType, { table, column: name });
+  const { name, type, generated, comment } = column;
+  let term = exactTypeTerm(column, table, dialect);
   if (attribute !== name) term = term.with('named', name);
   term = withKey(term, column, table, dialect);
   if (column.default !== undefined) term = term.with('serverDefault', defaultOf(column.default, type, dialect));
+  // SQLite's own spelling of the time would stand among values of another, which no filter could then compare.
+  if (type.kind === 'timestamp' && !/^(text|mixed)$/.test(type.storage) && isNow(column.default ?? '', dialect.name))
+    term = term.with('default', call('now'));
   if (generated !== undefined) term = term.with('generated', sqlTerm(generated));
   const countsAlone = column.autoIncrement && !table.primaryKey?.columns.includes(name);
   if (countsAlone || column.extra?.includes('ON UPDATE')) term = term.with('serverUpdated');
@@ -120,7 +155,7 @@ export function columnBuilder(column: ColumnSchema, attribute: string, table: Ta
 export function columnNotes(column: ColumnSchema, table: TableSchema): string[] {
   const { name, type, sqlType, collation, extra, virtual, autoIncrement } = column;
   const unsaid = [
-    type.kind === 'enum' && collation?.endsWith('_bin') ? undefined : collation,
+    /\bCOLLATE (\S+|"[^"]*")$/i.test(collation ?? '') && !collation?.includes('"."') ? undefined : collation,
     extra,
     virtual && 'VIRTUAL',
     autoIncrement && !table.primaryKey?.columns.includes(name) && 'a counter',

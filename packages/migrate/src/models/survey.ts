@@ -2,8 +2,9 @@ import { parentsFirst, type TableSchema } from '@athanor/core/internal';
 import { type Connectable, withChannel } from '../channel.js';
 import { MigrationError } from '../errors.js';
 import { readSchema, whyUnmappable } from '../reflect/read-schema.js';
+import { fitServerValues } from '../reflect/server-values.js';
 import { addNote, labelOf, type Note } from '../reflect/snapshot.js';
-import { fitToValues } from '../reflect/sqlite-values.js';
+import { fitSqliteValues } from '../reflect/sqlite-values.js';
 import { mentions } from '../sql/tokens.js';
 import { attributesOf, type Blueprint, blueprintOf } from './blueprint.js';
 import { columnNotes } from './column-terms.js';
@@ -41,7 +42,7 @@ export function survey(db: Connectable, { schemas, camelCase = false }: ReflectO
     for (const { foreignKeys } of chosen) {
       for (const parent of foreignKeys.flatMap(({ target }) => byLabel.get(labelOf(target)) ?? [])) chosen.add(parent);
     }
-    const tables: TableSchema[] = [];
+    const mappable: TableSchema[] = [];
     for (const table of snapshot.tables.filter((one) => chosen.has(one))) {
       const reason = whyUnmappable(table);
       if (reason) {
@@ -51,8 +52,9 @@ export function survey(db: Connectable, { schemas, camelCase = false }: ReflectO
       for (const column of table.columns) {
         for (const note of columnNotes(column, table)) addNote(snapshot, table, note);
       }
-      tables.push(dialect.name === 'sqlite' ? await fitToValues(table, snapshot, channel) : table);
+      mappable.push(table);
     }
+    const tables = await (dialect.name === 'sqlite' ? fitSqliteValues : fitServerValues)(mappable, snapshot, channel);
     const views = tables.filter((table) => table.view);
     const ordered = [
       ...tables.filter((table) => !table.view),

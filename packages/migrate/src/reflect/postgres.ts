@@ -31,7 +31,8 @@ function readColumn(column: CatalogColumn, isKey: boolean, snapshot: Snapshot, d
   const item = labels && dataType({ kind: 'enum', name: labels.name, schema: labels.schema, values: labels.values });
   let type = item ?? readType(column.type, 'postgres');
   if (item && column.type.endsWith('[]')) type = dataType({ kind: 'array', item });
-  else if (column.dimensions > 1) type = dataType({ kind: 'custom', sql: column.type });
+  for (let more = column.dimensions; more > 1 && type.kind === 'array'; more--)
+    type = dataType({ kind: 'array', item: type });
   const autoIncrement = column.identity !== '' || (column.serial && isKey);
   const expression = column.expression ?? undefined;
   return {

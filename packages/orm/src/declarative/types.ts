@@ -159,9 +159,11 @@ export type KeyOf<E, F = FieldsOf<E>> =
   | readonly Loose<KeyValues<F>[keyof KeyValues<F>]>[]
   | { readonly [K in keyof KeyValues<F>]: Loose<KeyValues<F>[K]> };
 
+type MethodsOf<Field> = Field extends { readonly '~methods': infer Methods } ? Methods : unknown;
+
 type ExpressionOf<Field, Name extends string> = Field extends { readonly '~value': infer T }
   ? Field extends { readonly kind: 'column' }
-    ? Column<T, Name>
+    ? MethodsOf<Field> & Column<T, Name>
     : Expression<T, Name>
   : Field extends { readonly '~call': (...args: infer Args) => infer T }
     ? (...args: { [I in keyof Args]: Operand<Args[I]> }) => Expression<T, Name>

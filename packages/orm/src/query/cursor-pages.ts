@@ -1,30 +1,26 @@
-import { isDeepStrictEqual } from 'node:util';
 import { QueryError } from '@athanor/core';
 import {
   type Channel,
   checkCount,
   compare,
-  type DataType,
   type Expr,
   FALSE,
   hasNode,
   isAggregate,
   isHidden,
-  isTextType,
   leavesOf,
   logical,
   NONE,
   nameHash,
   type OrderNode,
   operand,
-  storedType,
   type Task,
   test,
   types,
   visit,
 } from '@athanor/core/internal';
 import type { QueryExecutor } from '../loading/executor.js';
-import { isStoredTime, type Position, readCursor, writeCursor } from './cursor-text.js';
+import { cursorType, isSamePlace, isStoredTime, type Position, readCursor, writeCursor } from './cursor-text.js';
 import { ordersByOtherSources, repeatsEntities } from './distinct-entities.js';
 import { checkUnsliced, DEFAULT_PAGE_SIZE, totallyOrdered } from './pages.js';
 import { channelOfQuery, planReading } from './reading.js';
@@ -79,7 +75,7 @@ function afterPosition(
   let bound: Expr | undefined;
   for (const [at, { expression, descending, nulls }] of keys.entries()) {
     const nullsFirst = nulls ? nulls === 'first' : gateway.dialect.capabilities.nullsSortFirst !== descending;
-    const type = isStoredTime(expression.type, values[at]) ? types.text : storedType(expression.type);
+    const type = isStoredTime(expression.type, values[at]) ? types.text : cursorType(expression.type);
     const value = values[at] === null ? undefined : operand(values[at], { ...expression, type } as Expr);
     const hasNullsAfter = !nullsFirst && mayBeNull(expression);
     let later = nullsFirst ? test('isNotNull', expression) : FALSE;
@@ -106,8 +102,7 @@ function checkKeys(state: QueryState, executor: QueryExecutor): void {
   for (const { expression } of state.orderBy ?? NONE) {
     if (isHidden(expression))
       refuse('a hidden column, since the cursor would show its value', 'Order by another, or use page()');
-    if (expression.type.kind === 'json' || expression.type.kind === 'array')
-      refuse('JSON or an array', 'Cast it to a plain type');
+    if (!expression.type.behavior.ordered) refuse('JSON or an array', 'Cast it to a plain type');
   }
   // A window would see only the rows after the cursor.
   if (hasNode([state.orderBy, leavesOf(state.selection)], (node) => node.kind === 'call' && !!node.over))
@@ -128,10 +123,12 @@ export function* readCursorPage(
   checkKeys(state, executor);
   const keys = state.orderBy ?? NONE;
   const extras = keys.map((key) => key.expression);
-  // SQLite keeps text that is longer than its column.
-  const kinds = extras.map(({ type }): DataType => (isTextType(type) ? types.text : storedType(type)));
+  const kinds = extras.map(({ type }) => cursorType(type));
   const ordering = hashOfOrdering(keys);
-  const start = cursor === undefined || cursor === null ? undefined : readCursor(cursor, ordering, kinds);
+  const start =
+    cursor === undefined || cursor === null
+      ? undefined
+      : readCursor(cursor, ordering, kinds, channel.gateway.dialect.codec);
   if (start) {
     const isOuter = !!state.joins?.some(({ join }) => join === 'left' || join === 'full');
     const mayBeNull = (node: Expr): boolean =>
@@ -157,8 +154,8 @@ export function* readCursorPage(
     );
   const values = valuesAt(origins[size - 1]);
   // Rows with no key, such as those of unionAll, may be equal across the end of a page.
-  const isTied = (row: unknown[]): boolean => isDeepStrictEqual(valuesAt(row), values);
-  const earlier = start && isDeepStrictEqual(start.values, values) ? start.repeats : 0;
+  const isTied = (row: unknown[]): boolean => isSamePlace(valuesAt(row), values);
+  const earlier = start && isSamePlace(start.values, values) ? start.repeats : 0;
   const repeats = isTied(origins[size]) ? earlier + origins.slice(0, size).filter(isTied).length : 0;
   return { items: items.slice(0, -1), next: writeCursor(ordering, { values, repeats }) };
 }

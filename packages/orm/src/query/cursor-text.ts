@@ -1,5 +1,23 @@
 import { QueryError } from '@athanor/core';
-import { type DataType, fit, isMisfit, MIN_INSTANT, parseInstant } from '@athanor/core/internal';
+import {
+  type Codec,
+  comparableType,
+  comparesLoosely,
+  type DataType,
+  type Decoder,
+  exactTime,
+  fit,
+  isMisfit,
+  isPlainObject,
+  isTextType,
+  MIN_INSTANT,
+  parseInstant,
+  readDate,
+  storedTimeOf,
+  storedType,
+  types,
+  withTraits,
+} from '@athanor/core/internal';
 
 // A cursor is base64url of JSON: a hash of the ordering, a count of repeats, and the sort values of the last result.
 
@@ -8,16 +26,38 @@ const MAX_LENGTH = 16_384;
 
 function toJson(value: unknown): unknown {
   if (typeof value === 'bigint') return { n: String(value) };
-  if (value instanceof Date) return { t: value.getTime() };
+  if (typeof value === 'number' && !Number.isFinite(value)) return { f: String(value) };
+  if (value instanceof Date) {
+    const stored = storedTimeOf(value);
+    if (stored?.spelling !== undefined || stored?.special === '') return { s: stored.spelling ?? '' };
+    return stored ? { x: exactTime(value) } : { t: value.getTime() };
+  }
+  if (isPlainObject(value)) return { o: Object.entries(value).map(([key, item]) => [key, toJson(item)]) };
   return value instanceof Uint8Array ? { b: Buffer.from(value).toString('base64') } : value;
 }
 
-function fromJson(value: unknown): unknown {
+/** `decode` reads a time as the database spelled it. */
+function fromJson(value: unknown, decode: Decoder, isInner = false): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  const { n, t, b } = value as Record<string, unknown>;
+  const { n, f, t, x, s, o, b } = value as Record<string, unknown>;
   if (typeof n === 'string' && /^-?\d{1,30}$/.test(n)) return BigInt(n);
+  if (f === 'NaN' || f === 'Infinity' || f === '-Infinity') return Number(f);
   if (typeof t === 'number') return new Date(t);
+  if (typeof s === 'string' || typeof s === 'number') return decode(s);
+  if (typeof x === 'string') return readDate(x);
+  if (Array.isArray(o) && !isInner)
+    return Object.fromEntries(o.map(([key, item]) => [key, fromJson(item, decode, true)]));
   return typeof b === 'string' ? new Uint8Array(Buffer.from(b, 'base64')) : undefined;
+}
+
+/** Whether two results have the same sort values. */
+export const isSamePlace = (a: readonly unknown[], b: readonly unknown[]): boolean =>
+  JSON.stringify(a.map(toJson)) === JSON.stringify(b.map(toJson));
+
+/** The type in which a cursor holds the values of a sort key: as they are stored, with all that a column may hold. */
+export function cursorType(type: DataType): DataType {
+  if (isTextType(type) && !comparesLoosely(type)) return types.text;
+  return withTraits(storedType(type), { special: !!type.behavior.isSpecial });
 }
 
 const STORED_TIME = /^([01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{1,9}$/;
@@ -27,8 +67,9 @@ const STORED_INSTANT = /^[\d-]{10}([ T][\d:]{5,8}(\.\d{1,9})?( ?(Z|UTC|[+-](0\d|
  * Whether this is a time or timestamp as the database spells it. A cursor keeps that text: a column may hold
  * microseconds, or on SQLite another tool's spelling, and the decoded value would then sort elsewhere than its row.
  */
-export function isStoredTime({ kind }: DataType, value: unknown): value is string {
-  if (typeof value !== 'string') return false;
+export function isStoredTime(type: DataType, value: unknown): value is string {
+  const { kind } = type;
+  if (typeof value !== 'string' || (kind === 'timestamp' && type.storage === 'mixed')) return false;
   if (kind === 'time') return STORED_TIME.test(value);
   return kind === 'timestamp' && STORED_INSTANT.test(value) && parseInstant(value) >= MIN_INSTANT;
 }
@@ -49,7 +90,7 @@ export function writeCursor(ordering: string, { values, repeats }: Position): st
 }
 
 /** The place in a cursor, which must be of this ordering and fit these types. */
-export function readCursor(cursor: unknown, ordering: string, types: readonly DataType[]): Position {
+export function readCursor(cursor: unknown, ordering: string, kinds: readonly DataType[], codec: Codec): Position {
   const malformed = (): QueryError =>
     new QueryError('The cursor is malformed. Pass the `next` of an earlier page unchanged, or leave it out.');
   if (typeof cursor !== 'string' || cursor.length > MAX_LENGTH || !/^[\w-]+$/.test(cursor)) throw malformed();
@@ -62,11 +103,21 @@ export function readCursor(cursor: unknown, ordering: string, types: readonly Da
   if (!Array.isArray(parts) || typeof parts[0] !== 'string') throw malformed();
   if (parts[0] !== ordering)
     throw new QueryError('The cursor is from a query with another ordering. Start again from the first page.');
+  // SQLite keeps text that is longer than its column.
+  const comparable = (type: DataType, value: unknown): DataType =>
+    isTextType(type) ? comparableType(type, value) : type;
   const fits = (value: unknown, at: number): boolean =>
-    value === null || isStoredTime(types[at], value) || (value !== undefined && !isMisfit(fit(types[at], value)));
+    value === null ||
+    isStoredTime(kinds[at], value) ||
+    (value !== undefined && !isMisfit(fit(comparable(kinds[at], value), value)));
   const repeats: number = parts[1];
-  const values = parts.slice(2).map(fromJson);
-  if (!Number.isSafeInteger(repeats) || repeats < 0 || values.length !== types.length || !values.every(fits))
+  let values: unknown[];
+  try {
+    values = parts.slice(2).map((part, at) => fromJson(part, codec.decoder(kinds[at])));
+  } catch {
+    throw malformed();
+  }
+  if (!Number.isSafeInteger(repeats) || repeats < 0 || values.length !== kinds.length || !values.every(fits))
     throw malformed();
   return { values, repeats };
 }

@@ -2,11 +2,8 @@ import { DdlCompiler } from '../../ddl/ddl-compiler.js';
 import type { ColumnSchema, IndexPartSchema, IndexSchema, TableSchema } from '../../ddl/table-schema.js';
 import { UnsupportedError } from '../../errors/index.js';
 import { shortName } from '../../schema/names.js';
-import { type DataType, isNumericEnum } from '../../types/data-type.js';
-import { unreachable } from '../../util/values.js';
-
-/** The longest VARCHAR of four-byte characters that fits a row. */
-const MAX_VARCHAR = 16_383;
+import type { DataType } from '../../types/data-type.js';
+import { typeName } from './type-names.js';
 
 /** Characters of a long column that a plain index holds. */
 const PREFIX = 255;
@@ -20,43 +17,7 @@ function mentions(sql: string, column: string): boolean {
 
 export class MysqlDdl extends DdlCompiler {
   typeName(type: DataType): string {
-    switch (type.kind) {
-      case 'integer':
-        return 'INT';
-      case 'smallint':
-      case 'bigint':
-      case 'date':
-      case 'time':
-        return type.kind.toUpperCase();
-      case 'float':
-        return 'DOUBLE';
-      case 'numeric':
-        return `DECIMAL(${type.precision},${type.scale})`;
-      case 'string':
-        return type.length > MAX_VARCHAR ? 'LONGTEXT' : `VARCHAR(${type.length})`;
-      case 'text':
-      case 'unknown':
-        return 'LONGTEXT';
-      case 'uuid':
-        return 'CHAR(36)';
-      case 'boolean':
-        return 'TINYINT(1)';
-      case 'timestamp':
-        return 'DATETIME(3)';
-      case 'json':
-      case 'array':
-        return 'JSON';
-      case 'binary':
-        return type.length === undefined || type.length > MAX_VARCHAR ? 'LONGBLOB' : `VARBINARY(${type.length})`;
-      case 'enum':
-        return isNumericEnum(type)
-          ? 'INT'
-          : `ENUM(${type.values.map((value) => this.literal(String(value))).join(',')})`;
-      case 'custom':
-        return this.customTypeName(type);
-      default:
-        return unreachable(type);
-    }
+    return typeName(type, this.dialect);
   }
 
   existingTables(schemas: readonly string[] = []): string {

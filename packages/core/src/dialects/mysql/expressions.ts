@@ -27,6 +27,7 @@ import {
 import { fullTextIndex } from '../full-text.js';
 import { jsonPathText } from '../json-path.js';
 import { mayClamp, OFFSET, TEXT_FORMS, type TextForm, TRUE_WORDS, textFormOf } from '../text-forms.js';
+import { fractionOf, isUnsigned } from './type-names.js';
 
 const PARTS: Record<Exclude<DatePart, 'dow' | 'epoch'>, string> = {
   year: 'YEAR',
@@ -48,12 +49,13 @@ const STOPWORDS = new Set(
 const OUT_OF_RANGE = 1690;
 
 /** Gives a placeholder its exact type. Numbers arrive as doubles and the rest as text, which compares as a double. */
-export function exactParameter(marker: string, type: DataType): string {
+export function exactParameter(marker: string, type: DataType, digits?: number): string {
+  if (type.kind === 'bigint' && isUnsigned(type)) return `CAST(${marker} AS DECIMAL(65,0))`;
   if (isIntegerType(type) || type.kind === 'boolean') return `CAST(${marker} AS SIGNED)`;
   if (type.kind === 'numeric') return `CAST(${marker} AS DECIMAL(65,${type.scale}))`;
-  if (type.kind === 'timestamp') return `CAST(${marker} AS DATETIME(3))`;
+  if (type.kind === 'timestamp') return `CAST(${marker} AS DATETIME${fractionOf(digits ?? type.precision ?? 3)})`;
   // Directly under the cast, MySQL reads 09:05:00 as a date, whose time is midnight.
-  if (type.kind === 'time') return `CAST(CONCAT(${marker}) AS TIME)`;
+  if (type.kind === 'time') return `CAST(CONCAT(${marker}) AS TIME${fractionOf(digits ?? type.precision ?? 0)})`;
   return type.kind === 'date' ? `CAST(${marker} AS DATE)` : marker;
 }
 
@@ -76,6 +78,9 @@ const searchable = (text: string): string => `CONVERT(${text} USING utf8mb4)`;
 
 /** Keeps a column's index away from a value with more places: in an outer join, MariaDB finds row 2 for 1.5. */
 function unrounded(node: Expr, value: DataType): Expr {
+  // By an index, MySQL finds no time in a list of finer ones.
+  if (node.type.kind === 'time' && value.kind === 'time' && (value.precision ?? 0) > (node.type.precision ?? 0))
+    return { kind: 'raw', type: node.type, pieces: ['CAST(', node, ' AS TIME(6))'] };
   const places = (type: DataType): number => (type.kind === 'float' ? 99 : type.kind === 'numeric' ? type.scale : 0);
   const mayRound = node.kind === 'column' && isNumberType(node.type) && places(value) > places(node.type);
   return mayRound ? { kind: 'raw', type: node.type, pieces: [node, ' + 0'] } : node;
@@ -113,7 +118,8 @@ export abstract class MysqlExpressions extends StatementCompiler {
     if (this.inline) return isNumberType(type) ? marker.replaceAll("'", '') : exactParameter(marker, type);
     return /^(text|string|json|array|binary)$/.test(type.kind)
       ? this.#whole(marker, type)
-      : exactParameter(marker, type);
+      : // A Date that was read from a column has that column's digits, whatever the model says.
+        exactParameter(marker, type, type.kind === 'timestamp' ? 6 : undefined);
   }
 
   /** Both servers cut a bare value of 64 kB or more short when they store it, as for a union. MariaDB may crash. */
@@ -219,9 +225,10 @@ export abstract class MysqlExpressions extends StatementCompiler {
     if (form === 'time') return `CAST(LEFT(${text}, 8) AS TIME)`;
     if (form !== 'timestamp') return this.#converted(text, types.text, type);
     const own = (value: string): string => this.ownText(value);
-    const local = `CAST(UPPER(REGEXP_REPLACE(${searchable(text)}, ${own(`(z|${OFFSET})$`)}, ${own('')})) AS DATETIME(3))`;
+    const stamp = `DATETIME${fractionOf((type.kind === 'timestamp' ? type.precision : undefined) ?? 3)}`;
+    const local = `CAST(UPPER(REGEXP_REPLACE(${searchable(text)}, ${own(`(z|${OFFSET})$`)}, ${own('')})) AS ${stamp})`;
     const offset = `TIME_TO_SEC(TRIM(LEADING ${own('+')} FROM RIGHT(${text}, 6)))`;
-    return `CAST(${local} - INTERVAL IF(${searchable(text)} REGEXP ${own(`${OFFSET}$`)}, ${offset}, 0) SECOND AS DATETIME(3))`;
+    return `CAST(${local} - INTERVAL IF(${searchable(text)} REGEXP ${own(`${OFFSET}$`)}, ${offset}, 0) SECOND AS ${stamp})`;
   }
 
   #converted(text: string, from: DataType, type: DataType): string {

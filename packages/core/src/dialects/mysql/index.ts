@@ -1,9 +1,8 @@
-import { Codec } from '../../compiler/codec.js';
 import type { Dialect } from '../../compiler/dialect.js';
 import { type RowShape, RowStatements } from '../../compiler/row-statements.js';
 import type { ColumnDefinition, TableInfo } from '../../schema/definitions.js';
 import { makeDialect } from '../make-dialect.js';
-import { MariadbCodec } from './codec.js';
+import { MariadbCodec, MysqlCodec } from './codec.js';
 import { MysqlCompiler } from './compiler.js';
 import { MysqlDdl } from './ddl.js';
 import { exactParameter, needsCast } from './expressions.js';
@@ -30,14 +29,17 @@ class MysqlRows extends RowStatements {
 
   protected updateMany(table: string, { keys, columns }: RowShape, count: number): string {
     const names = this.names(keys);
-    const marks = keys.map((key) => this.keyParameter('?', key));
-    const isSimple = keys.length === 1;
+    const marks = this.writers(keys).map((write, at) => this.keyParameter(write('?'), keys[at]));
+    // MySQL finds no TIME in a list of TIME(6) values when it uses the column's index.
+    const isSimple = keys.length === 1 && keys[0].type.kind !== 'time';
     const match = isSimple ? marks[0] : `(${names.map((name, at) => `${name} = ${marks[at]}`).join(' AND ')})`;
-    const cases = `CASE ${isSimple ? `${names[0]} ` : ''}${`WHEN ${match} THEN ? `.repeat(count)}END`;
+    const cases = this.writers(columns).map(
+      (write) => `CASE ${isSimple ? `${names[0]} ` : ''}${`WHEN ${match} THEN ${write('?')} `.repeat(count)}END`,
+    );
     const all = Array(count).fill(match);
     const where = isSimple ? `${names[0]} IN (${all.join(', ')})` : all.join(' OR ');
     return `UPDATE ${table} SET ${this.names(columns)
-      .map((name) => `${name} = ${cases}`)
+      .map((name, at) => `${name} = ${cases[at]}`)
       .join(', ')} WHERE ${where}`;
   }
 
@@ -46,7 +48,7 @@ class MysqlRows extends RowStatements {
   }
 
   protected override keyParameter(placeholder: string, { type }: ColumnDefinition): string {
-    return needsCast(type) ? exactParameter(placeholder, type) : placeholder;
+    return needsCast(type) ? exactParameter(placeholder, type, 6) : placeholder;
   }
 }
 
@@ -103,7 +105,7 @@ export function mysqlDialect(
       },
       quoteCharacter: '`',
       maxNameCharacters: 64,
-      codec: actual === 'mariadb' ? new MariadbCodec() : new Codec(),
+      codec: actual === 'mariadb' ? new MariadbCodec() : new MysqlCodec(),
       traitsOf: mysqlTraits(),
       Compiler: MysqlCompiler,
       Ddl: MysqlDdl,

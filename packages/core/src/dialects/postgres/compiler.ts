@@ -2,6 +2,7 @@ import { mapSchema } from '../../compiler/dialect.js';
 import { isLabelEnum } from '../../compiler/expression-compiler.js';
 import { equatesSides, type FromItem } from '../../compiler/from-clause.js';
 import { StatementCompiler } from '../../compiler/statement-compiler.js';
+import { variantOf } from '../../expressions/by-dialect.js';
 import { cast, logical, outputsOf, test } from '../../nodes/build.js';
 import type {
   ArithmeticNode,
@@ -31,6 +32,7 @@ import {
 import { fullTextIndex } from '../full-text.js';
 import { arrayText } from './codec.js';
 import { textVector } from './ddl.js';
+import { isTextualJson, parameterTypeName } from './type-names.js';
 
 /** Functions that take any type, and so tell the server nothing about a placeholder. */
 const TAKES_ANY = /^(concat(_ws)?|format|to_jsonb?|jsonb?_build_\w+|num_(non)?nulls|pg_typeof)$/i;
@@ -44,8 +46,8 @@ export class PostgresCompiler extends StatementCompiler {
     return this.#markers.get(key) as string[];
   }
 
-  override listShape(): number {
-    return 0;
+  override listShape(list: ListNode): number {
+    return list.types.some((type) => type.write) ? super.listShape(list) : 0;
   }
 
   protected override literal(value: Parameter): string {
@@ -56,12 +58,11 @@ export class PostgresCompiler extends StatementCompiler {
       : super.literal(value);
   }
 
-  // Without a length or scale, since a cast to one cuts or rounds in silence.
   #typeName(type: DataType): string {
-    if (type.kind === 'array') return `${this.#typeName(type.item)}[]`;
+    if (type.kind === 'array' && type.sqlType === undefined) return `${this.#typeName(type.item)}[]`;
     if (type.kind === 'enum')
       return this.dialect.ddl.typeName({ ...type, schema: mapSchema(type.schema, this.environment) });
-    return type.kind === 'string' ? 'text' : this.dialect.ddl.typeName(type).replace(/\([\d, ]+\)/, '');
+    return parameterTypeName(type, this.dialect);
   }
 
   protected override typedParam(marker: string, type: DataType): string {
@@ -98,7 +99,16 @@ export class PostgresCompiler extends StatementCompiler {
   }
 
   protected override jsonOrder(key: OrderNode): OrderNode[] {
-    return [key];
+    return [isTextualJson(key.expression.type) ? { ...key, expression: cast(key.expression, types.json) } : key];
+  }
+
+  // An index of pgvector serves only its own operator, ascending, and that gives the negative of an inner product.
+  protected override order(key: OrderNode): string {
+    const { expression, descending, nulls } = key;
+    const variant =
+      expression.kind === 'call' && descending && nulls !== 'first' ? variantOf(expression, 'postgres') : undefined;
+    if (variant?.what !== 'innerProduct()' || variant.node?.kind !== 'raw') return super.order(key);
+    return this.raw({ ...variant.node, pieces: variant.node.pieces.filter((piece) => piece !== '-') });
   }
 
   // The server knows only that a primary key settles the rest of its own table.
@@ -116,6 +126,8 @@ export class PostgresCompiler extends StatementCompiler {
   }
 
   protected override comparands(left: Expr, right: Expr, isOrdering: boolean): [string, string] {
+    if (isTextualJson(left.type) || isTextualJson(right.type))
+      return [this.cast(left, types.json), this.cast(right, types.json)];
     const isOtherType = right.kind !== 'param' && right.kind !== 'constant' && this.#mixesEnum(left.type, right.type);
     return isOtherType
       ? [this.cast(left, types.text), this.cast(right, types.text)]
@@ -148,7 +160,7 @@ export class PostgresCompiler extends StatementCompiler {
   }
 
   protected override inList(operands: readonly Expr[], list: ListNode): string {
-    if (this.inline) return super.inList(operands, list);
+    if (this.inline || this.listShape(list) > 0) return super.inList(operands, list);
     const arrays = this.#once(list, () =>
       list.types.map((type, column) => {
         const encode = this.dialect.codec.storedEncoder(type);

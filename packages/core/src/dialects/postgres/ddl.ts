@@ -1,7 +1,7 @@
 import { DdlCompiler, type ObjectName } from '../../ddl/ddl-compiler.js';
 import type { ColumnSchema, IndexSchema, TableSchema } from '../../ddl/table-schema.js';
-import { type DataType, isNumericEnum } from '../../types/data-type.js';
-import { unreachable } from '../../util/values.js';
+import type { DataType } from '../../types/data-type.js';
+import { typeName } from './type-names.js';
 
 /** What a full-text index holds. Punctuation goes first, so that words split as they do on the other databases. */
 export const textVector = (column: string): string =>
@@ -9,44 +9,7 @@ export const textVector = (column: string): string =>
 
 export class PostgresDdl extends DdlCompiler {
   typeName(type: DataType): string {
-    switch (type.kind) {
-      case 'integer':
-      case 'smallint':
-      case 'bigint':
-      case 'text':
-      case 'uuid':
-      case 'boolean':
-      case 'date':
-        return type.kind;
-      case 'float':
-        return 'double precision';
-      case 'numeric':
-        return `numeric(${type.precision},${type.scale})`;
-      case 'string':
-        return `varchar(${type.length})`;
-      case 'time':
-        return 'time(0)';
-      case 'timestamp':
-        return 'timestamptz(3)';
-      case 'json':
-        return 'jsonb';
-      case 'binary':
-        return 'bytea';
-      case 'enum':
-        return isNumericEnum(type)
-          ? 'integer'
-          : type.name === undefined
-            ? 'text'
-            : this.dialect.qualify(type.name, type.schema);
-      case 'array':
-        return `${this.typeName(type.item)}[]`;
-      case 'custom':
-        return this.customTypeName(type);
-      case 'unknown':
-        return 'text';
-      default:
-        return unreachable(type);
-    }
+    return typeName(type, this.dialect);
   }
 
   existingTables(): string {

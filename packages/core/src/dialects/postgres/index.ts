@@ -11,7 +11,11 @@ class PostgresRows extends RowStatements {
   protected updateMany(table: string, shape: RowShape, count: number): string {
     const names = this.names([...shape.keys, ...shape.columns]);
     const typed = names.map((name) => `(SELECT ${name} FROM ${table} WHERE false)`);
-    return this.updateFromValues(table, shape, `(${typed.join(', ')}), ${this.tuples(count, names.length)}`);
+    return this.updateFromValues(
+      table,
+      shape,
+      `(${typed.join(', ')}), ${this.tuples(count, [...shape.keys, ...shape.columns])}`,
+    );
   }
 }
 

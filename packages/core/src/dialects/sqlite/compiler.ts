@@ -4,7 +4,8 @@ import type { ColumnDefinition } from '../../schema/definitions.js';
 import { type DataType, isIntegerType } from '../../types/data-type.js';
 import { isWideDecimal } from './codec.js';
 
-import { SqliteExpressions, storageOf } from './expressions.js';
+import { SqliteExpressions } from './expressions.js';
+import { storageOf } from './timestamps.js';
 
 /** Whether a value of one type needs a cast to have the form that a column of another holds. */
 function isStoredOtherwise(from: DataType, to: DataType): boolean {

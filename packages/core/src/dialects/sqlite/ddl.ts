@@ -1,48 +1,15 @@
 import { DdlCompiler } from '../../ddl/ddl-compiler.js';
 import type { ColumnSchema, IndexSchema, TableSchema } from '../../ddl/table-schema.js';
 import { UnsupportedError } from '../../errors/index.js';
-import { type DataType, isIntegerType, isNumericEnum } from '../../types/data-type.js';
-import { unreachable } from '../../util/values.js';
-import { isWideDecimal } from './codec.js';
+import { type DataType, isIntegerType } from '../../types/data-type.js';
+import { strictTypeName, typeName } from './type-names.js';
 
 /** The columns of a full-text table that hold the key of its row, when that key is no integer. */
 export const ftsKey = (index: number): string => `key${index}`;
 
 export class SqliteDdl extends DdlCompiler {
-  // A name with TEXT in it keeps SQLite from turning text that looks like a number into a float.
   typeName(type: DataType): string {
-    switch (type.kind) {
-      case 'integer':
-      case 'smallint':
-      case 'bigint':
-      case 'text':
-      case 'boolean':
-      case 'date':
-      case 'time':
-        return type.kind.toUpperCase();
-      case 'float':
-        return 'REAL';
-      case 'numeric':
-        return `${isWideDecimal(type) ? 'DECIMAL TEXT' : 'NUMERIC'}(${type.precision},${type.scale})`;
-      case 'string':
-        return `VARCHAR(${type.length})`;
-      case 'uuid':
-        return 'UUID TEXT';
-      case 'timestamp':
-        return 'DATETIME';
-      case 'json':
-      case 'array':
-        return 'JSON TEXT';
-      case 'binary':
-      case 'unknown':
-        return 'BLOB';
-      case 'enum':
-        return isNumericEnum(type) ? 'INTEGER' : 'TEXT';
-      case 'custom':
-        return this.customTypeName(type);
-      default:
-        return unreachable(type);
-    }
+    return typeName(type, this.dialect);
   }
 
   existingTables(): string {
@@ -64,7 +31,9 @@ export class SqliteDdl extends DdlCompiler {
 
   override columnType(column: ColumnSchema, table: TableSchema): string {
     if (this.#rowid(table) === column) return 'INTEGER';
-    return column.sqlType ?? (table.sqlite?.strict ? this.#strictName(column.type) : this.typeName(column.type));
+    return (
+      column.sqlType ?? (table.sqlite?.strict ? strictTypeName(column.type, this.dialect) : this.typeName(column.type))
+    );
   }
 
   override columnClause(column: ColumnSchema, table: TableSchema): string {
@@ -93,13 +62,6 @@ export class SqliteDdl extends DdlCompiler {
 
   #rowid({ primaryKey, columns }: TableSchema): ColumnSchema | undefined {
     return primaryKey?.columns.length === 1 ? columns.find((column) => column.autoIncrement) : undefined;
-  }
-
-  #strictName(type: DataType): string {
-    if (isIntegerType(type) || type.kind === 'boolean') return 'INTEGER';
-    if (type.kind === 'custom' || type.kind === 'binary' || type.kind === 'float') return this.typeName(type);
-    if (type.kind === 'timestamp' && type.storage !== 'text' && type.storage !== 'iso') return 'ANY';
-    return type.kind === 'numeric' && !isWideDecimal(type) ? 'REAL' : 'TEXT';
   }
 
   // The index goes by the primary key, because VACUUM may renumber a rowid that is not the key.

@@ -19,20 +19,23 @@ import type {
 import { hasNode } from '../../nodes/walk.js';
 import type { ColumnDefinition } from '../../schema/definitions.js';
 import {
+  comparesLoosely,
   type DataType,
+  dataType,
   isIntegerType,
   isNumberType,
   isTextType,
   type Parameter,
-  type TimestampStorage,
   types,
 } from '../../types/data-type.js';
+import { SORTABLE_STORAGE } from '../../types/time-storage.js';
 import { fullTextIndex } from '../full-text.js';
 import { jsonPathText } from '../json-path.js';
 import { mayClamp, TRUE_WORDS, textFormOf } from '../text-forms.js';
-import { isWideDecimal, JULIAN_EPOCH } from './codec.js';
+import { isWideDecimal } from './codec.js';
 import { ftsKey } from './ddl.js';
 import { likeToGlob, lowerCase } from './functions.js';
+import { storageOf, storeTime, timeArguments } from './timestamps.js';
 
 /** A list up to this long gets a placeholder for each value. A longer one is bound as one JSON array. */
 const SHORT_LIST = 24;
@@ -50,27 +53,19 @@ const FORMATS: Record<DatePart, string> = {
   epoch: '%s',
 };
 
-export const storageOf = (type: DataType): TimestampStorage => (type.kind === 'timestamp' ? type.storage : 'text');
+const hasMixedTimes = (type: DataType): boolean => storageOf(type) === 'mixed';
 
-/** The arguments that make SQLite's date functions read a stored timestamp. */
-function timeArguments(text: string, type: DataType): string {
-  const storage = storageOf(type);
-  return storage === 'unix' ? `${text}, 'unixepoch'` : storage === 'unixMs' ? `${text} / 1000.0, 'unixepoch'` : text;
-}
-
-function storeTime(time: string, storage: TimestampStorage): string {
-  const ms = `CAST(round((julianday(${time}) - ${JULIAN_EPOCH}) * 86400000) AS INTEGER)`;
-  if (storage === 'text') return `replace(strftime('%Y-%m-%d %H:%M:%f', ${time}), '.000', '')`;
-  if (storage === 'iso') return `strftime('%Y-%m-%dT%H:%M:%fZ', ${time})`;
-  return storage === 'julian' ? `julianday(${time})` : storage === 'unix' ? `(${ms} / 1000.0)` : ms;
-}
+const SORTABLE_TIME = dataType({ kind: 'timestamp', storage: SORTABLE_STORAGE });
 
 /** Whether a wide decimal is known to be text in the one spelling that Athanor stores. */
 const isCanonical = (node: Expr): boolean =>
-  node.kind === 'param' || (node.kind === 'column' && !!node.definition && !node.definition.table.view);
+  !comparesLoosely(node.type) &&
+  (node.kind === 'param' || (node.kind === 'column' && !!node.definition && !node.definition.table.view));
 
 /** Whether SQLite holds this as a float that may need all its digits, which its own parser can get wrong. */
 const isFullFloat = (type: DataType): boolean => type.kind === 'float' || /^(unix|julian)$/.test(storageOf(type));
+
+const holdsBytes = (type: DataType): boolean => type.kind === 'binary' || type.declaration?.[0] === 't.vector';
 
 function jsonItem(value: Parameter): string {
   if (value instanceof Uint8Array) return `"${Buffer.from(value).toString('hex')}"`;
@@ -80,6 +75,7 @@ function jsonItem(value: Parameter): string {
 /** How SQLite spells expressions and queries. */
 export abstract class SqliteExpressions extends StatementCompiler {
   override listShape({ values, types: columns }: ListNode): number {
+    if (columns.some((type) => type.write)) return values.length;
     return values.length > SHORT_LIST || columns.length > 1 ? 0 : values.length;
   }
 
@@ -102,8 +98,9 @@ export abstract class SqliteExpressions extends StatementCompiler {
   }
 
   protected override comparands(left: Expr, right: Expr, isOrdering: boolean): [string, string] {
-    const both = super.comparands(left, right, isOrdering);
     const [a, b] = [left.type, right.type];
+    if (hasMixedTimes(a) || hasMixedTimes(b)) return [this.cast(left, SORTABLE_TIME), this.cast(right, SORTABLE_TIME)];
+    const both = super.comparands(left, right, isOrdering);
     if (isWideDecimal(a) || isWideDecimal(b)) {
       // Stored text has one spelling for each value, so equality with a column can use its index.
       const isSpelledAlike = !isOrdering && a.signature === b.signature && isCanonical(left) && isCanonical(right);
@@ -121,6 +118,7 @@ export abstract class SqliteExpressions extends StatementCompiler {
   }
 
   protected override sortKey(node: Expr): string {
+    if (hasMixedTimes(node.type)) return this.cast(node, SORTABLE_TIME);
     return isWideDecimal(node.type) ? this.#decimalKey(this.expr(node)) : super.sortKey(node);
   }
 
@@ -139,6 +137,14 @@ export abstract class SqliteExpressions extends StatementCompiler {
   protected override membership(node: InNode): string {
     const { among } = node;
     const others = among.kind === 'list' ? among.types : outputsOf(among).map((output) => output.expression.type);
+    if (others.some(hasMixedTimes)) {
+      const sortable = (type: DataType): DataType => (hasMixedTimes(type) ? SORTABLE_TIME : type);
+      const converted =
+        among.kind === 'list'
+          ? { ...among, types: others.map(sortable) }
+          : this.mapOutputs(among, (each) => (hasMixedTimes(each.type) ? cast(each, SORTABLE_TIME) : each));
+      return this.membership({ ...node, among: converted });
+    }
     const operands = node.operands.map((own, at) =>
       own.type.kind === 'timestamp' && storageOf(own.type) !== storageOf(others[at]) ? cast(own, others[at]) : own,
     );
@@ -183,7 +189,7 @@ export abstract class SqliteExpressions extends StatementCompiler {
     const columns = list.types.map((type, index) => {
       const value = operands.length === 1 ? 'value' : `value ->> ${index}`;
       if (isKeyed(index)) return this.#decimalKey(value);
-      return type.kind === 'binary' ? `unhex(${value})` : isFullFloat(type) ? `athanor_float(${value})` : value;
+      return holdsBytes(type) ? `unhex(${value})` : isFullFloat(type) ? `athanor_float(${value})` : value;
     });
     const array = this.bind(list, (values) => `[${(values as unknown[]).map(item).join(',')}]`);
     return `${this.row(operands.map((node) => this.atom(node)))} IN (SELECT ${columns.join(', ')} FROM json_each(${array}))`;
@@ -219,6 +225,8 @@ export abstract class SqliteExpressions extends StatementCompiler {
     const form = this.inline ? undefined : textFormOf(from, type);
     const text = form ? `athanor_read(${this.expr(operand)}, '${form}')` : this.atom(operand);
     const time = timeArguments(text, from);
+    if (type.kind === 'timestamp' && from.kind === 'timestamp' && !this.inline)
+      return `athanor_time(${text}, '${from.storage}', '${type.storage}')`;
     if (type.kind === 'timestamp') return storeTime(time, type.storage);
     if (type.kind === 'date') return `date(${time})`;
     if (type.kind === 'time') return `strftime('%H:%M:%S', ${time})`;
@@ -279,6 +287,8 @@ export abstract class SqliteExpressions extends StatementCompiler {
     }
     if (this.inline) return super.portableCall(node);
     if (name === 'lower' || name === 'upper') return `athanor_${name}(${this.expr(args[0])})`;
+    if ((name === 'min' || name === 'max') && hasMixedTimes(type))
+      return this.call(node, name, [this.cast(args[0], SORTABLE_TIME)]);
     if (name === 'sum' && type.kind === 'numeric')
       return this.#decimal(this.call(node, 'athanor_sum', [this.expr(args[0])]), 65, type.scale, true);
     if ((name === 'min' || name === 'max') && type.kind === 'numeric' && isWideDecimal(type)) {

@@ -6,9 +6,11 @@ import {
   parseDecimal,
   rescale,
 } from '../../types/decimal.js';
+import { canonicalJson, readJson } from '../../types/json-text.js';
 import { isDateText } from '../../types/temporal.js';
-import { canonicalJson } from '../../util/values.js';
 import { TEXT_FORMS, type TextForm } from '../text-forms.js';
+import { convertTime } from './timestamps.js';
+import { measureVectors } from './vectors.js';
 
 /** Functions that every SQLite connection must have. Queries use them; DDL never does, so any tool can open the file. */
 export interface SqliteFunctions {
@@ -90,7 +92,7 @@ function accumulate(total: unknown, value: unknown, operator: '+' | '-'): unknow
   return { sum: calculate(operator, sum, decimalOf(value), 0), count: count + (operator === '+' ? 1 : -1) };
 }
 
-/** The functions that give SQLite exact decimals, checked casts, case beyond ASCII, and equality of JSON. */
+/** The functions that give SQLite exact decimals, checked casts, case beyond ASCII, equality of JSON, times and vectors. */
 export const sqliteFunctions: SqliteFunctions = {
   scalars: {
     athanor_lower: onText(lowerCase),
@@ -115,7 +117,9 @@ export const sqliteFunctions: SqliteFunctions = {
       if (Number(rows) > 1) throw new RangeError('a subquery used as a value gave more than one row');
       return 1;
     },
-    athanor_json: onText((text) => canonicalJson(JSON.parse(text))),
+    athanor_json: onText((text) => canonicalJson(readJson(text))),
+    athanor_time: convertTime,
+    athanor_vector: measureVectors,
     athanor_decimal(value, precision, scale) {
       if (value === null) return null;
       const decimal = rescale(decimalOf(value), Number(scale));

@@ -11,7 +11,7 @@ export { type SqliteFunctions, sqliteFunctions } from './functions.js';
 
 class SqliteRows extends RowStatements {
   protected updateMany(table: string, shape: RowShape, count: number): string {
-    return this.updateFromValues(table, shape, this.tuples(count, shape.keys.length + shape.columns.length));
+    return this.updateFromValues(table, shape, this.tuples(count, [...shape.keys, ...shape.columns]));
   }
 
   // VALUES takes no DEFAULT here, but a NULL rowid is generated.

@@ -1,7 +1,7 @@
-import type { GuardedWrite } from '../compiler/codec.js';
-import { cast } from '../nodes/build.js';
-import type { Assignment, Expr, InsertNode, QueryNode, UpdateNode } from '../nodes/nodes.js';
-import type { ColumnDefinition } from '../schema/definitions.js';
+import type { GuardedWrite } from '../../compiler/codec.js';
+import { cast } from '../../nodes/build.js';
+import type { Assignment, Expr, InsertNode, QueryNode, UpdateNode } from '../../nodes/nodes.js';
+import type { ColumnDefinition } from '../../schema/definitions.js';
 
 type Check = (value: Expr, column: ColumnDefinition) => Expr;
 
