@@ -60,7 +60,7 @@ export function scratchDirectory() {
 }
 
 /** Installs a program from conda-forge outside the project, and gives the folder that holds its `bin`. */
-export async function installProgram(spec: string) {
+export async function installProgram(spec: string, ...more: string[]) {
   const micromamba = findProgram('micromamba');
   if (!micromamba) throw new Error(`${spec} comes from conda-forge. Put micromamba, which fetches it, on the PATH.`);
   const prefix = join(scratchDirectory(), 'program');
@@ -75,6 +75,7 @@ export async function installProgram(spec: string) {
     '-c',
     'conda-forge',
     spec,
+    ...more,
   ]);
   return prefix;
 }

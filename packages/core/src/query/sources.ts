@@ -43,7 +43,9 @@ export type RowOfSource<X> = X extends { readonly '~row': infer Row }
 
 /** The columns `C` as read through the source `Name`. */
 export type Renamed<C, Name extends string> = {
-  readonly [K in keyof C]: C[K] extends Typed<infer T> ? Expression<T, Name> : C[K];
+  readonly [K in keyof C]: C[K] extends Typed<infer T>
+    ? (C[K] extends { readonly '~own': infer Methods } ? Methods : unknown) & Expression<T, Name>
+    : C[K];
 };
 
 /** A subquery, CTE or alias. Its columns are at `c`. */

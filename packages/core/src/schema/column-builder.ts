@@ -24,6 +24,9 @@ export type ColumnFlag = 'optional' | 'key' | 'hidden' | 'generated' | 'deferred
 /** The session's context, as defaults and filters see it. */
 export type Context = Readonly<Record<string, unknown>>;
 
+/** The methods that a type adds to its columns, marked so that the columns of an alias can keep them. */
+export type OwnMethods<Methods> = unknown extends Methods ? unknown : Methods & { readonly '~own': Methods };
+
 /** A function that is given a row. The row's type is yours to state, since a column may serve many tables. */
 type RowFunction<T> = { call(row: Readonly<Record<string, unknown>>, context: Context): T }['call'];
 type KeyFunction<T> = { call(key: unknown, row: Readonly<Record<string, unknown>>): T }['call'];

@@ -14,7 +14,7 @@ import {
   type WireContext,
 } from '../types/data-type.js';
 import { mysqlAdditions } from '../types/extensions/mysql-columns.js';
-import { type ColumnBuilder, columnOfType } from './column-builder.js';
+import { type ColumnBuilder, columnOfType, type OwnMethods } from './column-builder.js';
 
 /** A type of your own. `T` is its value, and `Stored` is the string, number or bytes that stand for it. */
 export interface CustomType<T, Stored, Methods = unknown> {
@@ -81,7 +81,7 @@ function transformOf({
 
 export function custom<T = unknown, Stored = unknown, Methods = unknown>(
   options: CustomType<T, Stored, Methods>,
-): ColumnBuilder<T, never, Methods> {
+): ColumnBuilder<T, never, OwnMethods<Methods>> {
   const given = (options ?? {}) as CustomType<unknown, unknown>;
   const { sql, extension, encode, decode } = given;
   if (typeof sql !== 'string' && !(sql instanceof Object)) {

@@ -9,7 +9,7 @@ import { networkType } from '../types/extensions/network.js';
 import { type Range, rangeType } from '../types/extensions/range.js';
 import { vectorType } from '../types/extensions/vector.js';
 import { isStandardSchema, type StandardSchema } from '../types/standard-schema.js';
-import { type ColumnBuilder, columnOfType } from './column-builder.js';
+import { type ColumnBuilder, columnOfType, type OwnMethods } from './column-builder.js';
 import { custom } from './column-custom.js';
 import { checkSize } from './column-spelling.js';
 import { date, time, timestamp } from './column-times.js';
@@ -125,7 +125,7 @@ export const t = {
    * @example
    * db.query(Note).orderBy(Note.c.embedding.cosineDistance([0.1, 0.2, 0.3])).limit(5);
    */
-  vector: (size: number): ColumnBuilder<number[], never, VectorMethods> =>
+  vector: (size: number): ColumnBuilder<number[], never, OwnMethods<VectorMethods>> =>
     columnOfType(
       withTraits(vectorType(checkSize('The size of t.vector()', size, 1, 16_000)), { methods: vectorMethods }),
     ),
@@ -135,7 +135,9 @@ export const t = {
    * @example
    * db.query(Booking).where(Booking.c.during.overlaps({ lower: from, upper: to, bounds: '[)' }));
    */
-  range: <T>(of: TypeCarrier<T>): ColumnBuilder<Range<NonNullable<T>>, never, RangeMethods<NonNullable<T>>> =>
+  range: <T>(
+    of: TypeCarrier<T>,
+  ): ColumnBuilder<Range<NonNullable<T>>, never, OwnMethods<RangeMethods<NonNullable<T>>>> =>
     columnOfType(withTraits(rangeType(of?.type), { methods: rangeMethods })),
   /** A span of time on PostgreSQL, as it spells one: `'1 year 2 mons 3 days 04:05:06'`. It also takes `'P1DT2H'`. */
   interval: (): ColumnBuilder<string> => columnOfType(intervalType()),

@@ -2,12 +2,15 @@ import {
   applySchema,
   type ColumnDefinition,
   type DataType,
+  describeType,
   fit,
   isMisfit,
   isStandardSchema,
   type StandardSchema,
+  takesJsonNull,
 } from '@athanor/core/internal';
 import { z } from 'zod';
+import { readClock, readInstant } from './form-inputs.js';
 import { effectsOf, type JsonSchema, jsonSchemaOf, narrowed } from './inspect.js';
 
 /** Which of a model's three schemas is being made. */
@@ -17,7 +20,11 @@ export type Mode = 'select' | 'insert' | 'update';
 function coerced(read: (text: string) => unknown, described: JsonSchema): z.ZodType {
   return z
     .unknown()
-    .overwrite((value) => (typeof value === 'string' ? (read(value) ?? value) : value))
+    .check((payload) => {
+      const value = typeof payload.value === 'string' ? read(payload.value) : undefined;
+      if (isMisfit(value)) refuse(payload, value.reason);
+      else payload.value = value ?? payload.value;
+    })
     .meta(described);
 }
 
@@ -27,9 +34,37 @@ function stringOf(length: number): z.ZodType {
   return countsCharacters ? z.string().max(length) : z.string().meta({ maxLength: length });
 }
 
+/** A date, time or timestamp, from the text of JSON or of a form. */
+function timeShape(type: DataType): z.ZodType {
+  const { parse = (text: string): unknown => text } = type.transform ?? {};
+  if (type.kind === 'timestamp') {
+    const read = (text: string): unknown => {
+      const date = readInstant(text, type.zone === false);
+      return date instanceof Date && type.transform ? type.transform.fromDatabase(date) : date;
+    };
+    return coerced(read, { type: 'string', format: 'date-time' });
+  }
+  if (type.kind === 'date' && !type.transform && !type.special) return z.iso.date();
+  if (type.kind === 'date') return coerced(parse, { type: 'string', format: 'date' });
+  return coerced((text) => parse(readClock(text)), { type: 'string', pattern: CLOCK });
+}
+
+const CLOCK = '^([01]\\d|2[0-3]):[0-5]\\d(:[0-5]\\d(\\.\\d+)?)?$';
+
+/** The types that are built on the interface of `t.custom`. Of a user's own, only `fit` knows what it takes. */
+function customShape(type: DataType & { kind: 'custom' }): z.ZodType {
+  if (type.item) {
+    const bound = schemaOfType(type.item).nullable();
+    return z.strictObject({ lower: bound, upper: bound, bounds: z.enum(['[)', '[]', '(]', '()', 'empty']).optional() });
+  }
+  if (describeType(type) === 'vector') return z.array(z.number()).length(type.declaration?.[1] as number);
+  return type.declaration ? z.string() : z.unknown();
+}
+
+// This goes by kind because core has no dependencies, and so a type cannot make its own zod schema.
 function shapeOf(type: DataType, truncates: boolean): z.ZodType {
   // Only the transform knows what it takes.
-  if (type.transform) return z.unknown();
+  if (type.transform && !type.transform.parse) return z.unknown();
   switch (type.kind) {
     case 'integer':
       return z.int32();
@@ -37,14 +72,15 @@ function shapeOf(type: DataType, truncates: boolean): z.ZodType {
       return z.int().min(-32_768).max(32_767);
     case 'bigint':
       if (type.as === 'number') return z.int();
-      return coerced((text) => (/^-?\d{1,19}$/.test(text) ? BigInt(text) : undefined), {
+      return coerced((text) => (/^-?\d{1,20}$/.test(text) ? BigInt(text) : undefined), {
         type: 'string',
         format: 'int64',
         pattern: '^-?\\d+$',
       });
     case 'float':
-      return z.number();
+      return type.special ? z.unknown().meta({ type: 'number' }) : z.number();
     case 'numeric': {
+      if (type.unsized) return z.string().meta({ pattern: '^-?\\d+(\\.\\d+)?$' });
       const fraction = type.scale > 0 ? `(\\.\\d{1,${type.scale}})?` : '';
       const whole = type.precision > type.scale ? `\\d{1,${type.precision - type.scale}}` : '0';
       return z.string().meta({ pattern: `^-?${whole}${fraction}$` });
@@ -58,16 +94,9 @@ function shapeOf(type: DataType, truncates: boolean): z.ZodType {
     case 'boolean':
       return z.boolean();
     case 'date':
-      return z.iso.date();
     case 'time':
-      return z.iso.time({ precision: 0 });
-    case 'timestamp': {
-      const instant = z.iso.datetime({ offset: true });
-      return coerced((text) => (instant.safeParse(text).success ? new Date(text) : undefined), {
-        type: 'string',
-        format: 'date-time',
-      });
-    }
+    case 'timestamp':
+      return timeShape(type);
     case 'binary': {
       const base64 = z.base64();
       return coerced(
@@ -82,7 +111,9 @@ function shapeOf(type: DataType, truncates: boolean): z.ZodType {
     case 'enum':
       return typeof type.values[0] === 'string' ? z.enum(type.values as string[]) : z.literal(type.values);
     case 'array':
-      return z.array(schemaOfType(type.item));
+      return z.array(type.special ? z.unknown() : schemaOfType(type.item));
+    case 'custom':
+      return customShape(type);
     default:
       return z.unknown();
   }
@@ -153,7 +184,7 @@ export function schemaOfColumn(column: ColumnDefinition, mode: Mode): z.ZodType 
   if (mode === 'select' && jsonSchema && !own && !type.transform) schema = schema.meta(jsonSchemaOf(jsonSchema));
   const standard = others.filter(isStandardSchema);
   if (standard.length > 0) schema = validated(schema, standard, jsonSchema);
-  if (!nullable && !own) {
+  if (!nullable && !own && !takesJsonNull(column)) {
     schema = checked(schema, (payload) => (payload.value === null ? refuse(payload, 'it cannot be null') : undefined));
   }
   if (nullable) schema = schema.nullable();

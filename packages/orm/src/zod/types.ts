@@ -1,3 +1,4 @@
+import type { Range } from '@athanor/core';
 import type { z } from 'zod';
 import type { AbsentOf, FieldsOf, Flagged, KeysOf, TargetOf } from '../declarative/types.js';
 
@@ -8,14 +9,19 @@ export type SchemaInclude<E> = {
 
 type Mode = 'select' | 'insert' | 'update' | 'nestedUpdate';
 
+/** The objects that JSON holds as text. */
+type Spelled = Date | Uint8Array | { readonly [Symbol.toStringTag]: `Temporal.${string}` };
+
 /** A value as it is or in its JSON form. */
 type Accepted<T> = T extends bigint
   ? T | string | number
-  : T extends Date | Uint8Array
+  : T extends Spelled
     ? T | string
-    : T extends (infer Item extends bigint | Date | Uint8Array)[]
+    : T extends (infer Item extends bigint | Spelled)[]
       ? Accepted<Item>[]
-      : T;
+      : T extends Range<infer Bound>
+        ? Range<Accepted<Bound>>
+        : T;
 
 type ValueOf<Field> = Field extends { readonly '~value': infer T } ? T : never;
 type IsOne<T, All = T> = T extends unknown ? ([All] extends [T] ? true : false) : never;
