@@ -1,5 +1,5 @@
 import { check, index, insert, lower, now, select, sql, t, table, unique, view } from '@athanor/core';
-import { diff } from '@athanor/migrate';
+import { diff, reflect } from '@athanor/migrate';
 import { describe, expect, test } from 'vitest';
 import { openProject, systems } from './support.js';
 
@@ -354,10 +354,10 @@ describe.each(systems)('a generated migration on %s', (name) => {
     };
     const call = 'FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger()';
     const { triggers, named } = {
-      sqlite: { triggers: ['redirect INSTEAD OF UPDATE ON ours BEGIN SELECT 1; END'], named: ['trigger redirect'] },
+      sqlite: { triggers: ['redirect INSTEAD OF UPDATE ON ours BEGIN SELECT 1; END'], named: [] },
       postgres: {
         triggers: [`redirect INSTEAD OF UPDATE ON ours ${call}`, `touch BEFORE UPDATE ON n ${call}`],
-        named: ['trigger redirect', 'trigger touch'],
+        named: ['trigger touch'],
       },
       mysql: {
         triggers: ['touch BEFORE UPDATE ON n FOR EACH ROW SET new.a = 1'],
@@ -370,6 +370,8 @@ describe.each(systems)('a generated migration on %s', (name) => {
     await project.run(...triggers.map((text) => `CREATE TRIGGER ${text}`));
     const { warnings } = await project.migrate(declare('b'), { renames: { 'n.a': 'b' } });
     expect(warnings).toEqual(named.map((words) => expect.stringContaining(words)));
+    const kept = (await reflect(project.db())).objects.map((object) => object.name);
+    expect(kept.sort()).toEqual(triggers.map((text) => text.split(' ')[0]));
   });
 
   test('makes tables that refer to each other in a schema of their own, and searches them after a change', async () => {

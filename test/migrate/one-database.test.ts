@@ -191,18 +191,15 @@ describe.each(only('mysql'))('a migration on %s', (name) => {
 });
 
 describe.each(only('postgres'))('adopting a database on %s', (name) => {
-  test('notes identities that refuse values, unchecked constraints and indexes of views', async () => {
+  test('notes identities that refuse values, and unchecked constraints', async () => {
     const project = await openProject(name);
     await project.run(
       'CREATE TABLE a (id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY, n integer)',
       'ALTER TABLE a ADD CONSTRAINT positive CHECK (n > 0) NOT VALID, ADD FOREIGN KEY (n) REFERENCES a NOT VALID',
-      'CREATE MATERIALIZED VIEW v AS SELECT id FROM a',
-      'CREATE UNIQUE INDEX by_id ON v (id)',
     );
     expect((await reflect(project.db())).notes.map(({ table, message }) => `${table}: ${message}`)).toEqual([
       expect.stringMatching(/^a: .*positive is NOT VALID/),
       expect.stringMatching(/^a: .*id is GENERATED ALWAYS/),
-      expect.stringMatching(/^v: The index by_id is left out/),
       expect.stringMatching(/^a: .*foreign key on n is NOT VALID/),
     ]);
   });

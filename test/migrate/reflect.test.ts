@@ -7,21 +7,15 @@ import { UNTIDY } from './untidy.js';
 /** For each database, a word that the notes on each table must have. */
 const REPORTED = {
   sqlite: {
-    odd: ['anything has no type', 'GEOMETRY', 'VIRTUAL', 'no table nowhere', 'name is TEXT', 'trigger touched'],
+    odd: ['anything has no type', 'GEOMETRY', 'VIRTUAL', 'no table nowhere', 'name is TEXT'],
     search: ['virtual table'],
     broken: ['cannot be read'],
   },
   postgres: {
-    odd: ['odd_span_excl', 'odd_pattern'],
-    'Other.people': ['DEFERRABLE'],
-    heir: ['inherits'],
-    guarded: ['security_barrier'],
     twins: ['only in case'],
-    events: ['partitioned'],
-    events_rest: ['partition'],
   },
   mysql: {
-    odd: ["set('a','b')", 'VIRTUAL', 'ON UPDATE', 'both_texts', 'trigger touched'],
+    odd: ["set('a','b')", 'VIRTUAL', 'ON UPDATE', 'both_texts'],
     pages: ['whole values'],
   },
 };

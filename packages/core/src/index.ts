@@ -29,6 +29,7 @@ export {
   type Typed,
 } from './expressions/expression.js';
 export * from './expressions/functions.js';
+export type { IndexKey } from './expressions/index-key.js';
 export type { Subquery } from './expressions/operands.js';
 export { escapeLike } from './expressions/operators.js';
 export type { RangeMethods } from './expressions/range-methods.js';
@@ -58,9 +59,40 @@ export { ColumnBuilder, type ColumnFlag, type Context } from './schema/column-bu
 export type { CustomType } from './schema/column-custom.js';
 export type { TimeOptions, TimestampOptions } from './schema/column-times.js';
 export { type EnumOptions, type Json, t } from './schema/column-types.js';
-export { Constraint, check, foreignKey, Index, index, unique } from './schema/constraints.js';
+export {
+  Constraint,
+  check,
+  type DeferrableConstraint,
+  type Exclusion,
+  exclude,
+  foreignKey,
+  Index,
+  index,
+  type PolicyOptions,
+  policy,
+  type Unique,
+  unique,
+} from './schema/constraints.js';
 export type { Naming, ReferenceOptions, ReferentialAction, TableSettings } from './schema/definitions.js';
 export { snakeCase } from './schema/names.js';
+export {
+  type DomainOptions,
+  domain,
+  type ExtensionOptions,
+  extension,
+  type PartitionOptions,
+  partition,
+  type RoutineOptions,
+  routine,
+  SchemaObject,
+  type SequenceOptions,
+  type SqlFor,
+  type SqlObjectOptions,
+  sequence,
+  sqlObject,
+  type TriggerOptions,
+  trigger,
+} from './schema/objects.js';
 export { type ColumnBuilders, type RowOf, Table, type TableColumns, type TableOptions, table } from './schema/table.js';
 export type { DialectName, Parameter, PerDialect } from './types/data-type.js';
 export type { Range } from './types/extensions/range.js';

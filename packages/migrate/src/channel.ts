@@ -1,4 +1,4 @@
-import type { AcquireOptions, Connection, Dialect, Driver, DriverResult, Parameter } from '@athanor/core';
+import type { AcquireOptions, Connection, Dialect, Driver, DriverResult, Parameter, SchemaObject } from '@athanor/core';
 import { type Bound, type Gateway, plainStatement, promiseOf, rawRows, type TableInfo } from '@athanor/core/internal';
 import { MigrationError } from './errors.js';
 
@@ -12,6 +12,7 @@ export interface Connectable {
 /** What a diff needs of a `Database`. */
 export interface Migratable extends Connectable {
   readonly tables: readonly TableInfo[];
+  readonly objects?: readonly SchemaObject[] | undefined;
 }
 
 /** One connection, for SQL that is already text. */

@@ -15,7 +15,7 @@ export const isIdentifier = (name: string): boolean => /^[\p{ID_Start}_$][\p{ID_
 
 const escapeUnprintable = (text: string): string =>
   text.replace(
-    /(?!\n)[\p{Cc}\p{Cs}\u2028\u2029\ufeff]/gu,
+    /(?![\n\t])[\p{Cc}\p{Cs}\u2028\u2029\ufeff]/gu,
     (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 

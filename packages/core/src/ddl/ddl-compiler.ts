@@ -1,6 +1,7 @@
 import type { Dialect } from '../compiler/dialect.js';
 import { MappingError, UnsupportedError } from '../errors/index.js';
 import type { ConstantNode } from '../nodes/nodes.js';
+import type { Deferrable, ViewSettings } from '../schema/definitions.js';
 import { type DataType, isNumericEnum, type Parameter, types } from '../types/data-type.js';
 import type {
   CheckSchema,
@@ -10,6 +11,7 @@ import type {
   IndexSchema,
   KeySchema,
   TableSchema,
+  ViewSchema,
 } from './table-schema.js';
 
 const ACTIONS = { cascade: 'CASCADE', setNull: 'SET NULL', restrict: 'RESTRICT' } as const;
@@ -34,18 +36,47 @@ export abstract class DdlCompiler {
   /** A query for the schema, name, and "is in the default schema" of the tables and views there and in `schemas`. */
   abstract existingTables(schemas?: readonly string[]): string;
 
+  /** A query for the kind, schema, name, table and "is in the default schema" of the objects there and in `schemas`. */
+  abstract existingObjects(schemas?: readonly string[]): string;
+
   /** Whether the database has a type for this enum, rather than a CHECK. */
   hasNativeEnum(type: DataType): boolean {
     return !isNumericEnum(type);
   }
 
-  /** What must exist before these tables: schemas and types. Each statement skips what exists. */
-  prepare(_tables: readonly TableSchema[]): string[] {
+  /** What must exist before these tables and objects: schemas and types. Each statement skips what exists. */
+  prepare(_tables: readonly TableSchema[], _objects: readonly ObjectName[] = []): string[] {
     return [];
   }
 
   /** Drops tables that are listed children first, whatever cycles they form, and the types that only they used. */
   abstract dropTables(tables: readonly TableSchema[]): string[];
+
+  /** Drops the types of these tables, unless something else uses them. */
+  dropTypes(_tables: readonly TableSchema[]): string[] {
+    return [];
+  }
+
+  /** A DROP that does nothing while something uses its object. */
+  unlessUsed(drop: string): string {
+    return drop;
+  }
+
+  dropTrigger(name: string, { schema }: ObjectName): string {
+    return `DROP TRIGGER ${this.name({ name, schema })}`;
+  }
+
+  /** The clause of a constraint that can wait for the commit. */
+  deferrable(initially: Deferrable | undefined, kind: 'key' | 'foreignKey'): string | undefined {
+    if (initially === undefined) return undefined;
+    if (this.canDefer(kind)) return initially === 'deferred' ? 'DEFERRABLE INITIALLY DEFERRED' : 'DEFERRABLE';
+    throw new UnsupportedError(
+      `A deferrable ${kind === 'key' ? 'unique constraint' : 'foreign key'} is not supported on ${this.dialect.system}. Remove deferrable, and order the writes instead.`,
+    );
+  }
+
+  /** Those of a view's settings that mean something here. */
+  abstract viewSettings(settings: ViewSettings): ViewSettings;
 
   /** Makes a table with its indexes and comments, or a view. The foreign keys in `later` are left out. */
   createTable(table: TableSchema, later: readonly ForeignKeySchema[] = []): string[] {
@@ -57,14 +88,16 @@ export abstract class DdlCompiler {
     return [
       `${this.createKeyword(table)} ${this.name(table)} (\n  ${lines.join(',\n  ')}\n)${this.tableOptions(table)}`,
       ...this.separateIndexes(table).flatMap((index) => this.createIndex(table, index)),
-      ...this.comments(table),
+      ...this.afterTable(table),
     ];
   }
 
   /** Makes an index on a table that exists. */
   createIndex(table: TableSchema, index: IndexSchema): string[] {
     const head = `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${this.indexName(table, index)} ON ${this.name(table)}`;
-    return [`${head} ${this.indexBody(table, index)}${index.where ? ` WHERE ${index.where}` : ''}`];
+    return [
+      `${head} ${this.indexBody(table, index)}${this.indexOptions(index)}${index.where ? ` WHERE ${index.where}` : ''}`,
+    ];
   }
 
   addForeignKey(table: ObjectName, key: ForeignKeySchema): string {
@@ -76,7 +109,7 @@ export abstract class DdlCompiler {
   }
 
   /** Recomputes a materialized view. */
-  refreshView(_view: ObjectName): string {
+  refreshView(_view: ObjectName, _concurrently = false): string {
     return this.noMaterializedViews();
   }
 
@@ -109,8 +142,9 @@ export abstract class DdlCompiler {
     return `${this.keyClause('FOREIGN KEY', { name, columns })} REFERENCES ${this.name(target)} ${this.columnList(targetColumns)}${actions}${extra ? ` ${extra}` : ''}`;
   }
 
-  keyClause(kind: 'PRIMARY KEY' | 'UNIQUE' | 'FOREIGN KEY', { name, columns }: KeySchema): string {
-    return `${this.#constraintName(name)}${kind} ${this.columnList(columns)}`;
+  keyClause(kind: 'PRIMARY KEY' | 'UNIQUE' | 'FOREIGN KEY', key: KeySchema): string {
+    const { name, columns, extra } = key;
+    return `${this.#constraintName(name)}${kind}${this.nullsClause(key)} ${this.columnList(columns)}${extra ? ` ${extra}` : ''}`;
   }
 
   name({ name, schema }: ObjectName): string {
@@ -136,7 +170,23 @@ export abstract class DdlCompiler {
     return primaryKey ? [this.keyClause('PRIMARY KEY', primaryKey)] : [];
   }
 
-  protected createView(name: ObjectName, { query, materialized }: NonNullable<TableSchema['view']>): string {
+  protected canDefer(_kind: 'key' | 'foreignKey'): boolean {
+    return false;
+  }
+
+  protected nullsClause({ name, nullsNotDistinct }: KeySchema | IndexSchema): string {
+    if (!nullsNotDistinct) return '';
+    throw new UnsupportedError(
+      `nullsNotDistinct() of ${name} is not supported on ${this.dialect.system}. Index coalesce(column, a value that no row has) instead.`,
+    );
+  }
+
+  /** What follows the list of an index's parts. */
+  protected indexOptions(index: IndexSchema): string {
+    return this.nullsClause(index) + (index.extra ? ` ${index.extra}` : '');
+  }
+
+  protected createView(name: ObjectName, { query, materialized }: ViewSchema): string {
     return materialized ? this.noMaterializedViews() : `CREATE VIEW ${this.name(name)} AS ${query}`;
   }
 
@@ -148,7 +198,8 @@ export abstract class DdlCompiler {
     return '';
   }
 
-  protected comments(_table: TableSchema): string[] {
+  /** What CREATE TABLE cannot say. */
+  protected afterTable(_table: TableSchema): string[] {
     return [];
   }
 
@@ -161,7 +212,17 @@ export abstract class DdlCompiler {
   }
 
   protected indexBody(table: TableSchema, index: IndexSchema): string {
-    return `(${index.parts.map((part) => `${this.indexPart(part, table, index)}${part.descending ? ' DESC' : ''}`).join(', ')})`;
+    const parts = index.parts.map((part) =>
+      [
+        this.indexPart(part, table, index),
+        part.opClass,
+        part.descending && 'DESC',
+        part.nulls && `NULLS ${part.nulls.toUpperCase()}`,
+      ]
+        .filter(Boolean)
+        .join(' '),
+    );
+    return `(${parts.join(', ')})`;
   }
 
   protected indexPart(part: IndexPartSchema, _table: TableSchema, _index: IndexSchema): string {
@@ -174,7 +235,7 @@ export abstract class DdlCompiler {
 
   /** A table option, which cannot be quoted and so must be a plain word or number. */
   word(value: unknown): string {
-    if (/^[\w.]+$/.test(String(value))) return String(value);
+    if (/^-?[\w.]+$/.test(String(value))) return String(value);
     throw new MappingError(`The table option ${JSON.stringify(value)} must be a plain word or number.`);
   }
 

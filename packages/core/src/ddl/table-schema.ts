@@ -1,7 +1,14 @@
 import { type Dialect, mapSchema } from '../compiler/dialect.js';
 import { collationClause, statedTypeName } from '../dialects/stated-types.js';
 import type { Environment, Expr } from '../nodes/nodes.js';
-import type { ColumnDefinition, ReferentialAction, TableInfo, TableSettings } from '../schema/definitions.js';
+import type {
+  ColumnDefinition,
+  ReferentialAction,
+  StorageParameters,
+  TableInfo,
+  TableSettings,
+  ViewSettings,
+} from '../schema/definitions.js';
 import { shortName } from '../schema/names.js';
 import { type DataType, dataType, storedType, types } from '../types/data-type.js';
 
@@ -31,6 +38,9 @@ export interface KeySchema {
   /** Empty if the database keeps no name for it. */
   readonly name: string;
   readonly columns: readonly string[];
+  readonly nullsNotDistinct?: boolean | undefined;
+  /** The clauses that end it, such as DEFERRABLE. */
+  readonly extra?: string | undefined;
 }
 
 export interface ForeignKeySchema extends KeySchema {
@@ -38,14 +48,17 @@ export interface ForeignKeySchema extends KeySchema {
   readonly targetColumns: readonly string[];
   readonly onDelete?: ReferentialAction | undefined;
   readonly onUpdate?: ReferentialAction | undefined;
-  /** Clauses that no model can state, such as DEFERRABLE. */
-  readonly extra?: string | undefined;
 }
 
 export type IndexPartSchema = (
   | { readonly column: string; readonly length?: number | undefined }
   | { readonly expression: string; readonly type?: DataType | undefined }
-) & { readonly descending: boolean };
+) & {
+  readonly descending: boolean;
+  readonly opClass?: string | undefined;
+  /** Where NULLs go, if that is not where the direction puts them. */
+  readonly nulls?: 'first' | 'last' | undefined;
+};
 
 export interface IndexSchema {
   readonly name: string;
@@ -54,6 +67,11 @@ export interface IndexSchema {
   readonly fullText: boolean;
   readonly where?: string | undefined;
   readonly using?: string | undefined;
+  readonly include?: readonly string[] | undefined;
+  readonly with?: StorageParameters | undefined;
+  readonly nullsNotDistinct?: boolean | undefined;
+  /** Clauses that no model can state, such as a COMMENT on MySQL. */
+  readonly extra?: string | undefined;
 }
 
 export interface CheckSchema {
@@ -69,7 +87,12 @@ export interface TableSchema extends Pick<TableSettings, 'schema' | 'comment' | 
   readonly uniques: readonly KeySchema[];
   readonly indexes: readonly IndexSchema[];
   readonly checks: readonly CheckSchema[];
-  readonly view?: { readonly query: string; readonly materialized: boolean } | undefined;
+  readonly view?: ViewSchema | undefined;
+}
+
+export interface ViewSchema extends ViewSettings {
+  readonly query: string;
+  readonly materialized: boolean;
 }
 
 function typeIn(type: DataType, environment: Environment): DataType {
@@ -89,7 +112,9 @@ export function describeTable(table: TableInfo, dialect: Dialect, environment: E
   const optional = (node: Expr | undefined, column?: ColumnDefinition): string | undefined =>
     node && compile(node, column);
   const names = (columns: readonly ColumnDefinition[]): string[] => columns.map((column) => column.name);
-  const { primaryKeyName, foreignKeys, uniques, indexes, checks } = table.constraints;
+  const { primaryKeyName, foreignKeys, uniques, indexes, checks, policies } = table.constraints;
+  const { ddl } = dialect;
+  const isPostgres = dialect.name === 'postgres';
   const { comment, postgres, mysql, sqlite } = table.settings;
   const enumChecks = table.columns.flatMap(({ name, type }) => {
     if (type.kind !== 'enum' || dialect.ddl.hasNativeEnum(type)) return [];
@@ -103,7 +128,7 @@ export function describeTable(table: TableInfo, dialect: Dialect, environment: E
     name: table.name,
     schema: mapSchema(table.schema, environment),
     comment,
-    postgres,
+    postgres: policies.length > 0 || postgres?.forceRowSecurity ? { rowSecurity: true, ...postgres } : postgres,
     mysql,
     sqlite,
     columns: table.columns.map((column) => ({
@@ -118,29 +143,44 @@ export function describeTable(table: TableInfo, dialect: Dialect, environment: E
       comment: column.comment,
     })),
     primaryKey: table.primaryKey.length > 0 ? { name: primaryKeyName, columns: names(table.primaryKey) } : undefined,
-    foreignKeys: foreignKeys.map(({ name, columns, target, targetColumns, onDelete, onUpdate }) => ({
+    foreignKeys: foreignKeys.map(({ name, columns, target, targetColumns, onDelete, onUpdate, deferrable }) => ({
       name,
       columns: names(columns),
       target: { name: target.name, schema: mapSchema(target.schema, environment) },
       targetColumns: names(targetColumns),
       onDelete,
       onUpdate,
+      extra: ddl.deferrable(deferrable, 'foreignKey'),
     })),
-    uniques: uniques.map(({ name, columns }) => ({ name, columns: names(columns) })),
-    indexes: indexes.map(({ name, parts, unique, fullText, where, using }) => ({
+    uniques: uniques.map(({ name, columns, nullsNotDistinct, deferrable }) => ({
       name,
-      parts: parts.map(({ expression, descending }) =>
-        expression.kind === 'column'
-          ? { column: expression.name, descending }
-          : { expression: compile(expression), type: storedType(expression.type), descending },
-      ),
-      unique,
-      fullText,
-      where: optional(where),
-      using,
+      columns: names(columns),
+      nullsNotDistinct,
+      extra: ddl.deferrable(deferrable, 'key'),
+    })),
+    indexes: indexes.map((index) => ({
+      name: index.name,
+      parts: index.parts.map(({ expression, descending, nulls, opClass }, at) => ({
+        ...(expression.kind === 'column'
+          ? {
+              column: expression.name,
+              length: dialect.name === 'mysql' ? (index.lengths?.[at] ?? undefined) : undefined,
+            }
+          : { expression: compile(expression), type: storedType(expression.type) }),
+        descending,
+        ...(isPostgres && { opClass, nulls: nulls === (descending ? 'first' : 'last') ? undefined : nulls }),
+      })),
+      unique: index.unique,
+      fullText: index.fullText,
+      where: optional(index.where),
+      using: index.using,
+      nullsNotDistinct: index.nullsNotDistinct,
+      // These change no answer, so other databases do without.
+      ...(isPostgres && { include: index.include && names(index.include), with: index.with }),
     })),
     checks: [...checks.map(({ name, condition }) => ({ name, condition: compile(condition) })), ...enumChecks],
     view: table.view && {
+      ...ddl.viewSettings(table.view),
       query: dialect.compiler(environment).ddlQuery(table.view.query),
       materialized: table.view.materialized,
     },

@@ -5,7 +5,23 @@ export * from '../compiler/dialect.js';
 export * from '../compiler/row-statements.js';
 export * from '../compiler/statement-cache.js';
 export * from '../ddl/ddl-compiler.js';
+export * from '../ddl/dependencies.js';
+export * from '../ddl/object-record.js';
+export * from '../ddl/object-schema.js';
 export * from '../ddl/schema-plan.js';
+export * from '../ddl/sql-script.js';
+export {
+  firstGroup,
+  keyword,
+  leaves,
+  mentions,
+  normalize,
+  splitList,
+  type Token,
+  textOf as textOfTokens,
+  tokenize,
+  unwrap,
+} from '../ddl/sql-tokens.js';
 export * from '../ddl/table-schema.js';
 export { isOwnDialect } from '../dialects/make-dialect.js';
 export type { MysqlDdl } from '../dialects/mysql/ddl.js';
@@ -43,6 +59,7 @@ export * from '../schema/column-builder.js';
 export * from '../schema/column-values.js';
 export * from '../schema/definitions.js';
 export * from '../schema/names.js';
+export * from '../schema/objects.js';
 export * from '../schema/resolve-constraints.js';
 export * from '../types/behavior.js';
 export * from '../types/check.js';

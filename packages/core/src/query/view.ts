@@ -5,11 +5,13 @@ import { outputsOf } from '../nodes/build.js';
 import type { RawNode } from '../nodes/nodes.js';
 import { isHidden } from '../nodes/walk.js';
 import { type ColumnBuilder, columnOfType } from '../schema/column-builder.js';
+import type { ViewSettings } from '../schema/definitions.js';
+import { checkOptionNames, VIEW_OPTIONS } from '../schema/options.js';
 import { type ColumnBuilders, Table } from '../schema/table.js';
 import { keysOf, queryNode, type RowSource } from './select.js';
 
 /** The options of `view()`. */
-export interface ViewOptions<Key = string> {
+export interface ViewOptions<Key = string> extends ViewSettings {
   /** Stores the rows until `db.refreshView(view)`. Only PostgreSQL can. */
   readonly materialized?: boolean | undefined;
   readonly schema?: string | undefined;
@@ -38,9 +40,23 @@ export function view(
   query: unknown,
   options: ViewOptions<PropertyKey> & { columns?: ColumnBuilders } = {},
 ): unknown {
-  const { materialized = false, schema, primaryKey = [], columns } = options;
+  const {
+    materialized = false,
+    schema,
+    primaryKey = [],
+    columns,
+    securityInvoker,
+    securityBarrier,
+    checkOption,
+  } = options;
+  checkOptionNames(options, VIEW_OPTIONS, `The view ${name}`);
+  if (![undefined, false, 'local', 'cascaded'].includes(checkOption))
+    throw new MappingError(`The checkOption of the view ${name} is 'local' or 'cascaded'.`);
+  if (materialized && (securityInvoker || securityBarrier || checkOption))
+    throw new MappingError(`The view ${name} is materialized, so it has no security or check option. Remove that.`);
+  const settings = { materialized, securityInvoker, securityBarrier, checkOption };
   if (query instanceof Sql) {
-    if (columns) return new Table(name, columns, { schema }, { query: query[NODE] as RawNode, materialized });
+    if (columns) return new Table(name, columns, { schema }, { ...settings, query: query[NODE] as RawNode });
     throw new MappingError(`The view ${name} is raw SQL, so it needs the option columns: { id: t.integer(), ... }.`);
   }
   const node = queryNode(query, 'view()');
@@ -60,5 +76,5 @@ export function view(
       }),
     ];
   });
-  return new Table(name, Object.fromEntries(builders), { schema }, { query: node, materialized });
+  return new Table(name, Object.fromEntries(builders), { schema }, { ...settings, query: node });
 }

@@ -1,4 +1,5 @@
-import type { Expr, OrderNode, QueryNode, Range, RawNode } from '../nodes/nodes.js';
+import type { IndexPart } from '../expressions/index-key.js';
+import type { Expr, QueryNode, Range, RawNode } from '../nodes/nodes.js';
 import type { DataType } from '../types/data-type.js';
 import type { StandardSchema } from '../types/standard-schema.js';
 
@@ -11,7 +12,15 @@ export interface ReferenceOptions {
   readonly onUpdate?: ReferentialAction | undefined;
   /** The name of the constraint. */
   readonly name?: string | undefined;
+  /** Checks it at the commit, or with `'immediate'`, lets a transaction ask for that. Not on MySQL. */
+  readonly deferrable?: Deferrable | undefined;
 }
+
+/** When a constraint is checked, unless a transaction says otherwise with SET CONSTRAINTS. */
+export type Deferrable = 'deferred' | 'immediate';
+
+/** Storage parameters of a table or index on PostgreSQL. */
+export type StorageParameters = Readonly<Record<string, string | number | boolean>>;
 
 type Row = Record<string, unknown>;
 
@@ -67,16 +76,40 @@ export interface ForeignKeyInfo extends ReferenceOptions {
 export interface UniqueInfo {
   readonly name: string;
   readonly columns: readonly ColumnDefinition[];
+  readonly deferrable?: Deferrable | undefined;
+  readonly nullsNotDistinct?: boolean | undefined;
 }
 
 export interface IndexInfo {
   readonly name: string;
-  readonly parts: readonly OrderNode[];
+  readonly parts: readonly IndexPart[];
   readonly unique: boolean;
   readonly fullText: boolean;
   readonly where: Expr | undefined;
   /** The index method, on a database that has several. */
   readonly using: string | undefined;
+  readonly include?: readonly ColumnDefinition[] | undefined;
+  readonly with?: StorageParameters | undefined;
+  readonly nullsNotDistinct?: boolean | undefined;
+  /** How many characters of each part MySQL indexes. */
+  readonly lengths?: readonly (number | null)[] | undefined;
+}
+
+export interface ExclusionInfo {
+  readonly name: string;
+  readonly parts: readonly (IndexPart & { readonly operator: string })[];
+  readonly using?: string | undefined;
+  readonly where?: Expr | undefined;
+  readonly deferrable?: Deferrable | undefined;
+}
+
+export interface PolicyInfo {
+  readonly name: string;
+  readonly using: Expr | undefined;
+  readonly withCheck: Expr | undefined;
+  readonly command: 'all' | 'select' | 'insert' | 'update' | 'delete';
+  readonly roles: readonly string[];
+  readonly restrictive: boolean;
 }
 
 export interface CheckInfo {
@@ -91,6 +124,8 @@ export interface TableConstraints {
   readonly uniques: readonly UniqueInfo[];
   readonly indexes: readonly IndexInfo[];
   readonly checks: readonly CheckInfo[];
+  readonly exclusions: readonly ExclusionInfo[];
+  readonly policies: readonly PolicyInfo[];
 }
 
 /** What a naming convention is told about a constraint. */
@@ -117,7 +152,15 @@ export interface TableSettings {
     readonly unlogged?: boolean;
     readonly tablespace?: string;
     /** Storage parameters, such as `{ fillfactor: 70 }`. */
-    readonly with?: Readonly<Record<string, string | number | boolean>>;
+    readonly with?: StorageParameters;
+    /** Divides the table into the partitions that `partition()` declares, as in `'RANGE (created_at)'`. */
+    readonly partitionBy?: string;
+    /** The tables that it inherits columns from. A bare name is in the table's own schema. */
+    readonly inherits?: readonly (string | { readonly name: string; readonly schema?: string | undefined })[];
+    /** Hides the rows that no policy allows. A `policy()` turns it on. */
+    readonly rowSecurity?: boolean;
+    /** Holds the table's owner to its policies too. */
+    readonly forceRowSecurity?: boolean;
   };
   readonly mysql?: {
     readonly engine?: string;
@@ -125,8 +168,20 @@ export interface TableSettings {
     readonly collate?: string;
     readonly rowFormat?: string;
     readonly autoIncrement?: number;
+    /** What follows PARTITION BY, as in `'HASH (id) PARTITIONS 4'`. */
+    readonly partitionBy?: string;
   };
   readonly sqlite?: { readonly strict?: boolean; readonly withoutRowid?: boolean };
+}
+
+/** How a view behaves. One that is not given stays as the database has it. */
+export interface ViewSettings {
+  /** Reads its tables with the rights and policies of whoever queries it. */
+  readonly securityInvoker?: boolean | undefined;
+  /** On PostgreSQL, applies its own conditions before any of the query's. */
+  readonly securityBarrier?: boolean | undefined;
+  /** Refuses a write of a row that it would not show. Not on SQLite. */
+  readonly checkOption?: 'local' | 'cascaded' | false | undefined;
 }
 
 /** A table or view, as compilers and the orm see it. */
@@ -140,7 +195,7 @@ export interface TableInfo {
   /** The key column that the database fills in. */
   readonly autoIncrement: ColumnDefinition | undefined;
   readonly constraints: TableConstraints;
-  readonly view: { readonly query: QueryNode | RawNode; readonly materialized: boolean } | undefined;
+  readonly view: (ViewSettings & { readonly query: QueryNode | RawNode; readonly materialized: boolean }) | undefined;
   /** The expression of a generated column. */
   generatedExpression(column: ColumnDefinition): Expr | undefined;
 }

@@ -8,7 +8,7 @@ export function checkOptionNames(options: object | undefined, known: readonly st
     throw new MappingError(`${use} has the unknown option ${showName(stray)}. The options are ${known.join(', ')}.`);
 }
 
-export const REFERENCE_OPTIONS = ['onDelete', 'onUpdate', 'name'];
+export const REFERENCE_OPTIONS = ['onDelete', 'onUpdate', 'name', 'deferrable'];
 
 export const TABLE_OPTIONS = [
   'schema',
@@ -19,4 +19,14 @@ export const TABLE_OPTIONS = [
   'sqlite',
   'constraints',
   'columnName',
+];
+
+export const VIEW_OPTIONS = [
+  'materialized',
+  'schema',
+  'primaryKey',
+  'columns',
+  'securityInvoker',
+  'securityBarrier',
+  'checkOption',
 ];

@@ -7,9 +7,11 @@ import type { ConstraintSpec } from './constraints.js';
 import type {
   CheckInfo,
   ColumnDefinition,
+  ExclusionInfo,
   ForeignKeyInfo,
   IndexInfo,
   Naming,
+  PolicyInfo,
   TableConstraints,
   TableInfo,
   UniqueInfo,
@@ -94,22 +96,26 @@ function checkForeignKey({ columns, targetColumns, onDelete, onUpdate }: Foreign
 export function resolveConstraints(table: TableInfo, declared: readonly ConstraintSpec[]): TableConstraints {
   const specs = [...table.columns.flatMap((column) => columnSpecs(table, column)), ...declared];
   const taken = new Set<string>();
-  for (const { name } of specs) {
+  for (const { name, deferrable } of specs) {
+    if (![undefined, 'deferred', 'immediate'].includes(deferrable))
+      throw new MappingError(`A constraint of ${table.name} is deferrable as 'deferred' or 'immediate'. Choose one.`);
     if (name !== undefined && taken.has(name))
       throw new MappingError(`Table ${table.name} has two constraints named ${name}. Rename one.`);
     if (name !== undefined) taken.add(name);
   }
+  const claim = (base: string): string => {
+    let name = shortName(base);
+    for (let count = 2; taken.has(name); count++) name = shortName(`${base}${count}`);
+    taken.add(name);
+    return name;
+  };
   const nameOf = (kind: keyof Naming, columns: readonly { name: string }[], target?: string, suffix = ''): string => {
     const of = {
       table: table.name,
       columns: [...new Set(columns.map((column) => column.name))],
       ...(target ? { target } : {}),
     };
-    const base = conventionalName(kind, of, table.settings.naming, suffix !== '') + suffix;
-    let name = shortName(base);
-    for (let count = 2; taken.has(name); count++) name = shortName(`${base}${count}`);
-    taken.add(name);
-    return name;
+    return claim(conventionalName(kind, of, table.settings.naming, suffix !== '') + suffix);
   };
   const own = (columns: readonly ColumnDefinition[]): readonly ColumnDefinition[] => {
     const stranger = columns.find((column) => column.table !== table);
@@ -125,8 +131,15 @@ export function resolveConstraints(table: TableInfo, declared: readonly Constrai
   const uniques: UniqueInfo[] = [];
   const indexes: IndexInfo[] = [];
   const checks: CheckInfo[] = [];
+  const exclusions: ExclusionInfo[] = [];
+  const policies: PolicyInfo[] = [];
   for (const spec of specs) {
-    if (spec.kind === 'check') {
+    if (spec.kind === 'policy') {
+      policies.push(spec);
+    } else if (spec.kind === 'exclude') {
+      const columns = [...new Set(usedBy(spec.parts).map((column) => column.name))].join('_') || 'expr';
+      exclusions.push({ ...spec, name: spec.name ?? claim(`${table.name}_${columns}_excl`) });
+    } else if (spec.kind === 'check') {
       checks.push({ name: spec.name ?? nameOf('check', usedBy(spec.condition)), condition: spec.condition });
     } else if (spec.kind === 'index') {
       const { parts, where, using, unique = false, fullText = false } = spec;
@@ -137,21 +150,24 @@ export function resolveConstraints(table: TableInfo, declared: readonly Constrai
         );
       }
       const name = spec.name ?? nameOf('index', usedBy(parts), undefined, fullText ? '_fts' : '');
-      indexes.push({ name, parts, unique, fullText, where, using });
+      const include = spec.include && own(definitionsOf(spec.include, `include() in table ${table.name}`));
+      indexes.push({ ...spec, name, parts, unique, fullText, where, using, include });
     } else {
       const columns = own(definitionsOf(spec.columns, `${spec.kind}() in table ${table.name}`));
       if (spec.kind === 'unique') {
-        uniques.push({ name: spec.name ?? nameOf('unique', columns), columns });
+        uniques.push({ ...spec, name: spec.name ?? nameOf('unique', columns), columns });
         continue;
       }
       const where = `The foreign key ${table.name}.${columns.map((column) => column.key).join('+')}`;
       const targetColumns = definitionsOf(callThunk(spec.target, where), where);
       const target = targetColumns[0].table;
       const name = spec.name ?? nameOf('foreignKey', columns, target.name);
-      const key = { name, columns, target, targetColumns, onDelete: spec.onDelete, onUpdate: spec.onUpdate };
+      const { onDelete, onUpdate, deferrable } = spec;
+      const key = { name, columns, target, targetColumns, onDelete, onUpdate, deferrable };
       checkForeignKey(key, where);
       foreignKeys.push(key);
     }
   }
-  return { primaryKeyName: nameOf('primaryKey', table.primaryKey), foreignKeys, uniques, indexes, checks };
+  const primaryKeyName = nameOf('primaryKey', table.primaryKey);
+  return { primaryKeyName, foreignKeys, uniques, indexes, checks, exclusions, policies };
 }

@@ -149,7 +149,7 @@ export class Table<C = ColumnBuilders, Name extends string = string> implements 
         if (Array.isArray(list) && list.every((item) => item instanceof Constraint))
           return list.map((item) => item.spec);
         throw new MappingError(
-          `The constraints of ${this.name} must be an array of unique(), index(), check() and foreignKey().`,
+          `The constraints of ${this.name} must be an array of unique(), index(), check(), foreignKey(), exclude() and policy().`,
         );
       }),
     );

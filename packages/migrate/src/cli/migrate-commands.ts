@@ -2,6 +2,7 @@ import { relative } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { LikelyRename } from '../diff/renames.js';
 import { MigrationError } from '../errors.js';
+import type { Generated } from '../runner/generate.js';
 import { Migrator, type Progress, type Range } from '../runner/migrator.js';
 import { checkSound } from '../runner/status.js';
 import { loadConfig } from './load-config.js';
@@ -94,10 +95,24 @@ export function addMigrateCommands(program: Command, terminal: Terminal): void {
   )
     .option('--allow-destructive', 'allow steps that can lose data')
     .option('--rename <old=new>', 'a table (old=new) or column (table.old=new) was renamed; may be repeated', addRename)
-    .option('--drop <table>', 'drop a table or view that no longer has a model; may be repeated', collect)
+    .option('--drop <name>', 'drop a table, view or object that is not declared; may be repeated', collect)
     .addOption(
       new Option('--empty', 'write a migration with no steps, to fill in by hand').conflicts(['rename', 'drop']),
     );
+
+  const report = ({ path, warnings }: Generated, done: string): void => {
+    say(stdout, `${relative(terminal.cwd, path)} ${done}`);
+    say(stderr, ...warnings.map((warning) => `warning: ${warning}`));
+  };
+  command(
+    'baseline',
+    'write the migration that builds a database that exists, and record it as applied there',
+    async (migrator) => report(await migrator.baseline(), 'builds this database, and is recorded as applied here.'),
+  ).addOption(lockTimeout());
+
+  command('squash', 'replace the applied migrations by one', async (migrator) =>
+    report(await migrator.squash(), 'replaces the applied migrations, which are now in the folder "squashed".'),
+  ).addOption(lockTimeout());
 
   const up = command('up', 'apply the pending migrations', async (migrator, flags) => {
     const names = await migrator.up(flags);

@@ -16,6 +16,7 @@ import {
   placeholder,
   reversed,
 } from './operations.js';
+import { changedLayout } from './table-layout.js';
 import { enumOf } from './type-changes.js';
 
 /** The operations on one table, by the phase of the migration that they belong to. */
@@ -37,7 +38,10 @@ function changeOptions({ before, after }: TableChanges, dialect: Dialect): Opera
     const text = String(value instanceof Object ? Object.entries(value).sort() : (value ?? ''));
     return key === 'comment' ? text : text.toLowerCase();
   };
-  const keys = [...always, ...stated].filter((key) => spell(key, stored) !== spell(key, wanted));
+  const keys: (keyof TableOptionsSpec)[] = [...always, ...stated].filter(
+    (key) => spell(key, stored) !== spell(key, wanted),
+  );
+  keys.push(...changedLayout(before, after, dialect));
   if (keys.length === 0) return [];
   const pick = (options: TableOptionsSpec) => compact(Object.fromEntries(keys.map((key) => [key, options[key]])));
   const [name, from, to] = [toName(after), pick(stored), pick(wanted)];
@@ -67,15 +71,25 @@ export function alterTable(changes: TableChanges, dialect: Dialect): TablePhases
   const { before, after, columns, keys, checks, keyChanged } = changes;
   const isGenerated = ({ generated }: ColumnSchema): boolean => generated !== undefined;
   const isReplaced = ({ name }: ColumnSchema): boolean => columns.added.some((column) => column.name === name);
+  // Of what no model declares, PostgreSQL alone would drop something with a column that then comes back.
+  const comesBack = ({ name }: ColumnSchema): boolean =>
+    dialect.name === 'postgres' &&
+    [columns.added, columns.dropped].every((list) => list.some((one) => one.name === name));
   const drop = (column: ColumnSchema, table = after): Operation[] => {
     const { autoIncrement: _, ...spec } = definitionOf(column, before, dialect);
     const plain = { ...column, autoIncrement: false, sqlType: spec.type };
     const fill = column.autoIncrement ? { numbered: true } : placeholder(column, before, dialect);
-    const made = makeColumn({ ...table, primaryKey: undefined }, plain, dialect, fill);
+    const made = makeColumn({ ...table, primaryKey: undefined }, plain, dialect, fill, comesBack(column));
     return [reversed(made, !isGenerated(column))];
   };
   const add = (column: WantedColumn): Operation =>
-    makeColumn(after, column, dialect, column.fill === undefined ? undefined : { fill: column.fill });
+    makeColumn(
+      after,
+      column,
+      dialect,
+      column.fill === undefined ? undefined : { fill: column.fill },
+      comesBack(column),
+    );
   const goesFirst = (column: ColumnSchema): boolean => isGenerated(column) || isReplaced(column);
   const uncounted = (column: ColumnDefinition): ColumnDefinition => compact({ ...column, autoIncrement: false });
 

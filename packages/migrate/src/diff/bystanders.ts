@@ -1,29 +1,20 @@
 import type { Dialect, TableSchema } from '@athanor/core/internal';
-import { label, type Operation } from '../operations/operation.js';
 import { labelOf, type Snapshot } from '../reflect/snapshot.js';
 import { mentions } from '../sql/tokens.js';
 import type { TableChanges } from './constraints.js';
 
 /** Warnings about the triggers, and the views without a model, that the database would let these changes break. */
 export function bystanders(
-  operations: readonly Operation[],
   changes: readonly TableChanges[],
   unknown: readonly TableSchema[],
-  { triggers }: Snapshot,
+  triggers: Snapshot['triggers'],
   { name: dialect }: Dialect,
 ): string[] {
   const triggersOn = (table: string): string[] =>
     triggers.filter(({ owner }) => labelOf(owner) === table).map(({ name }) => name);
-  const lost = operations
-    .flatMap(({ kind, args }) => (kind === 'createView' ? label(args[0]) : []))
-    .flatMap((view) =>
-      triggersOn(view).map(
-        (name) => `The view ${view} is made again, without its trigger ${name}. Add that with m.execute().`,
-      ),
-    );
   // SQLite rewrites them, or refuses the change.
-  if (dialect === 'sqlite') return lost;
-  const broken = changes.flatMap(({ before, after, columns }) => {
+  if (dialect === 'sqlite') return [];
+  return changes.flatMap(({ before, after, columns }) => {
     const gone = before.columns
       .map(({ name }) => name)
       .filter(
@@ -42,5 +33,4 @@ export function bystanders(
       (suspect) => `The ${suspect} is not rewritten. If it uses ${names.join(' or ')}, replace it with m.execute().`,
     );
   });
-  return [...lost, ...broken];
 }

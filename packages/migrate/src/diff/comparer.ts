@@ -30,7 +30,7 @@ function postgresSpeller(channel: Channel): Speller {
 }
 
 /** Errors that say nothing about the SQL that was asked about. */
-function isDenied({ cause }: DatabaseError): boolean {
+export function isDenied({ cause }: DatabaseError): boolean {
   const { code, errno } = (cause ?? {}) as { code?: string; errno?: number };
   return code === '42501' || code === '25006' || [1044, 1142, 1143, 1290, 1345, 1792].includes(errno ?? 0);
 }
@@ -74,6 +74,13 @@ export class Comparer {
   async sameExpression(table: ObjectName, stored?: string, wanted?: string, type?: string): Promise<boolean> {
     if (stored === undefined || wanted === undefined) return stored === wanted;
     return this.#same(stored, wanted, this.#speller?.expression(table, type));
+  }
+
+  /** Whether an index of this method has this operator class without saying so. */
+  async isDefaultClass(name: string, method = 'btree'): Promise<boolean> {
+    const query =
+      'SELECT bool_or(opcdefault) FROM pg_opclass JOIN pg_am m ON m.oid = opcmethod WHERE opcname = $1 AND amname = $2';
+    return Boolean(await this.#channel.value(query, [name, method]));
   }
 
   sameQuery(stored: string, wanted: string): Promise<boolean> {

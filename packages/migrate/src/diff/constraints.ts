@@ -7,9 +7,11 @@ import type {
   MysqlDdl,
   TableSchema,
 } from '@athanor/core/internal';
-import type { Snapshot } from '../reflect/snapshot.js';
+import { deferralOf, type Snapshot } from '../reflect/snapshot.js';
 import type { ColumnChanges, TablePair } from './columns.js';
 import type { Comparer } from './comparer.js';
+import type { Declarations } from './declarations.js';
+import { hasOptions, isSpecial, sameOptions } from './index-options.js';
 
 interface Named {
   readonly name: string;
@@ -80,7 +82,7 @@ export function become(stored: readonly string[], wanted: readonly string[], { k
 export function asIndex(key: KeySchema | IndexSchema): IndexSchema {
   if ('parts' in key) return key;
   const parts = key.columns.map((column) => ({ column, descending: false }));
-  return { name: key.name, parts, unique: true, fullText: false };
+  return { name: key.name, parts, unique: true, fullText: false, nullsNotDistinct: key.nullsNotDistinct };
 }
 
 export function columnsOf({ parts }: IndexSchema): string[] {
@@ -93,11 +95,22 @@ export function hasSameActions(a: ForeignKeySchema, b: ForeignKeySchema, dialect
   return plain(a.onDelete) === plain(b.onDelete) && plain(a.onUpdate) === plain(b.onUpdate);
 }
 
+/** Whether a key is checked when the model says. One that no model ever made deferrable may be either. */
+export function hasSameDeferral(
+  stored: { extra?: string | undefined },
+  wanted: typeof stored,
+  wasDeclared: boolean,
+): boolean {
+  const [a, b] = [stored, wanted].map(({ extra }) => deferralOf(extra).deferrable);
+  return a === b || (b === undefined && !wasDeclared);
+}
+
 export async function compareConstraints(
   pair: TablePair,
   columns: ColumnChanges,
   { unmapped }: Snapshot,
   comparer: Comparer,
+  declarations: Declarations,
   dialect: Dialect,
 ): Promise<TableChanges> {
   const { before, after } = pair;
@@ -108,6 +121,22 @@ export async function compareConstraints(
   const storedKey = before.primaryKey?.columns ?? [];
   const keyChanged = !become(storedKey, after.primaryKey?.columns ?? [], columns);
 
+  const isByHand = (key: KeySchema | IndexSchema): boolean =>
+    dialect.name === 'postgres' && 'parts' in key && isSpecial(key) && !declarations.has(before, key.name);
+  /** What an index that is made again keeps of the stored one, by the name of the wanted one. */
+  const asBefore = new Map<string, Partial<IndexSchema>>();
+  /** On MySQL, a prefix that someone chose stays for as long as it fits the column. */
+  const prefixFor = (a: IndexSchema, b: IndexSchema, at: number): number | undefined => {
+    const ddl = dialect.ddl as MysqlDdl;
+    const [part, wanted] = [a.parts[at], b.parts[at]];
+    if (!('column' in part && 'column' in wanted)) return undefined;
+    const type = after.columns.find(({ name }) => name === wanted.column)?.type;
+    const room =
+      type?.kind === 'string' || type?.kind === 'binary' ? type.length : type?.kind === 'text' ? undefined : 0;
+    const isChosen = part.length !== ddl.prefixLength({ ...part, length: undefined }, before, a);
+    const fits = isChosen && part.length !== undefined && part.length < (room ?? Number.POSITIVE_INFINITY);
+    return wanted.length ?? (fits ? part.length : ddl.prefixLength(wanted, after, b));
+  };
   const mustRemake = (a: IndexSchema, b: IndexSchema): boolean => {
     if (a.fullText && dialect.name === 'sqlite') {
       // Queries find it by its name, and it holds the rows' keys.
@@ -118,15 +147,20 @@ export async function compareConstraints(
     // The server drops an index that it made for a foreign key as soon as another would do.
     const isImplicit = before.foreignKeys.some((key) => key.name === a.name);
     if (isImplicit && a.name !== b.name && !after.foreignKeys.some((key) => key.name === b.name)) return true;
-    return a.parts.some(
-      (part, at) =>
-        'column' in part &&
-        isRetyped(part.column) &&
-        (a.unique || part.length !== (dialect.ddl as MysqlDdl).prefixLength(b.parts[at], after, b)),
+    const isRemade = a.parts.some(
+      (part, at) => 'column' in part && isRetyped(part.column) && (a.unique || part.length !== prefixFor(a, b, at)),
     );
+    if (isRemade) {
+      const parts = b.parts.map((part, at) => ({ ...part, length: prefixFor(a, b, at) }));
+      asBefore.set(b.name, { name: a.name, extra: a.extra, ...(parts.some(({ length }) => length) && { parts }) });
+    }
+    return isRemade;
   };
-  const sameIndex = async (a: IndexSchema, b: IndexSchema): Promise<boolean> => {
-    if (unmapped.has(a)) return a.name === b.name;
+  const sameIndex = async (stored: KeySchema | IndexSchema, key: KeySchema | IndexSchema): Promise<boolean> => {
+    const [a, b] = [asIndex(stored), asIndex(key)];
+    const wasDeclared = declarations.has(before, a.name);
+    const isExact = wasDeclared || hasOptions(b);
+    if (unmapped.has(a) || (isByHand(stored) && !isExact && a.name === b.name)) return a.name === b.name;
     const isAlike =
       a.unique === b.unique &&
       a.fullText === b.fullText &&
@@ -135,7 +169,9 @@ export async function compareConstraints(
       a.parts.every((part, at) => part.descending === b.parts[at].descending) &&
       become(columnsOf(a), columnsOf(b), columns) &&
       isNameFine(a, b, wantedKeys, pair, columnsOf(a));
-    if (!isAlike || mustRemake(a, b)) return false;
+    if (!isAlike || !hasSameDeferral(stored, key, wasDeclared)) return false;
+    if ((isExact || isByHand(stored)) && !(await sameOptions(a, b, columns, comparer))) return false;
+    if (mustRemake(a, b)) return false;
     const sqlOf = ({ parts, where }: IndexSchema) => [
       ...parts.map((one) => ('column' in one ? undefined : one.expression)),
       where,
@@ -144,14 +180,21 @@ export async function compareConstraints(
     for (const [at, sql] of sqlOf(a).entries()) if (!(await sameSql(sql, wanted[at]))) return false;
     return true;
   };
-  const keys = await unmatched<KeySchema | IndexSchema>([...before.uniques, ...before.indexes], wantedKeys, (a, b) =>
-    sameIndex(asIndex(a), asIndex(b)),
-  );
+  const keys = await unmatched<KeySchema | IndexSchema>([...before.uniques, ...before.indexes], wantedKeys, sameIndex);
   const checks = await unmatched(
     before.checks,
     after.checks,
     (a, b) => isNameFine(a, b, after.checks, pair, []) && sameSql(a.condition, b.condition),
   );
-  const dropped = keys.dropped.filter((key) => !unmapped.has(key as IndexSchema));
-  return { ...pair, columns, keyChanged, keys: { dropped, added: keys.added }, checks };
+  const isGone = (name: string): boolean =>
+    columns.dropped.some((one) => one.name === name) && !columns.added.some((one) => one.name === name);
+  // The database would drop an index with its column anyway, and `down` should bring it back.
+  const mayStay = (key: KeySchema | IndexSchema): boolean =>
+    isByHand(key) && !keys.added.some(({ name }) => name === key.name) && !columnsOf(asIndex(key)).some(isGone);
+  const dropped = keys.dropped.filter((key) => !unmapped.has(key as IndexSchema) && !mayStay(key));
+  const added = keys.added.map((key) => {
+    const kept = asBefore.get(key.name);
+    return kept ? { ...(kept.parts ? asIndex(key) : key), ...kept } : key;
+  });
+  return { ...pair, columns, keyChanged, keys: { dropped, added }, checks };
 }

@@ -50,13 +50,18 @@ function withSupportingIndexes(table: TableSchema): TableSchema {
   return { ...table, indexes };
 }
 
+/** The name of a declared table as reflection gives it. */
+export function storedName({ name, schema }: ObjectName, dialect: Dialect, snapshot: Snapshot): ObjectName {
+  if (schema === undefined) return { name, schema: snapshot.visible.get(name) };
+  if (schema === snapshot.defaultSchema) return { name, schema: undefined };
+  return dialect.name === 'sqlite' ? { name: `${schema}.${name}`, schema: undefined } : { name, schema };
+}
+
 /** A declared table as reflection would find it once it is made. */
-function asStored(table: TableSchema, dialect: Dialect, defaultSchema: string): TableSchema {
+function asStored(table: TableSchema, dialect: Dialect, snapshot: Snapshot): TableSchema {
   const isSqlite = dialect.name === 'sqlite';
-  const local = ({ name, schema }: ObjectName): ObjectName => {
-    if (schema === undefined || schema === defaultSchema) return { name, schema: undefined };
-    return isSqlite ? { name: `${schema}.${name}`, schema: undefined } : { name, schema };
-  };
+  const { defaultSchema } = snapshot;
+  const local = (name: ObjectName): ObjectName => storedName(name, dialect, snapshot);
   const localType = (type: DataType): DataType => {
     if (type.kind === 'array') return dataType({ kind: 'array', item: localType(type.item) });
     return type.kind === 'enum' && type.schema === defaultSchema ? dataType({ ...type, schema: undefined }) : type;
@@ -148,7 +153,7 @@ function checkNames(tables: readonly TableSchema[]): void {
 export function desiredTables({ tables, engine }: Migratable, dialect: Dialect, snapshot: Snapshot): TableSchema[] {
   const environment = engine?.gateway.schemaEnvironment;
   const all = tables
-    .map((table) => asStored(describeWithFills(table, dialect, environment), dialect, snapshot.defaultSchema))
+    .map((table) => asStored(describeWithFills(table, dialect, environment), dialect, snapshot))
     .map((table) => (dialect.name === 'mysql' ? withKeyTypes(table, snapshot.tables) : table));
   const distinct = [...new Map(all.map((table) => [labelOf(table), table])).values()];
   if (dialect.system === 'mysql') checkNames(distinct);

@@ -1,4 +1,4 @@
-import { type Dialect, parentsFirst, type TableSchema } from '@athanor/core/internal';
+import { type Dialect, parentsFirst, parentsOf, type TableSchema } from '@athanor/core/internal';
 import { type Channel, type Migratable, withChannel } from '../channel.js';
 import { MigrationError } from '../errors.js';
 import { type Operation, step } from '../operations/operation.js';
@@ -9,18 +9,23 @@ import { bystanders } from './bystanders.js';
 import { compareColumns } from './columns.js';
 import { Comparer } from './comparer.js';
 import { compareConstraints, type TableChanges } from './constraints.js';
+import { Declarations } from './declarations.js';
 import { desiredTables } from './desired.js';
 import { compareEnums, enumsIn } from './enums.js';
 import { compareForeignKeys, type OwnedKey } from './foreign-keys.js';
+import { ObjectDiff } from './objects.js';
 import { makeForeignKey, makeTable, operation, reversed } from './operations.js';
+import { withObjects } from './order.js';
 import { type LikelyRename, likelyRenames, pairTables, type Renames } from './renames.js';
+import { storedForms } from './stored-forms.js';
+import { withoutInherited } from './table-layout.js';
 import { compareViews } from './views.js';
 
 /** What a diff cannot tell by itself. */
 export interface DiffOptions {
   /** New names by old: `{ users: 'people', 'people.name': 'full_name' }`. */
   readonly renames?: Renames | undefined;
-  /** Tables and views without a model that are to be dropped. Any other is left alone. */
+  /** Tables, views and objects that are not declared, and are to be dropped. Any other is left alone. */
   readonly drop?: readonly string[] | undefined;
 }
 
@@ -29,12 +34,14 @@ export interface Plan {
   readonly operations: Operation[];
   readonly likelyRenames: LikelyRename[];
   readonly warnings: string[];
+  /** What the migration is to record of its models. */
+  readonly declared: Readonly<Record<string, string>>;
 }
 
 /** Makes tables parents first. A key that closes a cycle is left for later, where the database needs that. */
 function createTables(tables: readonly TableSchema[], dialect: Dialect): { made: Operation[]; later: OwnedKey[] } {
-  const ordered = parentsFirst(tables, ({ foreignKeys }) =>
-    tables.filter((other) => foreignKeys.some((key) => isSameName(key.target, other))),
+  const ordered = parentsFirst(tables, (table) =>
+    tables.filter((other) => parentsOf(table).some((parent) => isSameName(parent, other))),
   );
   const later: OwnedKey[] = [];
   const made = ordered.map((table, at) => {
@@ -47,19 +54,19 @@ function createTables(tables: readonly TableSchema[], dialect: Dialect): { made:
   return { made, later };
 }
 
-function findRemoved(names: readonly string[], unknown: readonly TableSchema[]): TableSchema[] {
-  return [...new Set(names)].map((name) => {
-    const table = unknown.find((one) => labelOf(one) === name);
-    if (table) return table;
-    throw new MigrationError(`Cannot drop ${name}. It must be a table or view of the database that has no model.`);
-  });
-}
-
-export async function planChanges(channel: Channel, db: Migratable, options: DiffOptions): Promise<Plan> {
+export async function planChanges(
+  channel: Channel,
+  db: Migratable,
+  options: DiffOptions,
+  declarations = new Declarations(),
+): Promise<Plan> {
   const { dialect } = channel;
   if (!Array.isArray(db.tables)) throw new MigrationError('Expected a Database with models to compare.');
-  const named = db.tables.flatMap((table) => table.schema ?? []);
-  const snapshot = await readSchema(channel, named);
+  const objects = new ObjectDiff(channel, db, declarations);
+  const snapshot = await readSchema(
+    channel,
+    [...db.tables, ...objects.declared].flatMap(({ schema }) => schema ?? []),
+  );
   const comparer = new Comparer(channel);
   const wanted = desiredTables(db, dialect, snapshot);
   const tablesIn = (all: readonly TableSchema[]): TableSchema[] => all.filter((table) => !table.view);
@@ -78,7 +85,9 @@ export async function planChanges(channel: Channel, db: Migratable, options: Dif
       ? !viewsIn(wanted).some((view) => isSameName(view, table))
       : !pairs.some(({ before }) => before === table),
   );
-  const removed = findRemoved(options.drop ?? [], unknown);
+  const removed = unknown.filter(isDropped);
+  const others = (options.drop ?? []).filter((name) => !removed.some((table) => labelOf(table) === name));
+  const objectChanges = await objects.compare(snapshot, pairs, removed, others);
 
   const leftAlone = unknown.filter((table) => !removed.includes(table));
   const taken = tablesIn(leftAlone).find((table) => viewsIn(wanted).some((view) => isSameName(view, table)));
@@ -90,12 +99,12 @@ export async function planChanges(channel: Channel, db: Migratable, options: Dif
   }
 
   const changes: TableChanges[] = [];
-  for (const pair of pairs) {
+  for (const pair of pairs.map((one) => objects.tablePair(one))) {
     const columns = await compareColumns(pair, comparer, dialect);
-    changes.push(await compareConstraints(pair, columns, snapshot, comparer, dialect));
+    changes.push(await compareConstraints(pair, columns, snapshot, comparer, declarations, dialect));
   }
   const phases = changes.map((table) => alterTable(table, dialect));
-  const foreignKeys = await compareForeignKeys(changes, removed, snapshot, dialect);
+  const foreignKeys = await compareForeignKeys(changes, removed, snapshot, declarations, dialect);
   const views = await compareViews(storedViews, viewsIn(wanted), viewsIn(removed), changes, comparer, dialect);
   const wantedEnums = dialect.name === 'postgres' ? enumsIn(wantedTables) : [];
   const managed = [
@@ -104,15 +113,14 @@ export async function planChanges(channel: Channel, db: Migratable, options: Dif
     ...storedViews.filter((view) => !unknown.includes(view)),
   ];
   const enums = compareEnums(wantedEnums, wanted, managed, snapshot);
-  const schemas = new Set([...wanted, ...wantedEnums].flatMap(({ schema }) => schema ?? []));
+  const forms = await storedForms(changes, declarations, channel);
+  const schemas = new Set([...wanted, ...wantedEnums, ...objectChanges.made].flatMap(({ schema }) => schema ?? []));
   const { made, later } = createTables(created, dialect);
   const bare = (table: TableSchema): TableSchema =>
     dialect.capabilities.alterForeignKeys ? { ...table, foreignKeys: [] } : table;
 
-  const operations = [
-    ...[...schemas]
-      .filter((name) => !snapshot.schemas.includes(name))
-      .map((name) => operation(step('createSchema', name), step('dropSchema', name))),
+  const tableWork = [
+    ...objectChanges.first,
     ...views.first,
     ...foreignKeys.dropped.map((key) => reversed(makeForeignKey(key))),
     ...tablesIn(removed).map((table) => reversed(makeTable(bare(table), dialect), true)),
@@ -120,15 +128,24 @@ export async function planChanges(channel: Channel, db: Migratable, options: Dif
     ...phases.flatMap((phase) => phase.rename),
     ...enums.first,
     ...phases.flatMap((phase) => [...phase.alter, ...phase.restore]),
+    ...forms.operations,
     ...made,
     ...[...foreignKeys.added, ...later].map(makeForeignKey),
-    ...enums.last,
     ...views.last,
+  ];
+  const operations = [
+    ...[...schemas]
+      .filter((name) => !snapshot.schemas.includes(name))
+      .map((name) => operation(step('createSchema', name), step('dropSchema', name))),
+    ...withObjects(withoutInherited(tableWork, wanted, snapshot), objectChanges.changed, dialect),
+    ...objectChanges.last,
+    ...enums.last,
   ];
   return {
     operations,
     likelyRenames: likelyRenames(pairs, tablesIn(leftAlone), created, dialect),
-    warnings: bystanders(operations, changes, leftAlone, snapshot, dialect),
+    warnings: [...bystanders(changes, leftAlone, objects.undeclared(snapshot.triggers), dialect), ...forms.warnings],
+    declared: declarations.changesFor(wanted, objects.declared, dialect),
   };
 }
 

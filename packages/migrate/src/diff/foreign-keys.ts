@@ -5,10 +5,12 @@ import {
   become,
   type Changes,
   hasSameActions,
+  hasSameDeferral,
   isNameFine,
   type TableChanges,
   unmatched,
 } from './constraints.js';
+import type { Declarations } from './declarations.js';
 import { leadingColumns, startsWith } from './desired.js';
 
 /** A foreign key with its table. */
@@ -48,6 +50,7 @@ export async function compareForeignKeys(
   all: readonly TableChanges[],
   removed: readonly TableSchema[],
   snapshot: Snapshot,
+  declarations: Declarations,
   dialect: Dialect,
 ): Promise<Changes<OwnedKey>> {
   const changesOf = (name: ObjectName): TableChanges | undefined => all.find(({ before }) => isSameName(before, name));
@@ -74,6 +77,7 @@ export async function compareForeignKeys(
             isSameName(target, wanted.target) &&
             startsWith(targetColumns, wanted.targetColumns) &&
             hasSameActions(stored, wanted, dialect) &&
+            hasSameDeferral(stored, wanted, declarations.has(table, stored.name)) &&
             isNameFine(stored, wanted, own.after.foreignKeys, own, stored.columns)
           );
         });

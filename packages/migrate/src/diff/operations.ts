@@ -6,6 +6,7 @@ import {
   isIntegerType,
   type KeySchema,
   type TableSchema,
+  type ViewSchema,
 } from '@athanor/core/internal';
 import { columnSpec, compact, foreignKeySpec, indexSpec, keySpec, tableSpec } from '../operations/convert.js';
 import { describeStep, type Operation, type Step, step, toName } from '../operations/operation.js';
@@ -28,12 +29,14 @@ export function makeTable(table: TableSchema, dialect: Dialect): Operation {
   return operation(step('createTable', name, tableSpec(table, dialect)), step('dropTable', name));
 }
 
-export function makeView({ view, ...table }: TableSchema): Operation {
-  const { query, materialized } = view as NonNullable<TableSchema['view']>;
+export function makeView({ view, ...table }: TableSchema, keepDependents = false): Operation {
+  const { query, materialized, ...settings } = view as ViewSchema;
   const name = toName(table);
-  return materialized
-    ? operation(step('createView', name, { query, materialized }), step('dropView', name, { materialized }))
-    : operation(step('createView', name, { query }), step('dropView', name));
+  const options = compact({ materialized, keepDependents });
+  return operation(
+    step('createView', name, { query, ...compact({ materialized, ...settings }) }),
+    Object.keys(options).length > 0 ? step('dropView', name, options) : step('dropView', name),
+  );
 }
 
 export function makeKey(table: TableSchema, key: KeySchema | IndexSchema, dialect: Dialect): Operation {
@@ -56,18 +59,24 @@ export function makeCheck(table: TableSchema, { name, condition }: CheckSchema):
 
 export function makeForeignKey({ table, key }: OwnedKey): Operation {
   const spec = foreignKeySpec(key);
-  const short = key.name === '' ? spec : keySpec(key);
+  const short = key.name === '' ? spec : { name: key.name, columns: key.columns };
   return operation(step('addForeignKey', toName(table), spec), step('dropForeignKey', toName(table), short));
 }
 
 /** A generated key is numbered at first, and becomes a counter once it is the key. */
-export function makeColumn(table: TableSchema, column: ColumnSchema, dialect: Dialect, fill?: FillOptions): Operation {
+export function makeColumn(
+  table: TableSchema,
+  column: ColumnSchema,
+  dialect: Dialect,
+  fill?: FillOptions,
+  keepDependents = false,
+): Operation {
   const { autoIncrement, ...spec } = columnSpec(column, table, dialect);
   const options = autoIncrement ? { numbered: true } : fill;
   const name = toName(table);
   return operation(
     options ? step('addColumn', name, spec, options) : step('addColumn', name, spec),
-    step('dropColumn', name, column.name),
+    keepDependents ? step('dropColumn', name, column.name, { keepDependents }) : step('dropColumn', name, column.name),
   );
 }
 

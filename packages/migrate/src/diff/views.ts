@@ -1,10 +1,19 @@
-import { type Dialect, parentsFirst, type TableSchema } from '@athanor/core/internal';
+import { type Dialect, parentsFirst, type TableSchema, type ViewSchema } from '@athanor/core/internal';
 import type { Operation } from '../operations/operation.js';
 import { isSameName } from '../reflect/snapshot.js';
 import { mentions } from '../sql/tokens.js';
 import type { Comparer } from './comparer.js';
 import type { TableChanges } from './constraints.js';
 import { makeKey, makeView, reversed } from './operations.js';
+
+const SETTINGS = ['securityInvoker', 'securityBarrier', 'checkOption'] as const;
+
+/** A view with the stored one's settings, where it states none. */
+function withSettings(wanted: TableSchema, stored: TableSchema | undefined): TableSchema {
+  const view = wanted.view as ViewSchema;
+  const kept = view.materialized ? [] : SETTINGS.map((key) => [key, view[key] ?? stored?.view?.[key]]);
+  return { ...wanted, view: { ...view, ...Object.fromEntries(kept) } };
+}
 
 /** The views to drop before the tables change, and to make afterwards. */
 export async function compareViews(
@@ -18,11 +27,12 @@ export async function compareViews(
   const uses = ({ view }: TableSchema, { name }: TableSchema): boolean => mentions(view?.query, name, dialect.name);
   const inOrder = (views: readonly TableSchema[]): TableSchema[] =>
     parentsFirst(views, (view) => views.filter((other) => other !== view && uses(view, other)));
+  const wantedAs = (view: TableSchema): TableSchema | undefined => wanted.find((other) => isSameName(view, other));
   const storedAs = (view: TableSchema): TableSchema | undefined => stored.find((other) => isSameName(view, other));
 
   const going = new Set(removed);
   for (const view of inOrder(stored)) {
-    const after = wanted.find((other) => isSameName(view, other));
+    const after = wantedAs(view);
     if (!after?.view || !view.view) continue;
     const isInTheWay =
       [...going].some((other) => uses(view, other)) ||
@@ -35,12 +45,16 @@ export async function compareViews(
       !isInTheWay &&
       view.view.materialized === after.view.materialized &&
       after.columns.every(({ name }) => view.columns.some((column) => column.name === name)) &&
-      (await comparer.sameQuery(view.view.query, after.view.query));
+      SETTINGS.every((key) => [undefined, view.view?.[key] ?? false].includes(after.view?.[key])) &&
+      // MySQL shows no query to a user who may only select from the view.
+      (view.view.query === '' || (await comparer.sameQuery(view.view.query, after.view.query)));
     if (!isSame) going.add(view);
   }
+  // MySQL has no triggers on views, and keeps their grants by name.
+  const comesBack = (view: TableSchema): boolean => dialect.name !== 'mysql' && !!storedAs(view) && !!wantedAs(view);
   const make = (view: TableSchema): Operation[] => [
-    makeView(view),
-    ...(view.view?.materialized ? (storedAs(view)?.indexes ?? []) : []).map((index) => makeKey(view, index, dialect)),
+    makeView(view, comesBack(view)),
+    ...(comesBack(view) ? [] : view.indexes).map((index) => makeKey(view, index, dialect)),
   ];
   const coming = wanted.filter((view) => !storedAs(view) || going.has(storedAs(view) as TableSchema));
   return {
@@ -48,6 +62,6 @@ export async function compareViews(
       .flatMap(make)
       .map((made) => reversed(made))
       .reverse(),
-    last: inOrder(coming).flatMap(make),
+    last: inOrder(coming).flatMap((view) => make(withSettings(view, storedAs(view)))),
   };
 }

@@ -1,9 +1,16 @@
-import type { DdlCompiler, Dialect, TableSchema } from '@athanor/core/internal';
+import {
+  type DdlCompiler,
+  type Dialect,
+  forgetObject,
+  recordObject,
+  splitScript,
+  type TableSchema,
+} from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
 import { MigrationError } from '../errors.js';
 import { columnSchema, indexSchema, tableSchema } from '../operations/convert.js';
 import { describeStep, label, objectName, type SchemaSteps, type Step } from '../operations/operation.js';
-import type { ColumnSpec, IndexSpec, Name, TableSpec, ViewSpec } from '../operations/specs.js';
+import type { ColumnSpec, CopySpec, IndexSpec, Name, ObjectSpec, TableSpec, ViewSpec } from '../operations/specs.js';
 import { bareTable } from '../reflect/snapshot.js';
 
 /** A query for rows that stand in the way of a change, and what to say if it finds one. */
@@ -20,6 +27,8 @@ export interface Output {
   readonly preview: boolean;
   /** Runs or prints a statement that changes the schema. */
   emit(sql: string): Promise<void>;
+  /** Runs or prints a statement that changes only the session's settings. */
+  configure(sql: string): Promise<void>;
   /** Makes a script fail at a hazard. A real run finds out for itself. */
   guard(hazard: Hazard): void;
 }
@@ -52,6 +61,9 @@ export abstract class Editor {
   /** Completes any steps that were held back to be done together. */
   async finish(): Promise<void> {}
 
+  /** Refuses to end the migration with work left undone. */
+  checkComplete(): void {}
+
   createTable(table: Name, definition: TableSpec): Promise<void> {
     return this.emit(...this.ddl.createTable(tableSchema(table, definition, this.dialect)));
   }
@@ -72,12 +84,61 @@ export abstract class Editor {
     return this.emit(...this.ddl.createIndex(this.table(table), indexSchema(index)));
   }
 
-  createView(view: Name, { query, materialized = false }: ViewSpec): Promise<void> {
-    return this.emit(...this.ddl.createTable({ ...this.table(view), view: { query, materialized } }));
+  createView(view: Name, { materialized = false, ...rest }: ViewSpec): Promise<void> {
+    return this.emit(...this.ddl.createTable({ ...this.table(view), view: { ...rest, materialized } }));
   }
 
   dropView(view: Name, { materialized = false }: Pick<ViewSpec, 'materialized'> = {}): Promise<void> {
     return this.emit(this.ddl.dropView({ ...this.table(view), view: { query: '', materialized } }));
+  }
+
+  async createObject(name: Name, object: ObjectSpec): Promise<void> {
+    await this.alterObject(name, object);
+    const { kind, sql, drop = '' } = object;
+    if (kind === 'sql') await this.emit(...recordObject({ name: label(name), create: sql, drop }, this.dialect));
+  }
+
+  async dropObject(name: Name, object: ObjectSpec): Promise<void> {
+    await this.alterObject(name, object);
+    if (object.kind === 'sql') await this.emit(...forgetObject(label(name), this.dialect));
+  }
+
+  alterObject(_name: Name, { kind, sql, settings = {} }: ObjectSpec): Promise<void> {
+    // Only the server can tell for sure where a body of MySQL's ends.
+    const isWhole = this.dialect.name === 'mysql' && /^(routine|trigger|event)$/.test(kind);
+    return this.under(settings, () => this.emit(...(isWhole ? [sql] : splitScript(sql, this.dialect.name))));
+  }
+
+  async copyRows(table: Name, { from, key, fromKey, columns, where }: CopySpec): Promise<void> {
+    const [target, source] = [this.name(table), this.name(from)];
+    const list = (names: readonly string[]): string => names.map((name) => this.quote(name)).join(', ');
+    if (where !== undefined) {
+      const values = `SELECT ${list([...fromKey, ...columns])} FROM ${source} WHERE ${where}`;
+      return this.emit(`INSERT INTO ${target} (${list([...key, ...columns])}) ${values}`);
+    }
+    const same = key.map((name, at) => `source.${this.quote(fromKey[at])} = ${target}.${this.quote(name)}`);
+    const row = `FROM ${source} source WHERE ${same.join(' AND ')}`;
+    const values = Object.fromEntries(columns.map((name) => [name, `(SELECT source.${this.quote(name)} ${row})`]));
+    if (columns.length > 0) await this.update(table, values, `EXISTS (SELECT 1 ${row})`);
+  }
+
+  /** Gives columns values, as part of a change to the schema. */
+  protected async update(table: Name, values: Readonly<Record<string, string>>, where?: string): Promise<void> {
+    const kept = (await this.selfUpdating(table)).map((name) => [name, this.quote(name)]);
+    const changes = Object.entries({ ...Object.fromEntries(kept), ...values }).map(
+      ([name, value]) => `${this.quote(name)} = ${value}`,
+    );
+    await this.emit(`UPDATE ${this.name(table)} SET ${changes.join(', ')}${where ? ` WHERE ${where}` : ''}`);
+  }
+
+  /** The columns that an UPDATE changes unless it sets them. */
+  protected async selfUpdating(_table: Name): Promise<string[]> {
+    return [];
+  }
+
+  /** Does `work` under these session settings. SQLite has none. */
+  protected under(_settings: Readonly<Record<string, string>>, work: () => Promise<void>): Promise<void> {
+    return work();
   }
 
   protected async emit(...statements: string[]): Promise<void> {

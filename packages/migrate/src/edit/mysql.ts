@@ -24,6 +24,9 @@ function isUnrepeatable(sql = ''): boolean {
   return leaves(tokenize(sql, 'mysql')).some((token) => UNREPEATABLE.test(keyword(token)));
 }
 
+/** MySQL rounds the fractions of a second that a type has no room for, which takes 23:59:59.9 to the next day. */
+const TRUNCATING = { sql_mode: "CONCAT(@@sql_mode, ',TIME_TRUNCATE_FRACTIONAL')" };
+
 export class MysqlEditor extends ServerEditor {
   override apply(step: Step, rest: readonly Step[] | undefined): Promise<void> {
     if (step.kind !== 'addColumn') return super.apply(step, rest);
@@ -48,13 +51,15 @@ export class MysqlEditor extends ServerEditor {
     return this.emit(`RENAME TABLE ${this.name(table)} TO ${this.name(to)}`);
   }
 
-  alterTable(table: Name, { from, to }: { from: TableOptionsSpec; to: TableOptionsSpec }): Promise<void> {
+  async alterTable(table: Name, { from, to }: { from: TableOptionsSpec; to: TableOptionsSpec }): Promise<void> {
     const clauses = (Object.keys(OPTIONS) as (keyof typeof OPTIONS)[]).flatMap((key) => {
       const value = to[key] ?? (key === 'rowFormat' ? 'DEFAULT' : undefined);
       return value === undefined || from[key] === to[key] ? [] : `${OPTIONS[key]}=${this.ddl.word(value)}`;
     });
     if (from.comment !== to.comment) clauses.push(`COMMENT=${this.ddl.literal(to.comment ?? '')}`);
-    return this.alter(table, ...clauses);
+    await this.alter(table, ...clauses);
+    if (from.partitionBy === to.partitionBy) return;
+    await this.alter(table, to.partitionBy ? `PARTITION BY ${to.partitionBy}` : 'REMOVE PARTITIONING');
   }
 
   async addColumn(table: Name, column: ColumnSpec, { fill, numbered }: FillOptions = {}): Promise<void> {
@@ -86,7 +91,7 @@ export class MysqlEditor extends ServerEditor {
     // Only a stored column can become or cease to be generated in place.
     if (from.virtual && !to.virtual) {
       await this.alter(table, `ADD COLUMN ${this.column(table, { ...to, name: 'athanor_copy', nullable: true })}`);
-      await this.update(table, 'athanor_copy', this.quote(name));
+      await this.update(table, { athanor_copy: this.quote(name) });
       await this.alter(table, `DROP COLUMN ${this.quote(name)}`, `CHANGE COLUMN athanor_copy ${definition}`);
     } else if (to.virtual && !from.virtual) {
       await this.alter(table, `DROP COLUMN ${this.quote(name)}`, `ADD COLUMN ${definition}`);
@@ -94,18 +99,28 @@ export class MysqlEditor extends ServerEditor {
       await this.#passLabels(table, name, from, to);
       const modify = () => this.alter(table, `MODIFY COLUMN ${definition}`);
       const mayRound = this.dialect.system === 'mysql' && /^(date|time)/i.test(to.type);
-      await (mayRound && from.type.toLowerCase() !== to.type.toLowerCase() ? this.#truncating(modify) : modify());
+      await (mayRound && from.type.toLowerCase() !== to.type.toLowerCase() ? this.#with(TRUNCATING, modify) : modify());
     }
   }
 
-  /** MySQL rounds the fractions of a second that a type has no room for, which takes 23:59:59.9 to the next day. */
-  async #truncating(work: () => Promise<void>): Promise<void> {
-    const set = (sql: string) => (this.output.preview ? this.emit(sql) : this.output.channel.run(sql));
-    await set("SET @athanor_rounding = @@sql_mode, sql_mode = CONCAT(@@sql_mode, ',TIME_TRUNCATE_FRACTIONAL')");
+  protected override under(settings: Readonly<Record<string, string>>, work: () => Promise<void>): Promise<void> {
+    const values = Object.entries(settings).map(([name, value]) => [this.ddl.word(name), this.ddl.literal(value)]);
+    return this.#with(Object.fromEntries(values), work);
+  }
+
+  /** Does `work` with session variables set to these expressions. */
+  async #with(variables: Readonly<Record<string, string>>, work: () => Promise<void>): Promise<void> {
+    const names = Object.keys(variables);
+    if (names.length === 0) return work();
+    const set = (...changes: string[]) => this.output.configure(`SET ${changes.join(', ')}`);
+    await set(
+      ...names.map((name) => `@athanor_${name} = @@${name}`),
+      ...names.map((name) => `${name} = ${variables[name]}`),
+    );
     try {
       await work();
     } finally {
-      await set('SET sql_mode = @athanor_rounding');
+      await set(...names.map((name) => `${name} = @athanor_${name}`));
     }
   }
 

@@ -7,11 +7,15 @@ import type {
   FillOptions,
   IndexOptions,
   IndexSpec,
+  KeepOptions,
   KeySpec,
   Name,
+  ObjectSpec,
   TableOptionsSpec,
+  ViewSpec,
 } from '../operations/specs.js';
 import { readType } from '../reflect/types.js';
+import { Dependents } from './postgres-dependents.js';
 import { ServerEditor } from './server-editor.js';
 
 /** How to convert a column's values. No cast is to a length, since that would cut text short without an error. */
@@ -56,10 +60,49 @@ const MOVE_COLUMNS = `
 
 export class PostgresEditor extends ServerEditor {
   #rest: readonly Step[] | undefined;
+  readonly #dependents = new Dependents(this.output);
 
   override apply(step: Step, rest: readonly Step[] | undefined): Promise<void> {
     this.#rest = rest;
     return super.apply(step, rest);
+  }
+
+  override checkComplete(): void {
+    this.#dependents.checkRestored();
+  }
+
+  override async dropView(view: Name, options: Pick<ViewSpec, 'materialized'> & KeepOptions = {}): Promise<void> {
+    if (options.keepDependents) await this.#dependents.setAside('view', view);
+    await super.dropView(view, options);
+    this.#dependents.forget(view);
+  }
+
+  override async createView(view: Name, definition: ViewSpec): Promise<void> {
+    await super.createView(view, definition);
+    await this.#dependents.restore('view', view);
+  }
+
+  override async dropObject(name: Name, object: ObjectSpec & KeepOptions): Promise<void> {
+    if (object.keepDependents) await this.#dependents.setAside(object.kind, name, object.sql);
+    await super.dropObject(name, object);
+    this.#dependents.forget(name, object.on);
+  }
+
+  override async createObject(name: Name, object: ObjectSpec): Promise<void> {
+    await super.createObject(name, object);
+    await this.#dependents.restore(object.kind, name);
+  }
+
+  override async dropColumn(table: Name, column: string, { keepDependents }: KeepOptions = {}): Promise<void> {
+    if (keepDependents) await this.#dependents.setAsideColumn(table, column);
+    await super.dropColumn(table, column);
+  }
+
+  protected override async under(settings: Readonly<Record<string, string>>, work: () => Promise<void>): Promise<void> {
+    const names = Object.keys(settings).map((name) => this.ddl.word(name));
+    for (const name of names) await this.output.configure(`SET LOCAL ${name} = ${this.ddl.literal(settings[name])}`);
+    await work();
+    for (const name of names) await this.output.configure(`SET LOCAL ${name} TO DEFAULT`);
   }
 
   createSchema(name: string): Promise<void> {
@@ -80,8 +123,18 @@ export class PostgresEditor extends ServerEditor {
 
   async alterTable(table: Name, { from, to }: { from: TableOptionsSpec; to: TableOptionsSpec }): Promise<void> {
     const gone = Object.keys(from.with ?? {}).filter((key) => to.with?.[key] === undefined);
+    const switched = (key: 'rowSecurity' | 'forceRowSecurity', on: string, off: string): string[] =>
+      !from[key] === !to[key] ? [] : [`${to[key] ? on : off} ROW LEVEL SECURITY`];
+    const { schema } = objectName(table);
+    const [had, has] = [from, to].map(({ inherits = [] }) =>
+      inherits.map((name) => this.name(typeof name === 'string' ? { name, schema } : name)),
+    );
     await this.alter(
       table,
+      ...switched('rowSecurity', 'ENABLE', 'DISABLE'),
+      ...switched('forceRowSecurity', 'FORCE', 'NO FORCE'),
+      ...had.filter((name) => !has.includes(name)).map((name) => `NO INHERIT ${name}`),
+      ...has.filter((name) => !had.includes(name)).map((name) => `INHERIT ${name}`),
       ...(!from.unlogged === !to.unlogged ? [] : [to.unlogged ? 'SET UNLOGGED' : 'SET LOGGED']),
       ...gone.map((key) => `RESET (${this.ddl.word(key)})`),
       ...Object.entries(to.with ?? {}).map(([key, value]) => `SET (${this.ddl.word(key)} = ${this.ddl.word(value)})`),
@@ -99,6 +152,7 @@ export class PostgresEditor extends ServerEditor {
       );
     if (numbered && !column.autoIncrement) await this.alter(table, `ALTER COLUMN ${name} DROP IDENTITY`);
     if (column.comment) await this.#comment(`COLUMN ${this.name(table)}.${name}`, column.comment);
+    await this.#dependents.restore('column', table, column.name);
   }
 
   async alterColumn(table: Name, name: string, { from, to, fill, using }: ColumnChange): Promise<void> {
@@ -120,12 +174,13 @@ export class PostgresEditor extends ServerEditor {
     const isRetyped = from.type !== to.type || from.collation !== to.collation || using !== undefined;
     const converted = using ?? conversion(column, from.type, to.type);
     const setsDefault = isRetyped || from.default !== to.default;
-    await alter(
+    const actions = [
       setsDefault && from.default !== undefined && (isRetyped || to.default === undefined) && 'DROP DEFAULT',
       isRetyped && ['TYPE', to.type, to.collation, converted && `USING ${converted}`].filter(Boolean).join(' '),
       setsDefault && to.default !== undefined && `SET DEFAULT ${this.defaultOf({ ...to, name })}`,
       !from.nullable !== !to.nullable && (to.nullable ? 'DROP NOT NULL' : 'SET NOT NULL'),
-    );
+    ];
+    await (isRetyped ? this.#dependents.aroundColumn(table, name, () => alter(...actions)) : alter(...actions));
     if (to.autoIncrement && !from.autoIncrement) {
       await alter('ADD GENERATED BY DEFAULT AS IDENTITY');
       await this.emit(`SELECT setval(${sequence}, max(${column})) FROM ${this.name(table)} HAVING max(${column}) > 0`);
@@ -181,6 +236,12 @@ export class PostgresEditor extends ServerEditor {
     return this.emit(`DROP TYPE ${this.name(type)}`);
   }
 
+  renameLabel(type: Name, label: string, to: string): Promise<void> {
+    return this.emit(
+      `ALTER TYPE ${this.name(type)} RENAME VALUE ${this.ddl.literal(label)} TO ${this.ddl.literal(to)}`,
+    );
+  }
+
   async alterEnum(type: Name, { from, to }: { from: readonly string[]; to: readonly string[] }): Promise<void> {
     const added = to.filter((value) => !from.includes(value));
     const onlyAdds = JSON.stringify(to.filter((value) => from.includes(value))) === JSON.stringify(from);
@@ -195,6 +256,10 @@ export class PostgresEditor extends ServerEditor {
       }
       return;
     }
+    await this.#dependents.aroundType(type, () => this.#replaceEnum(type, to));
+  }
+
+  async #replaceEnum(type: Name, to: readonly string[]): Promise<void> {
     const old = { name: 'athanor_old_enum', schema: objectName(type).schema };
     const [oldType, newType] = [old, type].map((name) => this.ddl.literal(this.name(name)));
     await this.emit(`ALTER TYPE ${this.name(type)} RENAME TO ${old.name}`);

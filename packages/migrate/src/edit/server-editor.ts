@@ -31,24 +31,12 @@ export abstract class ServerEditor extends Editor {
     const isConstant = literalOf(fill, this.dialect.name) !== undefined || /^X'[\da-f]*'$/i.test(fill);
     const first = isConstant ? { ...column, default: fill } : { ...column, nullable: true };
     await this.alter(table, `ADD COLUMN ${this.column(table, first)}`);
-    if (!isConstant) await this.update(table, column.name, fill);
+    if (!isConstant) await this.update(table, { [column.name]: fill });
     await this.alterColumn(table, column.name, { from: first, to: column });
   }
 
   protected async fillNulls(table: Name, column: string, fill: string | undefined): Promise<void> {
-    if (fill !== undefined) await this.update(table, column, fill, ` WHERE ${this.quote(column)} IS NULL`);
-  }
-
-  /** Gives a column values, as part of a change to the schema. */
-  protected async update(table: Name, column: string, value: string, where = ''): Promise<void> {
-    const kept = (await this.selfUpdating(table)).filter((name) => name !== column).map((name) => this.quote(name));
-    const changes = [`${this.quote(column)} = ${value}`, ...kept.map((name) => `${name} = ${name}`)];
-    await this.emit(`UPDATE ${this.name(table)} SET ${changes.join(', ')}${where}`);
-  }
-
-  /** The columns that an UPDATE changes unless it sets them. */
-  protected async selfUpdating(_table: Name): Promise<string[]> {
-    return [];
+    if (fill !== undefined) await this.update(table, { [column]: fill }, `${this.quote(column)} IS NULL`);
   }
 
   abstract alterColumn(table: Name, column: string, change: ColumnChange): Promise<void>;

@@ -67,21 +67,24 @@ export function conversion(column: string, from: string, to: string): string | u
   return a.kind === 'numeric' && !wasText && isTextType(b) ? asDecimal(column, a.scale, a) : undefined;
 }
 
+const isTextStorage = (storage: TimestampStorage): boolean => !/^(unix|julian)/.test(storage);
+
+/** A Julian day, as `storage` spells it. */
+function spelled(days: string, storage: TimestampStorage): string {
+  if (isTextStorage(storage)) return storeTime(days, storage);
+  const milliseconds = `round((${days} - 2440587.5) * 86400000)`;
+  return storage === 'julian' ? days : storage === 'unix' ? `${milliseconds} / 1000` : milliseconds;
+}
+
 /** A time in any spelling that is read, as `storage` spells it. Anything else stays. */
 export function asTimestamp(column: string, storage: TimestampStorage): string {
-  const isText = !/^(unix|julian)/.test(storage);
-  const milliseconds = (days: string): string => `round((${days} - 2440587.5) * 86400000)`;
-  const spell = (days: string): string => {
-    if (isText) return storeTime(days, storage);
-    return storage === 'julian' ? days : storage === 'unix' ? `${milliseconds(days)} / 1000` : milliseconds(days);
-  };
   // A number is taken to be in the storage that the model states, if that is numeric, and else goes by its size.
-  const numbers = isText
+  const numbers = isTextStorage(storage)
     ? ` WHEN ${column} + 0 <> ${column} THEN NULL WHEN ${column} + 0 BETWEEN 2e6 AND 3e6 THEN ${column} + 0` +
       ` WHEN ${column} + 0 BETWEEN 1e8 AND 1e10 THEN julianday(${column}, 'unixepoch')` +
       ` WHEN ${column} + 0 BETWEEN 3e11 AND 1e13 THEN julianday(${column} / 1000.0, 'unixepoch')`
     : '';
-  return `coalesce(${spell(`CASE WHEN ${startsWithDay(column)} THEN julianday(${column})${numbers} END`)}, ${column})`;
+  return `coalesce(${spelled(`CASE WHEN ${startsWithDay(column)} THEN julianday(${column})${numbers} END`, storage)}, ${column})`;
 }
 
 /** The day of a timestamp, where its size alone would not tell how it is stored. */
@@ -110,4 +113,16 @@ export function misfit(column: string, type: DataType): string | undefined {
   return type.kind === 'timestamp'
     ? `typeof(${column}) NOT IN ('integer', 'real') AND (julianday(${column}) IS NULL OR NOT ${startsWithDay(column)})`
     : undefined;
+}
+
+/** A time that is stored as `from`, as `to` stores it. A value that is plainly in the new storage already stays. */
+export function restored(column: string, table: string, from: TimestampStorage, to: TimestampStorage): string {
+  const numbers: Partial<Record<TimestampStorage, string>> = {
+    julian: `iif(${column} < 1e7, ${column}, NULL)`,
+    unix: `iif(abs(${column}) < 1e11, julianday(${column}, 'unixepoch'), NULL)`,
+    // One small number may be a day in 1970, but a column of them is in seconds.
+    unixMs: `iif((SELECT max(abs(${column})) FROM ${table}) BETWEEN 1e8 AND 4.2e9, NULL, julianday(${column} / 1000.0, 'unixepoch'))`,
+  };
+  const days = `iif(typeof(${column}) = 'text', julianday(${column}), ${numbers[from] ?? 'NULL'})`;
+  return `coalesce(${spelled(days, to)}, ${column})`;
 }

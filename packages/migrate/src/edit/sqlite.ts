@@ -8,9 +8,11 @@ import type {
   FillOptions,
   ForeignKeySpec,
   IndexSpec,
+  KeepOptions,
   KeySpec,
   Name,
   TableOptionsSpec,
+  ViewSpec,
 } from '../operations/specs.js';
 import { readReference } from '../reflect/snapshot.js';
 import { fullTextTriggers, isNamed, readSqliteTable, type SqliteObject, sqliteObjects } from '../reflect/sqlite.js';
@@ -32,9 +34,11 @@ const sameNames = (a: readonly string[], b: readonly string[]): boolean => isNam
 export class SqliteEditor extends Editor {
   /** Changes to one table that follow each other share a rebuild. */
   #pending: Rebuild | undefined;
+  /** The triggers of each view that is to be made again. */
+  readonly #triggers = new Map<string, string[]>();
 
   override async prepareFor(step: Step): Promise<void> {
-    const mayJoin = /^(add|alter|drop(PrimaryKey|Unique|ForeignKey|Check))/.test(step.kind);
+    const mayJoin = /^(add|alter(Table|Column)|drop(PrimaryKey|Unique|ForeignKey|Check))/.test(step.kind);
     if (!mayJoin || !isNamed(this.#pending?.name ?? '', flat(step.args[0]))) await this.finish();
   }
 
@@ -64,6 +68,21 @@ export class SqliteEditor extends Editor {
     );
     await super.dropTable(table);
     for (const { name } of searches) await super.dropTable(name);
+  }
+
+  override async dropView(view: Name, options: Pick<ViewSpec, 'materialized'> & KeepOptions = {}): Promise<void> {
+    const objects = options.keepDependents ? await sqliteObjects(this.output.channel) : [];
+    const triggers = objects.filter(({ type, owner }) => type === 'trigger' && isNamed(owner, flat(view)));
+    this.#triggers.set(
+      flat(view),
+      triggers.map(({ sql }) => sql),
+    );
+    await super.dropView(view, options);
+  }
+
+  override async createView(view: Name, definition: ViewSpec): Promise<void> {
+    await super.createView(view, definition);
+    await this.emit(...(this.#triggers.get(flat(view)) ?? []));
   }
 
   async renameTable(table: Name, to: Name): Promise<void> {

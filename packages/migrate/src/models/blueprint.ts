@@ -4,16 +4,20 @@ import {
   type Dialect,
   type ForeignKeySchema,
   type IndexSchema,
+  type MysqlDdl,
   type Naming,
   shortName,
   type TableSchema,
 } from '@athanor/core/internal';
 import { asIndex, columnsOf } from '../diff/constraints.js';
+import { hasOptions } from '../diff/index-options.js';
+import type { StoredObject } from '../objects/stored-object.js';
 import { compact } from '../operations/convert.js';
-import { labelOf, type Snapshot } from '../reflect/snapshot.js';
+import { deferralOf, labelOf, type Snapshot } from '../reflect/snapshot.js';
 import { readType } from '../reflect/types.js';
 import { columnBuilder, enumFromCheck, typeTerm } from './column-terms.js';
 import { camelCase, claim } from './names.js';
+import { constraintTerm, withDeferral } from './object-terms.js';
 import { call, columnTerm, options, sqlTerm, type Term, thunk } from './terms.js';
 
 /** How a table or view is declared. */
@@ -27,6 +31,8 @@ export interface Blueprint {
   readonly settings: object;
   /** The foreign keys that it declares. */
   readonly foreignKeys: readonly ForeignKeySchema[];
+  /** Those of them that are ON DELETE RESTRICT. */
+  readonly restricting: readonly ForeignKeySchema[];
 }
 
 /** As keys of an object these would change its nature or its order. */
@@ -49,26 +55,32 @@ function inKeyOrder({ columns, primaryKey }: TableSchema): ColumnSchema[] {
   return columns.map((column) => (key.includes(column) ? (next.shift() as ColumnSchema) : column));
 }
 
-function settingsOf({ schema, comment, postgres, sqlite, mysql = {}, view }: TableSchema): object {
-  if (view) return compact({ schema, materialized: view.materialized });
+function settingsOf(table: TableSchema, hasPolicy: boolean): object {
+  const { schema, comment, sqlite, mysql = {}, view, primaryKey } = table;
+  if (view) return compact({ schema, ...view, query: undefined });
+  const { rowSecurity = false, ...stated } = table.postgres ?? {};
+  const postgres = rowSecurity === (hasPolicy || !!stated.forceRowSecurity) ? stated : { ...stated, rowSecurity };
+  const usual = shortName(conventionalName('primaryKey', { table: table.name, columns: [] }, undefined));
+  const naming = primaryKey?.name && primaryKey.name !== usual ? { primaryKey: primaryKey.name } : undefined;
   const isUsualText =
     mysql.charset === 'utf8mb4' && /^utf8mb4_(general_ci|\w+_ai_ci)$/.test(mysql.collate ?? 'utf8mb4_general_ci');
   const engine = mysql.engine === 'InnoDB' ? undefined : mysql.engine;
   const own = compact({ ...mysql, engine, ...(isUsualText && { charset: undefined, collate: undefined }) });
-  return compact({ schema, comment, postgres, sqlite, mysql: own });
+  return compact({ schema, comment, naming, postgres, sqlite, mysql: own });
 }
 
 export function blueprintOf(
   stored: TableSchema,
   attributesIn: (label: string) => ReadonlyMap<string, string>,
-  { unmapped }: Snapshot,
+  { unmapped, inherited }: Snapshot,
+  objects: readonly StoredObject[],
   dialect: Dialect,
 ): Blueprint {
   const label = labelOf(stored);
   const attributes = attributesIn(label);
   const foreignKeys = stored.foreignKeys.filter((key) => !unmapped.has(key));
   const table = { ...stored, foreignKeys };
-  const checks = new Set(table.checks);
+  const checks = new Set(table.checks.filter((check) => !inherited.has(check)));
   const builders = new Map(
     inKeyOrder(table).map((column) => {
       const check = [...checks].find((one) => enumFromCheck(column, one, dialect));
@@ -81,12 +93,10 @@ export function blueprintOf(
   const constraints: Term[] = [];
   const own = (name: string): Term => columnTerm(attributes.get(name) as string);
   const used = new Set<string>();
-  /** The name, unless Athanor or the server made it up, or the table has used it. */
+  /** The name, unless it is the one that Athanor would give, or the table has used it. */
   const stated = (name: string, kind: keyof Naming, columns: readonly string[], suffix = ''): string | undefined => {
     const usual = shortName(conventionalName(kind, { table: table.name, columns }, undefined) + suffix);
-    const isInvented =
-      dialect.name === 'mysql' && (name === columns[0] || /_ibfk_\d+$|^CONSTRAINT_\d+$|_chk_\d+$/.test(name));
-    return name === '' || name === usual || isInvented || used.has(name) || !used.add(name) ? undefined : name;
+    return name === '' || name === usual || used.has(name) || !used.add(name) ? undefined : name;
   };
   const named = (term: Term, name: string | undefined): Term => (name === undefined ? term : term.with('named', name));
   const marked = new Set<string>();
@@ -103,15 +113,16 @@ export function blueprintOf(
     const name = stated(key.name, 'foreignKey', columns);
     const parent = labelOf(target);
     const targets = targetColumns.map((column) => columnTerm(attributesIn(parent).get(column) as string, parent));
-    if (mark(columns, 'references', thunk(targets[0]), options({ onDelete, onUpdate, name }))) continue;
-    constraints.push(
-      named(call('foreignKey', columns.map(own), thunk(targets), options({ onDelete, onUpdate })), name),
-    );
+    const { deferrable } = deferralOf(key.extra);
+    if (mark(columns, 'references', thunk(targets[0]), options({ onDelete, onUpdate, name, deferrable }))) continue;
+    const term = call('foreignKey', columns.map(own), thunk(targets), options({ onDelete, onUpdate }));
+    constraints.push(named(withDeferral(term, key.extra), name));
   }
   for (const key of table.uniques) {
     const name = stated(key.name, 'unique', key.columns);
-    if (name === undefined && mark(key.columns, 'unique')) continue;
-    constraints.push(named(call('unique', ...key.columns.map(own)), name));
+    if (name === undefined && !key.extra && !key.nullsNotDistinct && mark(key.columns, 'unique')) continue;
+    const term = withDeferral(call('unique', ...key.columns.map(own)), key.extra);
+    constraints.push(named(key.nullsNotDistinct ? term.with('nullsNotDistinct') : term, name));
   }
   // MySQL makes these by itself.
   const isImplicit = (index: IndexSchema): boolean =>
@@ -125,7 +136,20 @@ export function blueprintOf(
     const { parts, unique, fullText, where, using } = index;
     const columns = columnsOf(index);
     const name = stated(index.name, 'index', columns, fullText ? '_fts' : '');
-    const isPlain = !unique && !where && !using && parts.every((part) => 'column' in part && !part.descending);
+    // A prefix is stated unless it is the one that Athanor gives a long column.
+    const lengths = parts.map((part) => {
+      if (!('column' in part) || !part.length) return null;
+      return part.length === (dialect.ddl as MysqlDdl).prefixLength({ ...part, length: undefined }, table, index)
+        ? null
+        : part.length;
+    });
+    const isPlain =
+      !unique &&
+      !where &&
+      !using &&
+      !lengths.some(Boolean) &&
+      (dialect.name === 'mysql' || !hasOptions(index)) &&
+      parts.every((part) => 'column' in part && !part.descending && !part.nulls);
     if (name === undefined && isPlain && mark(columns, fullText ? 'fullText' : 'index')) continue;
     const keys = parts.map((part) => {
       let term = 'column' in part ? own(part.column) : sqlTerm(part.expression);
@@ -133,17 +157,33 @@ export function blueprintOf(
         const sqlType = String(part.type.sql);
         term = term.with('typed', typeTerm(readType(sqlType, dialect.name), sqlType));
       }
-      return part.descending ? term.with('desc') : term;
+      if (part.opClass) term = term.with('opClass', part.opClass);
+      return part.descending || part.nulls
+        ? term.with(part.descending ? 'desc' : 'asc', options({ nulls: part.nulls }))
+        : term;
     });
     let term = call('index', ...keys);
     if (unique) term = term.with('unique');
     if (fullText) term = term.with('fullText');
     if (using) term = term.with('using', using);
+    if (index.nullsNotDistinct) term = term.with('nullsNotDistinct');
+    if (index.include) term = term.with('include', ...index.include.map(own));
+    if (index.with) term = term.with('with', index.with);
+    if (lengths.some(Boolean)) term = term.with('prefix', ...lengths);
     constraints.push(named(where ? term.with('where', sqlTerm(where)) : term, name));
   }
   for (const { name, condition } of checks)
     constraints.push(named(call('check', sqlTerm(condition)), stated(name, 'check', [])));
+  const belonging = objects.filter(({ on }) => on && labelOf(on) === label);
+  constraints.push(...belonging.flatMap((object) => constraintTerm(object, own) ?? []));
+  const settings = settingsOf(
+    table,
+    belonging.some(({ kind }) => kind === 'policy'),
+  );
 
   const columns = Object.fromEntries([...builders].map(([name, term]) => [attributes.get(name), term]));
-  return { label, table, attributes, columns, constraints, settings: settingsOf(table), foreignKeys };
+  // MariaDB does not show RESTRICT, which is its default.
+  const unstated = dialect.system === 'mariadb' ? 'restrict' : undefined;
+  const restricting = foreignKeys.filter(({ onDelete = unstated }) => onDelete === 'restrict');
+  return { label, table, attributes, columns, constraints, settings, foreignKeys, restricting };
 }

@@ -9,6 +9,23 @@ const IRREGULAR = [
   ['series', 'series'],
   ['news', 'news'],
   ['data', 'data'],
+  ['quiz', 'quizzes'],
+  ['analysis', 'analyses'],
+  ['index', 'indexes', 'indices'],
+  ['matrix', 'matrices'],
+  ['criterion', 'criteria'],
+  ['leaf', 'leaves'],
+  ['shelf', 'shelves'],
+  ['man', 'men'],
+  ['woman', 'women'],
+  ['species', 'species'],
+  ...['alias', 'atlas', 'bias', 'bonus', 'bus', 'campus', 'canvas', 'census', 'corpus', 'gas', 'lens', 'virus'].map(
+    (word) => [word, `${word}es`],
+  ),
+  ...['hero', 'potato', 'tomato', 'echo', 'veto'].map((word) => [word, `${word}es`]),
+  ...['menu', 'sku', 'cpu', 'guru', 'api', 'wiki', 'emoji', 'taxi', 'uri', 'kpi', 'niche', 'tie', 'pie', 'calorie'].map(
+    (word) => [word, `${word}s`],
+  ),
 ];
 
 function wordsOf(name: string): string[] {

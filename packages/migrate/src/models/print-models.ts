@@ -13,6 +13,7 @@ const TAKEN =
   false finally for function if implements import in instanceof interface let new null package private protected public
   require return static super switch then this throw true try typeof undefined var void while with yield exports module
   c check foreignKey index manyToMany manyToOne model now oneToMany oneToOne sql t table unique view
+  domain exclude extension partition policy routine sequence sqlObject trigger
   Array Boolean Date Error Function Map Number Object Promise Record Set String Symbol`.split(/\s+/);
 
 /** An object with one entry on each line. */
@@ -48,7 +49,7 @@ export async function printModels(
   db: Connectable,
   options: ReflectOptions = {},
 ): Promise<{ source: string; notes: readonly Note[] }> {
-  const { blueprints, notes } = await survey(db, options);
+  const { blueprints, objects, notes } = await survey(db, options);
   const relationships = relationshipsOf(blueprints);
   const taken = new Set(TAKEN);
   const variables = new Map<string, string>();
@@ -59,12 +60,20 @@ export async function printModels(
       : [table.name, label, `${label} ${table.view ? 'view' : 'table'}`].map(camelCase);
     variables.set(label, claim(taken, ...candidates));
   }
+  for (const { label, object } of objects) {
+    const { kind, name, on } = object;
+    const own = on && kind !== 'partition' && !name.includes(on.name) ? `${on.name} ${name}` : name;
+    variables.set(label, claim(taken, ...[own, `${own} ${kind}`].map(camelCase)));
+  }
   const printing: Printing = { imports: new Set(), variable: (label) => variables.get(label) as string };
   const remarks = (texts: readonly string[]): string => texts.map((text) => `${comment(text)}\n`).join('');
   const declarations = blueprints.map((blueprint) => {
     const own = notes.filter((note) => note.table === blueprint.label).map((note) => note.message);
     return remarks(own) + declare(blueprint, relationships.get(blueprint.label), printing);
   });
+  for (const { label, term } of objects) {
+    declarations.push(`export const ${variables.get(label)} = ${printValue(toCode(term, printing, ''))};\n`);
+  }
   const others = notes.filter((note) => !variables.has(note.table)).map((note) => `${note.table}: ${note.message}`);
   const names = [...printing.imports].sort();
   const head =

@@ -12,6 +12,8 @@ export interface Reflection {
   readonly tables: Record<string, core.Table>;
   /** The same as plain data, with types and expressions as the database spells them. */
   readonly definitions: Record<string, TableSchema>;
+  /** Triggers, routines and other objects, for the option `objects` of a `Database`. */
+  readonly objects: core.SchemaObject[];
   /** What the tables do not say, or what was left out. */
   readonly notes: readonly Note[];
 }
@@ -31,16 +33,21 @@ export function buildTables(blueprints: readonly Blueprint[]): Map<string, core.
 }
 
 /**
- * Reads the tables and views of a database.
+ * Reads the tables, views and objects of a database.
  *
  * @example
  * const { tables } = await reflect(db);
  * await db.execute(select(tables.users));
  */
 export async function reflect(db: Connectable, options: ReflectOptions = {}): Promise<Reflection> {
-  const { blueprints, notes } = await survey(db, options);
+  const { blueprints, objects, notes } = await survey(db, options);
+  const tables = buildTables(blueprints);
+  const made = new Map<string, core.SchemaObject>();
+  const scope: Scope = { exports: core, table: (label) => (tables.get(label) ?? made.get(label)) as core.Table };
+  for (const { label, term } of objects) made.set(label, evaluate(term, scope) as core.SchemaObject);
   return {
-    tables: Object.fromEntries(buildTables(blueprints)),
+    tables: Object.fromEntries(tables),
+    objects: [...made.values()],
     definitions: Object.fromEntries(blueprints.map(({ label, table }) => [label, table])),
     notes,
   };

@@ -81,7 +81,10 @@ export function relationshipsOf(all: readonly Blueprint[]): Map<string, Record<s
       });
       // What the database does to the children of a deleted row, the session does too.
       const cascade = key.onDelete === 'cascade' ? ['all'] : undefined;
-      add(parent.label, back, isOne ? 'oneToOne' : 'oneToMany', child.label, { inverse: forward, foreignKey, cascade });
+      // Without this, the session would set their keys to null first, and the database would have nothing to refuse.
+      const passiveDeletes = child.restricting.includes(key) && isOptionalKey(child.table, key);
+      const more = { inverse: forward, foreignKey, cascade, passiveDeletes };
+      add(parent.label, back, isOne ? 'oneToOne' : 'oneToMany', child.label, more);
     }
   }
   for (const link of all.filter((one) => isLinkTable(one, all))) {

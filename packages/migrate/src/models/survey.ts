@@ -1,13 +1,16 @@
 import { parentsFirst, type TableSchema } from '@athanor/core/internal';
 import { type Connectable, withChannel } from '../channel.js';
 import { MigrationError } from '../errors.js';
+import { readObjects } from '../objects/read-objects.js';
+import type { StoredObject } from '../objects/stored-object.js';
 import { readSchema, whyUnmappable } from '../reflect/read-schema.js';
 import { fitServerValues } from '../reflect/server-values.js';
-import { addNote, labelOf, type Note } from '../reflect/snapshot.js';
+import { addNote, isSameName, labelOf, type Note } from '../reflect/snapshot.js';
 import { fitSqliteValues } from '../reflect/sqlite-values.js';
 import { mentions } from '../sql/tokens.js';
 import { attributesOf, type Blueprint, blueprintOf } from './blueprint.js';
 import { columnNotes } from './column-terms.js';
+import { type ObjectBlueprint, objectBlueprints } from './object-terms.js';
 import { isLinkTable } from './relationships.js';
 
 /** What to reflect, and how to name it. */
@@ -24,7 +27,32 @@ export interface ReflectOptions {
 /** How to declare all that a database holds. */
 export interface Survey {
   readonly blueprints: readonly Blueprint[];
+  readonly objects: readonly ObjectBlueprint[];
   readonly notes: readonly Note[];
+}
+
+/** Says which required columns a trigger on INSERT may fill, since a model would ask for their values first. */
+function triggerNote(
+  table: TableSchema,
+  { name, create }: StoredObject,
+  all: readonly StoredObject[],
+): string | undefined {
+  if (!/\bBEFORE\s+INSERT\b/i.test(create)) return undefined;
+  const called = /EXECUTE FUNCTION (?:\S+\.)?"?([^\s"(]+)/.exec(create)?.[1];
+  const body = all.find((one) => one.kind === 'routine' && one.name === called)?.create ?? create;
+  const assigned = [
+    ...body.matchAll(
+      /(?:(?:;|\b(?:BEGIN|THEN|ELSE|SET|INTO)|,)\s*NEW\.["`]?(\w+)["`]?\s*(?::?=|FROM)|tsvector_update_trigger\w*\('(\w+)')/gi,
+    ),
+  ];
+  const filled = table.columns.filter(
+    (column) =>
+      !column.nullable &&
+      column.default === undefined &&
+      assigned.some((match) => (match[1] ?? match[2]) === column.name),
+  );
+  if (filled.length === 0) return undefined;
+  return `The trigger ${name} sets ${filled.map((column) => column.name).join(', ')}. To leave that to it, add .serverUpdated() to the column.`;
 }
 
 export function survey(db: Connectable, { schemas, camelCase = false }: ReflectOptions): Promise<Survey> {
@@ -62,7 +90,18 @@ export function survey(db: Connectable, { schemas, camelCase = false }: ReflectO
     ];
     const attributes = new Map(tables.map((table) => [labelOf(table), attributesOf(table, camelCase)]));
     const attributesIn = (label: string) => attributes.get(label) as Map<string, string>;
-    const blueprints = ordered.map((table) => blueprintOf(table, attributesIn, snapshot, dialect));
+    const inventory = await readObjects(channel, snapshot);
+    const blueprints = ordered.map((table) => blueprintOf(table, attributesIn, snapshot, inventory.objects, dialect));
+    const wanted = inventory.objects.filter(
+      ({ kind, on, schema }) =>
+        on || kind === 'extension' || (schemas?.includes(schema ?? snapshot.defaultSchema) ?? true),
+    );
+    const objects = objectBlueprints(wanted, snapshot, new Set(attributes.keys()), dialect.name);
+    for (const trigger of wanted.filter(({ kind }) => kind === 'trigger')) {
+      const table = tables.find((one) => trigger.on && isSameName(one, trigger.on));
+      const note = table && triggerNote(table, trigger, wanted);
+      if (note) addNote(snapshot, table, note);
+    }
     for (const blueprint of blueprints) {
       const { table } = blueprint;
       if (table.view || table.primaryKey || isLinkTable(blueprint, blueprints)) continue;
@@ -70,6 +109,6 @@ export function survey(db: Connectable, { schemas, camelCase = false }: ReflectO
     }
     const isWanted = (note: Note): boolean =>
       !byLabel.has(note.table) || chosen.has(byLabel.get(note.table) as TableSchema);
-    return { blueprints, notes: snapshot.notes.filter(isWanted) };
+    return { blueprints, objects, notes: [...snapshot.notes.filter(isWanted), ...inventory.notes] };
   });
 }

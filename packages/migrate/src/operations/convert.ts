@@ -42,28 +42,34 @@ export function columnSpec(column: ColumnSchema, table: TableSchema, dialect: Di
   return compact({ name, type, nullable, autoIncrement, default: column.default, ...rest });
 }
 
-export function keySpec({ name, columns }: KeySchema): KeySpec {
-  return name === '' ? { columns } : { name, columns };
+export function keySpec({ name, columns, nullsNotDistinct, extra }: KeySchema): KeySpec {
+  return { ...(name !== '' && { name }), columns, ...compact({ nullsNotDistinct, extra }) };
 }
 
 export function foreignKeySpec(key: ForeignKeySchema): ForeignKeySpec {
   const { targetColumns, onDelete, onUpdate, extra } = key;
-  return { ...keySpec(key), target: toName(key.target), targetColumns, ...compact({ onDelete, onUpdate, extra }) };
+  return {
+    ...keySpec({ ...key, extra: undefined }),
+    target: toName(key.target),
+    targetColumns,
+    ...compact({ onDelete, onUpdate, extra }),
+  };
 }
 
 export function indexSpec(index: IndexSchema, table: TableSchema, dialect: Dialect): IndexSpec {
   const on = index.parts.map((part): IndexPartSpec => {
-    const { descending } = part;
+    const { descending, opClass, nulls } = part;
     if ('column' in part) {
       const length = mysqlDdl(dialect)?.prefixLength(part, table, index);
-      return descending || length ? compact({ column: part.column, length, descending }) : part.column;
+      const more = compact({ length, descending, opClass, nulls });
+      return Object.keys(more).length > 0 ? { column: part.column, ...more } : part.column;
     }
     const isTyped = dialect.system === 'mariadb' && part.type !== undefined && part.type.kind !== 'unknown';
     const type = isTyped ? (mysqlDdl(dialect) as MysqlDdl).expressionType(part, index) : undefined;
-    return compact({ expression: part.expression, type, descending });
+    return compact({ expression: part.expression, type, descending, opClass, nulls });
   });
-  const { name, unique, fullText, where, using } = index;
-  return compact({ name, on, unique, fullText, where, using });
+  const { name, unique, fullText, where, using, include, nullsNotDistinct, extra } = index;
+  return compact({ name, on, unique, fullText, where, using, include, with: index.with, nullsNotDistinct, extra });
 }
 
 export function optionsSpec(table: TableSchema, dialect: Dialect): TableOptionsSpec {
@@ -87,8 +93,8 @@ export function columnSchema(column: ColumnSpec, dialect: Dialect): ColumnSchema
   return { ...column, type: readType(type, dialect.name), sqlType: type, nullable, autoIncrement };
 }
 
-export function keySchema({ name = '', columns }: KeySpec): KeySchema {
-  return { name, columns };
+export function keySchema(key: KeySpec): KeySchema {
+  return { ...key, name: key.name ?? '' };
 }
 
 export function foreignKeySchema(key: ForeignKeySpec): ForeignKeySchema {
@@ -101,7 +107,7 @@ export function indexSchema({ on, unique = false, fullText = false, ...rest }: I
     const descending = part.descending ?? false;
     if ('column' in part) return { ...part, descending };
     const type = part.type === undefined ? undefined : dataType({ kind: 'custom', sql: part.type });
-    return { expression: part.expression, type, descending };
+    return { ...part, type, descending };
   });
   return { ...rest, parts, unique, fullText };
 }

@@ -45,6 +45,15 @@ export async function tableDefinition(channel: Channel, table: ObjectName): Prom
   return exact.replace(NEGATIVE, (all, digits) => (digits === undefined ? all : `-${digits}`));
 }
 
+/** SQL without the name of the connection's database, which the server writes before tables and would tie it to this one. */
+export function withoutSchema(sql: string, { defaultSchema }: { readonly defaultSchema: string }): string {
+  const own = `\`${defaultSchema.replaceAll('`', '``')}\`.`;
+  // A whole dotted name is taken at once, as a table may have the name of its database.
+  return sql.replace(/'(?:[^'\\]|\\.)*'|`(?:[^`]|``)*`(?:\.`(?:[^`]|``)*`)*/gs, (name) =>
+    name.startsWith(own) ? name.slice(own.length) : name,
+  );
+}
+
 /** A view's query. The catalog has "?" for an emoji, which MySQL's SHOW CREATE VIEW does not. */
 export async function viewDefinition(channel: Channel, view: ObjectName, defaultSchema: string): Promise<string> {
   const listed = String(

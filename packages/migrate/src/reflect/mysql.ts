@@ -12,9 +12,10 @@ import {
 } from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
 import { MigrationError } from '../errors.js';
+import { compact } from '../operations/convert.js';
 import { type Clause, type ColumnText, namesIn, parseTable, type TableText } from '../sql/table-text.js';
 import { firstGroup, keyword, normalize, splitList, textOf, tokenize, unwrap } from '../sql/tokens.js';
-import { tableDefinition, viewDefinition } from './mysql-text.js';
+import { tableDefinition, viewDefinition, withoutSchema } from './mysql-text.js';
 import { withExactValues } from './mysql-values.js';
 import { addNote, addTrigger, bareTable, emptySnapshot, readReference, type Snapshot } from './snapshot.js';
 import { readType } from './types.js';
@@ -74,7 +75,19 @@ function readIndex({ kind, tokens }: Clause, columns: ColumnSchema[]): IndexSche
   const last = parts[parts.length - 1];
   const marker = unique && parts.length > 1 && 'expression' in last;
   const where = marker ? /^case when (.*) then 1 end$/is.exec(last.expression)?.[1] : undefined;
-  return { name, parts: where ? parts.slice(0, -1) : parts, unique, fullText: kind === 'FULLTEXT', where };
+  // USING HASH is how MariaDB itself makes a long value unique.
+  const extra = textOf(tokens.slice(tokens.findIndex((token) => token.kind === 'group') + 1)).replace(
+    /USING HASH ?/,
+    '',
+  );
+  return {
+    name,
+    parts: where ? parts.slice(0, -1) : parts,
+    unique,
+    fullText: kind === 'FULLTEXT',
+    where,
+    extra: extra || undefined,
+  };
 }
 
 function readTable(name: ObjectName, text: TableText, snapshot: Snapshot, { system }: Dialect): TableSchema {
@@ -85,8 +98,6 @@ function readTable(name: ObjectName, text: TableText, snapshot: Snapshot, { syst
     if (clause.kind === 'SPATIAL' || clause.kind === 'VECTOR' || (index.fullText && index.parts.length > 1)) {
       snapshot.unmapped.add(index);
       addNote(snapshot, name, `The index ${index.name} is left out, as a model cannot declare it: ${clause.text}.`);
-    } else if (index.unique && index.parts.some((part) => 'column' in part && part.length)) {
-      addNote(snapshot, name, `The model's index ${index.name} is on whole values, not: ${clause.text}.`);
     }
     if (clause.tokens.some((token) => keyword(token) === 'INVISIBLE')) {
       addNote(snapshot, name, `The model does not say that the index ${index.name} is INVISIBLE.`);
@@ -106,8 +117,9 @@ function readTable(name: ObjectName, text: TableText, snapshot: Snapshot, { syst
   const options = tokenize(text.options, 'mysql');
   const option = (word: string): string | undefined =>
     options.find((_, at) => keyword(options[at - 2]) === word && options[at - 1].text === '=')?.value;
-  const special = /PARTITION BY|WITH SYSTEM VERSIONING/.exec(text.options);
-  if (special) addNote(snapshot, name, `The model does not have the table's ${special[0]}.`);
+  const words = options.map(keyword);
+  const partitioned = words.indexOf('PARTITION');
+  if (words.includes('VERSIONING')) addNote(snapshot, name, "The model does not have the table's SYSTEM VERSIONING.");
   const [primary] = of('PRIMARY');
   if (firstGroup(primary?.tokens ?? []).some((token) => token.kind === 'group')) {
     addNote(snapshot, name, `The model's primary key is on whole values, not: ${primary.text}.`);
@@ -126,6 +138,7 @@ function readTable(name: ObjectName, text: TableText, snapshot: Snapshot, { syst
       charset: option('CHARSET'),
       collate: option('COLLATE'),
       rowFormat: option('ROW_FORMAT'),
+      ...(partitioned >= 0 && { partitionBy: textOf(options.slice(partitioned + 2)) }),
     },
     columns: columns.map((column) => (isInherited(column) ? { ...column, collation: undefined } : column)),
     primaryKey: primary && { name: '', columns: namesIn(primary.tokens) },
@@ -140,16 +153,21 @@ function readTable(name: ObjectName, text: TableText, snapshot: Snapshot, { syst
 }
 
 async function readView(channel: Channel, name: ObjectName, { defaultSchema }: Snapshot): Promise<TableSchema> {
-  const { ddl, quote } = channel.dialect;
+  const { ddl } = channel.dialect;
   const rows = await channel.rows<{ Field: string; Type: unknown }>(`SHOW COLUMNS FROM ${ddl.name(name)}`);
   const query = await viewDefinition(channel, name, defaultSchema);
   const columns = rows.map(({ Field, Type }) => {
     const sqlType = Type instanceof Uint8Array ? Buffer.from(Type).toString() : String(Type);
     return { name: Field, type: readType(sqlType, 'mysql'), sqlType, nullable: true, autoIncrement: false };
   });
-  // The server writes the database's name before every table, which would tie the view to this one.
-  const portable = query.replaceAll(`${quote(defaultSchema)}.`, '');
-  return { ...bareTable(name), columns, view: { query: portable, materialized: false } };
+  const [{ security, checks }] = await channel.rows<{ security: string; checks: string }>(
+    'SELECT security_type AS security, check_option AS checks FROM information_schema.views WHERE table_schema = ? AND table_name = ?',
+    [name.schema ?? defaultSchema, name.name],
+  );
+  const checkOption = checks !== 'NONE' && (checks.toLowerCase() as 'local' | 'cascaded');
+  const settings = compact({ securityInvoker: security === 'INVOKER', checkOption });
+  const view = { query: withoutSchema(query, { defaultSchema }), materialized: false, ...settings };
+  return { ...bareTable(name), columns, view };
 }
 
 /** Reads the connection's database, those in `more`, and those that their foreign keys lead to. */
@@ -166,6 +184,7 @@ export async function readMysql(channel: Channel, more: readonly string[]): Prom
   const wanted = new Set([current, ...more]);
   for (const database of wanted) {
     const schema = database === current ? undefined : database;
+    if (snapshot.schemas.includes(database)) snapshot.read.push(database);
     const found = await channel.rows<{ name: string; type: string }>(
       'SELECT table_name AS name, table_type AS type FROM information_schema.tables WHERE table_schema = ? ORDER BY 1',
       [database],
@@ -179,9 +198,7 @@ export async function readMysql(channel: Channel, more: readonly string[]): Prom
           if (!(error instanceof DatabaseError)) throw error;
           addNote(snapshot, id, `The view is left out, as it cannot be read. ${error.message}`);
         }
-      } else if (type === 'SEQUENCE') {
-        addNote(snapshot, id, 'The sequence is left out.');
-      } else {
+      } else if (type !== 'SEQUENCE') {
         const table = readTable(id, await showTable(channel, id), snapshot, channel.dialect);
         snapshot.tables.push(await withExactValues(channel, table, snapshot));
         for (const { target } of table.foreignKeys) wanted.add(target.schema ?? current);

@@ -5,6 +5,9 @@ export interface CatalogColumn {
   readonly type: string;
   /** The enum type of the column, or of its items. */
   readonly enum: { name: string; schema: string } | null;
+  /** For a domain, the type that it is made of. */
+  readonly base: string | null;
+  readonly inherited: boolean;
   readonly dimensions: number;
   readonly notNull: boolean;
   /** `'a'` is GENERATED ALWAYS, and `'d'` is BY DEFAULT. */
@@ -22,6 +25,7 @@ export interface CatalogConstraint {
   readonly kind: 'p' | 'u' | 'f' | 'c' | 'x';
   readonly columns: string[] | null;
   readonly definition: string;
+  readonly inherited: boolean;
   readonly target: { name: string; schema: string } | null;
 }
 
@@ -30,7 +34,12 @@ export interface CatalogTable {
   readonly schema: string;
   readonly kind: 'r' | 'p' | 'f' | 'v' | 'm';
   readonly partition: boolean;
-  readonly inherits: boolean;
+  readonly inherits: { name: string; schema: string }[] | null;
+  readonly partitionBy: string | null;
+  readonly rowSecurity: boolean;
+  readonly forceRowSecurity: boolean;
+  /** The search path finds it by its bare name. */
+  readonly visible: boolean;
   readonly unlogged: boolean;
   readonly options: string[] | null;
   readonly comment: string | null;
@@ -48,6 +57,7 @@ const COLUMNS = `
     'name', a.attname, 'type', format_type(a.atttypid, a.atttypmod), 'notNull', a.attnotnull,
     'enum', (SELECT json_build_object('name', e.typname, 'schema', en.nspname) FROM pg_type e
       JOIN pg_namespace en ON en.oid = e.typnamespace WHERE e.oid IN (t.oid, t.typelem) AND e.typtype = 'e'),
+    'base', CASE WHEN t.typtype = 'd' THEN format_type(t.typbasetype, t.typtypmod) END, 'inherited', a.attinhcount > 0,
     'identity', a.attidentity, 'generated', a.attgenerated, 'dimensions', a.attndims,
     'serial', coalesce(pg_get_expr(d.adbin, d.adrelid) LIKE 'nextval(%', false) AND EXISTS (
       SELECT FROM pg_depend o JOIN pg_class s ON s.oid = o.objid AND s.relkind = 'S'
@@ -61,7 +71,7 @@ const COLUMNS = `
 
 const CONSTRAINTS = `
   SELECT json_agg(json_build_object(
-    'name', k.conname, 'kind', k.contype, 'definition', pg_get_constraintdef(k.oid, true),
+    'name', k.conname, 'kind', k.contype, 'definition', pg_get_constraintdef(k.oid, true), 'inherited', k.coninhcount > 0,
     'columns', (SELECT json_agg(a.attname ORDER BY u.place) FROM unnest(k.conkey) WITH ORDINALITY u(number, place)
       JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum = u.number),
     'target', (SELECT json_build_object('name', p.relname, 'schema', pn.nspname) FROM pg_class p
@@ -78,7 +88,10 @@ const INDEXES = `
 export function catalogTables(channel: Channel): Promise<CatalogTable[]> {
   return channel.rows(`
     SELECT c.relname::text AS name, n.nspname::text AS schema, c.relkind::text AS kind, c.relispartition AS partition,
-      EXISTS (SELECT FROM pg_inherits WHERE inhrelid = c.oid) AS inherits,
+      (SELECT json_agg(json_build_object('name', p.relname, 'schema', pn.nspname) ORDER BY inhseqno) FROM pg_inherits
+        JOIN pg_class p ON p.oid = inhparent JOIN pg_namespace pn ON pn.oid = p.relnamespace WHERE inhrelid = c.oid) AS inherits,
+      pg_get_partkeydef(c.oid) AS "partitionBy", c.relrowsecurity AS "rowSecurity", c.relforcerowsecurity AS "forceRowSecurity",
+      pg_table_is_visible(c.oid) AS visible,
       c.relpersistence = 'u' AS unlogged, to_json(c.reloptions) AS options, obj_description(c.oid, 'pg_class') AS comment,
       CASE WHEN c.relkind IN ('v', 'm') THEN pg_get_viewdef(c.oid, true) END AS query,
       (${COLUMNS}) AS columns, (${CONSTRAINTS}) AS constraints, (${INDEXES}) AS indexes,

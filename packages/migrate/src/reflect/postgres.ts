@@ -1,22 +1,36 @@
 import {
+  type CheckSchema,
   type ColumnSchema,
   type Dialect,
   dataType,
   type IndexPartSchema,
   type IndexSchema,
+  type KeySchema,
   type ObjectName,
+  type StorageParameters,
   type TableSchema,
+  type ViewSchema,
 } from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
-import { firstGroup, keyword, splitList, textOf, tokenize, unwrap } from '../sql/tokens.js';
+import { compact } from '../operations/convert.js';
+import { firstGroup, keyword, splitList, type Token, textOf, tokenize, unwrap } from '../sql/tokens.js';
 import {
   type CatalogColumn,
+  type CatalogConstraint,
   type CatalogTable,
   catalogEnums,
   catalogSchemas,
   catalogTables,
 } from './postgres-catalog.js';
-import { addNote, addTrigger, emptySnapshot, isSameName, readReference, type Snapshot } from './snapshot.js';
+import {
+  addNote,
+  addTrigger,
+  deferralOf,
+  emptySnapshot,
+  isSameName,
+  readReference,
+  type Snapshot,
+} from './snapshot.js';
 import { readType } from './types.js';
 
 const FULL_TEXT =
@@ -29,7 +43,8 @@ function localName({ name, schema }: ObjectName, { defaultSchema }: Snapshot): O
 function readColumn(column: CatalogColumn, isKey: boolean, snapshot: Snapshot, dialect: Dialect): ColumnSchema {
   const labels = snapshot.enums.find((one) => column.enum && isSameName(one, localName(column.enum, snapshot)));
   const item = labels && dataType({ kind: 'enum', name: labels.name, schema: labels.schema, values: labels.values });
-  let type = item ?? readType(column.type, 'postgres');
+  const base = column.base === null ? undefined : readType(column.base, 'postgres');
+  let type = item ?? (base && base.kind !== 'custom' ? base : readType(column.type, 'postgres'));
   if (item && column.type.endsWith('[]')) type = dataType({ kind: 'array', item });
   for (let more = column.dimensions; more > 1 && type.kind === 'array'; more--)
     type = dataType({ kind: 'array', item: type });
@@ -49,52 +64,102 @@ function readColumn(column: CatalogColumn, isKey: boolean, snapshot: Snapshot, d
   };
 }
 
-/** Reads an index from its definition. It is not `plain` if that has more than a model can say. */
-function readIndex(name: string, definition: string): { index: IndexSchema; plain: boolean } {
+/** Reads a part of an index or exclusion constraint: a column, call or bracket, and then how it is sorted. */
+export function readIndexPart(all: readonly Token[]): IndexPartSchema {
+  const words = all.map(keyword);
+  const hasNulls = words.at(-2) === 'NULLS';
+  const descending = words.at(hasNulls ? -3 : -1) === 'DESC';
+  const part = all.slice(0, all.length - (hasNulls ? 2 : 0) - (descending ? 1 : 0));
+  const afterName = (at: number): number => at + (part[at + 1]?.text === '.' ? 3 : 1);
+  let end = part[0].kind !== 'group' && part[afterName(0)]?.kind === 'group' ? afterName(0) + 1 : 1;
+  if (words[end] === 'COLLATE') end = afterName(end + 1);
+  const order = {
+    descending,
+    ...(end < part.length && { opClass: textOf(part.slice(end)) }),
+    ...(hasNulls && { nulls: words.at(-1) === 'FIRST' ? ('first' as const) : ('last' as const) }),
+  };
+  const isColumn = end === 1 && part[0].kind !== 'group';
+  return { ...(isColumn ? { column: part[0].value } : { expression: textOf(unwrap(part.slice(0, end))) }), ...order };
+}
+
+/** Reads `fillfactor=70` and the like. */
+function readParameters(list: readonly string[]): StorageParameters {
+  const pairs = list.map((option) => option.split('=').map((text) => text.trim().replaceAll("'", '')));
+  return Object.fromEntries(pairs.map(([key, value]) => [key, Number(value) || value]));
+}
+
+function readIndex(name: string, definition: string): IndexSchema {
   const tokens = tokenize(definition, 'postgres');
   const body = tokens.findIndex((token) => token.kind === 'group');
   const where = tokens.findIndex((token) => keyword(token) === 'WHERE');
-  let plain = (where < 0 ? tokens.length : where) === body + 1;
-  const parts = splitList(tokens[body].items).map((all): IndexPartSchema => {
-    const descending = keyword(all.at(-1)) === 'DESC';
-    const part = descending ? all.slice(0, -1) : all;
-    if (part.length === 1 && part[0].kind !== 'group') return { column: part[0].value, descending };
-    // What follows a column, call or bracket is an operator class, a collation or a place for NULLs.
-    plain &&= part.length === 1 || (part.at(-1)?.kind === 'group' && (part.length === 2 || part[1].text === '.'));
-    return { expression: textOf(unwrap(part)), descending };
-  });
+  const clauses = tokens.slice(body + 1, where < 0 ? undefined : where);
+  const listAfter = (word: string): Token[][] | undefined => {
+    const at = clauses.findIndex((token) => keyword(token) === word);
+    return at < 0 ? undefined : splitList(clauses[at + 1].items);
+  };
+  const [include, parameters] = [listAfter('INCLUDE'), listAfter('WITH')];
+  const parts = splitList(tokens[body].items).map(readIndexPart);
   const method = tokens[body - 1].value;
   const searched = parts.length === 1 && 'expression' in parts[0] ? FULL_TEXT.exec(parts[0].expression) : null;
   const column = searched && method === 'gin' ? tokenize(searched[1], 'postgres')[0].value : undefined;
-  const index = {
+  return {
     name,
     parts: column === undefined ? parts : [{ column, descending: false }],
     unique: keyword(tokens[1]) === 'UNIQUE',
     fullText: column !== undefined,
     where: where < 0 ? undefined : textOf(unwrap(tokens.slice(where + 1))),
     using: column !== undefined || method === 'btree' ? undefined : method,
+    include: include?.map(([token]) => token.value),
+    with: parameters && readParameters(parameters.map(textOf)),
+    nullsNotDistinct: clauses.some((token) => keyword(token) === 'DISTINCT') || undefined,
   };
-  return { index, plain };
 }
 
-function readSettings({ unlogged, options, query }: CatalogTable): TableSchema['postgres'] {
-  if (query !== null || (!unlogged && !options)) return undefined;
-  const pairs = options?.map((option) => option.split('=')).map(([key, value]) => [key, Number(value) || value]);
-  return { ...(unlogged && { unlogged }), ...(pairs && { with: Object.fromEntries(pairs) }) };
+function readSettings(table: CatalogTable, snapshot: Snapshot): TableSchema['postgres'] {
+  const { unlogged, rowSecurity, forceRowSecurity } = table;
+  const inherits = table.inherits?.map((parent) =>
+    parent.schema === table.schema ? parent.name : { name: parent.name, schema: localName(parent, snapshot).schema },
+  );
+  const partitionBy = table.partitionBy ?? undefined;
+  const parameters = readParameters(table.options ?? []);
+  const settings = compact({ unlogged, with: parameters, partitionBy, inherits, rowSecurity, forceRowSecurity });
+  return table.query === null && Object.keys(settings).length > 0 ? (settings as TableSchema['postgres']) : undefined;
+}
+
+function readView({ query, kind, options }: CatalogTable): ViewSchema | undefined {
+  if (query === null) return undefined;
+  const { security_invoker, security_barrier, check_option } = readParameters(options ?? []);
+  const isOn = (value: unknown): boolean => /^(t|y|on|1)/i.test(String(value));
+  const settings = compact({
+    securityInvoker: isOn(security_invoker),
+    securityBarrier: isOn(security_barrier),
+    checkOption: (check_option && String(check_option).toLowerCase()) as ViewSchema['checkOption'],
+  });
+  return { query: query.trim().replace(/;$/, ''), materialized: kind === 'm', ...settings };
+}
+
+function readKey({ name, columns, definition }: CatalogConstraint): KeySchema {
+  const tokens = tokenize(definition, 'postgres');
+  const extra = textOf(tokens.slice(tokens.findIndex((token) => token.kind === 'group') + 1)) || undefined;
+  const nullsNotDistinct = definition.startsWith('UNIQUE NULLS NOT');
+  return { name, columns: columns ?? [], ...compact({ nullsNotDistinct, extra }) };
 }
 
 function readTable(table: CatalogTable, snapshot: Snapshot, dialect: Dialect): TableSchema {
   const id = localName(table, snapshot);
   const note = (message: string): void => addNote(snapshot, id, message);
   const of = (kind: string) => (table.constraints ?? []).filter((constraint) => constraint.kind === kind);
-  const keys = (kind: string) => of(kind).map(({ name, columns }) => ({ name, columns: columns ?? [] }));
+  const keys = (kind: string) => of(kind).map(readKey);
+  const noting = <T extends ColumnSchema | CheckSchema>(isInherited: boolean, part: T): T => {
+    if (isInherited) snapshot.inherited.add(part);
+    return part;
+  };
   const [primaryKey] = keys('p');
 
   for (const name of table.triggers ?? []) addTrigger(snapshot, id, name);
-  for (const { name, definition } of of('x')) note(`The constraint ${name} is left out: ${definition}.`);
-  for (const { name, definition } of [...of('p'), ...of('u')]) {
-    const isPlain = /^(PRIMARY KEY|UNIQUE) \([^()]*\)$/.test(definition.replace(/"[^"]*"/g, ''));
-    if (!isPlain) note(`The model has ${name} as a plain key, not: ${definition}.`);
+  for (const key of [...keys('p'), ...keys('u')]) {
+    const unsaid = key.name === primaryKey?.name ? key.extra : deferralOf(key.extra).rest;
+    if (unsaid) note(`The model does not say that the key ${key.name} is ${unsaid}.`);
   }
   // A foreign key's note comes from its `extra`.
   for (const { name, definition } of of('c')) {
@@ -105,9 +170,6 @@ function readTable(table: CatalogTable, snapshot: Snapshot, dialect: Dialect): T
     if (identity === 'a')
       note(`The model does not say that ${name} is GENERATED ALWAYS AS IDENTITY, which refuses a given value.`);
   }
-  if (table.kind === 'p') note('The model does not say that the table is partitioned.');
-  if (table.inherits) note('The model does not say that the table inherits from another.');
-  if (table.query !== null && table.options) note(`The model does not have the view's ${table.options.join(', ')}.`);
   if (table.kind === 'f') note('The model does not say that the table is foreign.');
 
   const indexes = (table.indexes ?? []).flatMap(({ name, definition, valid }) => {
@@ -115,21 +177,14 @@ function readTable(table: CatalogTable, snapshot: Snapshot, dialect: Dialect): T
       note(`The index ${name} is left out, as it is invalid. Drop it and make it again.`);
       return [];
     }
-    const { index, plain } = readIndex(name, definition);
-    if (!plain) {
-      snapshot.unmapped.add(index);
-      note(`The index ${name} is left out, as a model cannot declare it: ${definition}.`);
-    } else if (table.kind === 'm') {
-      note(`The index ${name} is left out, as a view cannot declare one: ${definition}.`);
-    }
-    return index;
+    return readIndex(name, definition);
   });
   return {
     ...id,
     comment: table.comment ?? undefined,
-    postgres: readSettings(table),
+    postgres: readSettings(table, snapshot),
     columns: (table.columns ?? []).map((column) =>
-      readColumn(column, !!primaryKey?.columns.includes(column.name), snapshot, dialect),
+      noting(column.inherited, readColumn(column, !!primaryKey?.columns.includes(column.name), snapshot, dialect)),
     ),
     primaryKey,
     uniques: keys('u'),
@@ -137,15 +192,11 @@ function readTable(table: CatalogTable, snapshot: Snapshot, dialect: Dialect): T
       ...readReference({ name, tokens: tokenize(definition, 'postgres') }, columns ?? []),
       target: localName(target as ObjectName, snapshot),
     })),
-    checks: of('c').map(({ name, definition }) => ({
-      name,
-      condition: textOf(unwrap(firstGroup(tokenize(definition, 'postgres')))),
-    })),
+    checks: of('c').map(({ name, definition, inherited }) =>
+      noting(inherited, { name, condition: textOf(unwrap(firstGroup(tokenize(definition, 'postgres')))) }),
+    ),
     indexes,
-    view:
-      table.query === null
-        ? undefined
-        : { query: table.query.trim().replace(/;$/, ''), materialized: table.kind === 'm' },
+    view: readView(table),
   };
 }
 
@@ -156,8 +207,8 @@ export async function readPostgres(channel: Channel): Promise<Snapshot> {
     snapshot.enums.push({ ...localName(name, snapshot), values });
   }
   for (const table of await catalogTables(channel)) {
-    if (table.partition) addNote(snapshot, localName(table, snapshot), 'The partition is left out. Use its parent.');
-    else snapshot.tables.push(readTable(table, snapshot, channel.dialect));
+    if (table.visible && table.schema !== current) snapshot.visible.set(table.name, table.schema);
+    if (!table.partition) snapshot.tables.push(readTable(table, snapshot, channel.dialect));
   }
   return snapshot;
 }

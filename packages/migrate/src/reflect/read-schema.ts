@@ -3,12 +3,13 @@ import {
   type ForeignKeySchema,
   isIntegerType,
   isTextType,
+  OBJECTS_TABLE,
   type TableSchema,
 } from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
 import { readMysql } from './mysql.js';
 import { readPostgres } from './postgres.js';
-import { addNote, HISTORY_TABLE, isSameName, labelOf, type Snapshot } from './snapshot.js';
+import { addNote, deferralOf, HISTORY_TABLE, isSameName, labelOf, type Snapshot } from './snapshot.js';
 import { readSqlite } from './sqlite.js';
 
 function areAlike({ type: a }: ColumnSchema, { type: b }: ColumnSchema): boolean {
@@ -49,7 +50,7 @@ export async function readSchema(channel: Channel, schemas: readonly string[] = 
   const read = { sqlite: readSqlite, postgres: readPostgres, mysql: readMysql }[channel.dialect.name];
   const all = await read(channel, schemas);
   const tables = all.tables
-    .filter(({ name }) => name !== HISTORY_TABLE)
+    .filter(({ name }) => name !== HISTORY_TABLE && name !== OBJECTS_TABLE)
     .sort((a, b) => (labelOf(a) < labelOf(b) ? -1 : 1));
   const snapshot = { ...all, tables };
   for (const table of tables) {
@@ -59,10 +60,20 @@ export async function readSchema(channel: Channel, schemas: readonly string[] = 
       if (reason) {
         snapshot.unmapped.add(key);
         addNote(snapshot, table, `The ${subject} is left out, as ${reason}.`);
-      } else if (key.extra) {
-        addNote(snapshot, table, `The model does not say that the ${subject} is ${key.extra}.`);
+      } else if (deferralOf(key.extra).rest) {
+        addNote(snapshot, table, `The model does not say that the ${subject} is ${deferralOf(key.extra).rest}.`);
       }
     }
   }
   return snapshot;
+}
+
+/** Whether the connection's default schema has one of Athanor's own tables. */
+export async function hasTable(channel: Channel, name: string): Promise<boolean> {
+  const queries = {
+    sqlite: `SELECT count(*) FROM sqlite_schema WHERE name = '${name}'`,
+    postgres: `SELECT count(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = '${name}'`,
+    mysql: `SELECT count(*) FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = '${name}'`,
+  };
+  return Number(await channel.value(queries[channel.dialect.name])) > 0;
 }

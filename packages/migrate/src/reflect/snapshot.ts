@@ -1,4 +1,13 @@
-import type { ForeignKeySchema, IndexSchema, ObjectName, ReferentialAction, TableSchema } from '@athanor/core/internal';
+import type {
+  CheckSchema,
+  ColumnSchema,
+  Deferrable,
+  ForeignKeySchema,
+  IndexSchema,
+  ObjectName,
+  ReferentialAction,
+  TableSchema,
+} from '@athanor/core/internal';
 import { type Clause, namesIn } from '../sql/table-text.js';
 import { keyword, textOf } from '../sql/tokens.js';
 
@@ -21,16 +30,23 @@ export interface EnumSchema extends ObjectName {
 export interface Snapshot {
   readonly defaultSchema: string;
   readonly schemas: readonly string[];
+  /** The schemas that were read. */
+  readonly read: string[];
+  /** On PostgreSQL, the schema of each table that the search path finds after the default one. */
+  readonly visible: Map<string, string>;
   readonly tables: TableSchema[];
   readonly enums: EnumSchema[];
   readonly triggers: { readonly name: string; readonly owner: ObjectName }[];
   readonly notes: Note[];
   /** Indexes and foreign keys that no model can declare. Models omit them, and a diff leaves them alone. */
   readonly unmapped: Set<IndexSchema | ForeignKeySchema>;
+  /** Columns and checks that a table of PostgreSQL has from its parent. */
+  readonly inherited: Set<ColumnSchema | CheckSchema>;
 }
 
 export function emptySnapshot(defaultSchema: string, schemas: readonly string[]): Snapshot {
-  return { defaultSchema, schemas, tables: [], enums: [], triggers: [], notes: [], unmapped: new Set() };
+  const lists = { read: [], tables: [], enums: [], triggers: [], notes: [] };
+  return { defaultSchema, schemas, ...lists, visible: new Map(), unmapped: new Set(), inherited: new Set() };
 }
 
 /** `users`, or `audit.events` outside the default schema. */
@@ -48,7 +64,6 @@ export function addNote(snapshot: Snapshot, table: ObjectName, message: string):
 
 export function addTrigger(snapshot: Snapshot, owner: ObjectName, name: string): void {
   snapshot.triggers.push({ name, owner });
-  addNote(snapshot, owner, `The trigger ${name} is not part of the model.`);
 }
 
 /** A table with nothing in it, to be filled in. */
@@ -57,6 +72,15 @@ export function bareTable({ name, schema }: ObjectName): TableSchema {
 }
 
 const ACTIONS: Record<string, ReferentialAction> = { CASCADE: 'cascade', 'SET NULL': 'setNull', RESTRICT: 'restrict' };
+
+const DEFERRAL = /\s*(?<!NOT )\bDEFERRABLE(?: INITIALLY (DEFERRED|IMMEDIATE))?/i;
+
+/** When a key is checked, by the clauses that end it, and those of them that say something else. */
+export function deferralOf(extra = ''): { deferrable: Deferrable | undefined; rest: string } {
+  const found = DEFERRAL.exec(extra);
+  const deferrable = found ? (found[1]?.toUpperCase() === 'DEFERRED' ? 'deferred' : 'immediate') : undefined;
+  return { deferrable, rest: extra.replace(DEFERRAL, '').trim() };
+}
 
 /** Reads a foreign key from its REFERENCES on. */
 export function readReference({ name, tokens }: Pick<Clause, 'name' | 'tokens'>, columns: string[]): ForeignKeySchema {

@@ -162,7 +162,7 @@ export async function readSqlite(channel: Channel): Promise<Snapshot> {
         addNote(snapshot, { name }, `The view is left out, as it cannot be read. ${messageOf(error)}`);
       }
     } else if (/^CREATE VIRTUAL/i.test(sql)) {
-      addNote(snapshot, { name }, 'The virtual table is left out. Query it with the sql tag.');
+      addNote(snapshot, { name }, 'The virtual table has no model. Query it with the sql tag.');
     } else if (type === 'table') {
       const indexes = objects.filter((index) => index.type === 'index' && isNamed(index.owner, name));
       const table = readSqliteTable(name, sql, indexes);

@@ -39,6 +39,10 @@ class LiveSink implements Sink {
     await this.#note(text);
   }
 
+  configure(text: string): Promise<void> {
+    return this.channel.run(text);
+  }
+
   guard(): void {}
 
   async send(statement: Statement, parameters: readonly Parameter[]): Promise<DriverResult> {

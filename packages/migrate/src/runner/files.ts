@@ -100,3 +100,9 @@ export async function loadMigration(
     refuse(`exports no function ${direction}. Add: export async function ${direction}(m) {}`);
   return { ...file, direction, transaction: transaction as boolean, run: run as LoadedMigration['run'] };
 }
+
+/** One of a file's settings. Only a file that has it is loaded, as a history may be long. */
+export async function settingOf<T>(file: MigrationFile, name: 'declared' | 'replaces'): Promise<T | undefined> {
+  if (!new RegExp(`^export const ${name}\\b`, 'm').test(file.text)) return undefined;
+  return (await loadModule(file.path, file.text))[name] as T;
+}

@@ -1,13 +1,14 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Channel, Migratable } from '../channel.js';
+import type { Declarations } from '../diff/declarations.js';
 import { type DiffOptions, type Plan, planChanges } from '../diff/diff.js';
 import type { LikelyRename } from '../diff/renames.js';
 import { objections } from '../edit/preflight.js';
 import { MigrationError } from '../errors.js';
 import type { Operation } from '../operations/operation.js';
 import { type MigrationFile, numberOf } from './files.js';
-import { type Language, printMigration } from './print-migration.js';
+import { type FileSettings, type Language, printMigration } from './print-migration.js';
 
 /** The options of `generate`. */
 export interface GenerateOptions extends DiffOptions {
@@ -33,11 +34,24 @@ const shellWord = (text: string): string => (/^[\w.=-]+$/.test(text) ? text : `'
 const renameHint = ({ from, to }: LikelyRename): string =>
   `If ${from} was renamed to ${to}, keep its data with: --rename ${shellWord(`${from}=${to}`)}`;
 
+/** Where a new migration goes, and what came before it. */
+export interface Place {
+  readonly directory: string;
+  readonly language: Language;
+  readonly files: readonly MigrationFile[];
+  readonly declarations: Declarations;
+}
+
 /** Plans again after each rename that is confirmed, as it changes what is left to ask. */
-async function settle(channel: Channel, db: Migratable, options: GenerateOptions): Promise<Plan> {
+async function settle(
+  channel: Channel,
+  db: Migratable,
+  options: GenerateOptions,
+  declarations: Declarations,
+): Promise<Plan> {
   const { confirmRename } = options;
   let renames = options.renames ?? {};
-  let plan = await planChanges(channel, db, options);
+  let plan = await planChanges(channel, db, options, declarations);
   if (!confirmRename) return plan;
   const asked = new Set<string>();
   for (;;) {
@@ -46,12 +60,12 @@ async function settle(channel: Channel, db: Migratable, options: GenerateOptions
     asked.add(JSON.stringify(rename));
     if (!(await confirmRename(rename))) continue;
     renames = { ...renames, [rename.from]: rename.to };
-    plan = await planChanges(channel, db, { ...options, renames });
+    plan = await planChanges(channel, db, { ...options, renames }, declarations);
   }
 }
 
 /** The time in UTC, or the number after the last if that is later, and then the title. */
-function nameFor(title: string, files: readonly MigrationFile[]): string {
+export function nameFor(title: string, files: readonly MigrationFile[]): string {
   const words = String(title ?? '')
     .normalize('NFC')
     .match(/[\p{L}\p{N}]+(-[\p{L}\p{N}]+)*/gu);
@@ -63,17 +77,31 @@ function nameFor(title: string, files: readonly MigrationFile[]): string {
   return `${now > next ? now : next}_${words.join('_')}`;
 }
 
+/** Writes a new file, and gives its path. */
+export async function writeMigration(
+  { directory, language }: Place,
+  name: string,
+  operations: readonly Operation[],
+  { dialect }: Channel,
+  settings: FileSettings,
+): Promise<string> {
+  const path = join(directory, `${name}.${language}`);
+  await mkdir(directory, { recursive: true });
+  await writeFile(path, printMigration(operations, dialect, language, settings), { flag: 'wx' });
+  return path;
+}
+
 export async function generateMigration(
   channel: Channel,
   db: Migratable,
-  place: { readonly directory: string; readonly language: Language; readonly files: readonly MigrationFile[] },
+  place: Place,
   title: string,
   options: GenerateOptions,
 ): Promise<Generated | undefined> {
   const name = nameFor(title, place.files);
   const plan: Plan = options.empty
-    ? { operations: [], likelyRenames: [], warnings: [] }
-    : await settle(channel, db, options);
+    ? { operations: [], likelyRenames: [], warnings: [], declared: {} }
+    : await settle(channel, db, options, place.declarations);
   const { operations, likelyRenames } = plan;
   if (operations.length === 0 && !options.empty) return undefined;
   const destructive = operations.filter((operation) => operation.destructive);
@@ -88,8 +116,6 @@ export async function generateMigration(
     );
   }
   const warnings = [...likelyRenames.map(renameHint), ...plan.warnings, ...(await objections(operations, channel))];
-  const path = join(place.directory, `${name}.${place.language}`);
-  await mkdir(place.directory, { recursive: true });
-  await writeFile(path, printMigration(operations, channel.dialect, place.language), { flag: 'wx' });
+  const path = await writeMigration(place, name, operations, channel, { declared: plan.declared });
   return { name, path, operations, warnings };
 }

@@ -2,6 +2,7 @@ import { type Dialect, type Sql, sql } from '@athanor/core';
 import { types } from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
 import { MigrationError } from '../errors.js';
+import { hasTable } from '../reflect/read-schema.js';
 import { HISTORY_TABLE } from '../reflect/snapshot.js';
 import { FORMAT, type MigrationFile } from './files.js';
 
@@ -48,14 +49,7 @@ export function deleteRow(name: string): Sql {
   return sql`DELETE FROM ${table} WHERE name = ${name}`;
 }
 
-export async function hasHistory(channel: Channel): Promise<boolean> {
-  const queries = {
-    sqlite: `SELECT count(*) FROM sqlite_schema WHERE name = '${HISTORY_TABLE}'`,
-    postgres: `SELECT count(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = '${HISTORY_TABLE}'`,
-    mysql: `SELECT count(*) FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = '${HISTORY_TABLE}'`,
-  };
-  return Number(await channel.value(queries[channel.dialect.name])) > 0;
-}
+export const hasHistory = (channel: Channel): Promise<boolean> => hasTable(channel, HISTORY_TABLE);
 
 /** The migrations that have run, oldest first. */
 export async function readHistory(channel: Channel): Promise<HistoryRow[]> {
@@ -81,4 +75,9 @@ export async function readHistory(channel: Channel): Promise<HistoryRow[]> {
       progress: JSON.parse(progress ?? '[]'),
       appliedAt: new Date(applied_at),
     }));
+}
+
+/** Makes the row of one migration stand for another, in its place in the order. */
+export function replaceRow(old: string, { name, checksum }: MigrationFile): Sql {
+  return sql`UPDATE ${table} SET name = ${name}, checksum = ${checksum} WHERE name = ${old}`;
 }

@@ -21,6 +21,13 @@ export interface Migration extends SchemaSteps {
     parameters?: Readonly<Record<string, unknown>>,
   ): Promise<Result<Row>>;
   execute<S extends Executable>(statement: S): Promise<Result<ResultOf<S>>>;
+  /**
+   * Runs SQL of several statements, one by one. Semicolons in the bodies of routines and triggers end nothing.
+   *
+   * @example
+   * await m.script(`CREATE TABLE log (line TEXT); INSERT INTO log VALUES ('a; b');`);
+   */
+  script(text: string): Promise<void>;
 }
 
 /** The arguments of each step: `name`, `text`, `list`, or the keys that an object must have. `?` marks one as optional. */
@@ -32,17 +39,17 @@ const ARGUMENTS: Record<StepKind, string> = {
   renameTable: 'name name',
   alterTable: 'name {from,to}',
   addColumn: 'name {name,type} {}?',
-  dropColumn: 'name text',
+  dropColumn: 'name text {}?',
   renameColumn: 'name text text',
   alterColumn: 'name text {from,to}',
-  addPrimaryKey: 'name {columns}',
+  addPrimaryKey: 'name {columns} {}?',
   dropPrimaryKey: 'name {columns}',
   renameConstraint: 'name text text',
-  addUnique: 'name {columns}',
+  addUnique: 'name {columns} {}?',
   dropUnique: 'name {columns}',
-  addForeignKey: 'name {columns,target,targetColumns}',
+  addForeignKey: 'name {columns,target,targetColumns} {}?',
   dropForeignKey: 'name {columns}',
-  addCheck: 'name {condition}',
+  addCheck: 'name {condition} {}?',
   dropCheck: 'name {condition}',
   createIndex: 'name {name,on} {}?',
   dropIndex: 'name {name,on} {}?',
@@ -51,6 +58,11 @@ const ARGUMENTS: Record<StepKind, string> = {
   createEnum: 'name list',
   alterEnum: 'name {from,to}',
   dropEnum: 'name',
+  renameLabel: 'name text text',
+  copyRows: 'name {from,key,fromKey,columns}',
+  createObject: 'name {kind,sql}',
+  alterObject: 'name {kind,sql}',
+  dropObject: 'name {kind,sql}',
 };
 
 function fits(shape: string, value: unknown): boolean {
@@ -77,7 +89,9 @@ const KEYS = new Set(
   `name schema type nullable autoIncrement default generated virtual collation comment extra columns target
   targetColumns onDelete onUpdate condition column length descending expression on unique fullText where using strict
   withoutRowid unlogged tablespace with engine charset collate rowFormat primaryKey uniques foreignKeys checks indexes
-  options query materialized fill numbered from to concurrently`.split(/\s+/),
+  options query materialized fill numbered from to concurrently opClass nulls include nullsNotDistinct partitionBy
+  inherits rowSecurity forceRowSecurity securityInvoker securityBarrier checkOption keepDependents kind sql drop
+  settings key fromKey labels items`.split(/\s+/),
 );
 
 // Nothing checks a migration's types as it runs, and a misspelt option must not be passed over.
@@ -87,7 +101,7 @@ function checkKeys(kind: StepKind, value: unknown): void {
     if (!Array.isArray(value) && !KEYS.has(key))
       throw new MigrationError(`${kind} has no option "${key}". Check its spelling.`);
     if (
-      /^(type|default|generated|fill|using|where|condition)$/.test(key) &&
+      /^(type|default|generated|fill|using|where|condition|sql|drop|items)$/.test(key) &&
       item !== undefined &&
       typeof item !== 'string'
     ) {
@@ -96,7 +110,7 @@ function checkKeys(kind: StepKind, value: unknown): void {
     if (/^on(Delete|Update)$/.test(key) && ![undefined, 'cascade', 'setNull', 'restrict'].includes(item)) {
       throw new MigrationError(`The ${key} of ${kind} must be 'cascade', 'setNull' or 'restrict'.`);
     }
-    if (key !== 'with') checkKeys(kind, item);
+    if (!/^(with|settings|labels)$/.test(key)) checkKeys(kind, item);
   }
 }
 
@@ -105,6 +119,7 @@ export interface Performer {
   readonly preview: boolean;
   gather(step: Step): void;
   execute(statement: unknown, parameters?: Readonly<Record<string, unknown>>): Promise<Result<unknown>>;
+  script(text: string): Promise<void>;
 }
 
 export function makeMigration(performer: Performer): Migration {
@@ -115,5 +130,6 @@ export function makeMigration(performer: Performer): Migration {
       performer.gather({ kind, args } as Step);
     },
   ]);
-  return { ...Object.fromEntries(steps), preview: performer.preview, execute: performer.execute.bind(performer) };
+  const [execute, script] = [performer.execute.bind(performer), performer.script.bind(performer)];
+  return { ...Object.fromEntries(steps), preview: performer.preview, execute, script };
 }

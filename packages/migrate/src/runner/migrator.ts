@@ -1,10 +1,12 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Channel, type Migratable, withChannel } from '../channel.js';
+import { Declarations } from '../diff/declarations.js';
 import { planChanges } from '../diff/diff.js';
 import { MigrationError } from '../errors.js';
 import type { Operation } from '../operations/operation.js';
 import { applyMigration, record } from './apply.js';
+import { writeBaseline } from './baseline.js';
 import {
   type Direction,
   directoryFor,
@@ -12,12 +14,14 @@ import {
   loadMigration,
   type MigrationFile,
   readMigrations,
+  settingOf,
 } from './files.js';
-import { type Generated, type GenerateOptions, generateMigration } from './generate.js';
+import { type Generated, type GenerateOptions, generateMigration, type Place } from './generate.js';
 import { createHistory, deleteRow, insertRow, readHistory, updateRow } from './history.js';
 import { type Patience, withLock } from './lock.js';
 import type { Language } from './print-migration.js';
 import { scriptOf } from './script.js';
+import { recordSquashes, type Squash, throughSquashes, writeSquash } from './squash.js';
 import { checkSound, type MigrationStatus, statusOf } from './status.js';
 
 /** What `onProgress` is told. */
@@ -59,6 +63,15 @@ export interface CheckResult {
   readonly migrations: readonly MigrationStatus[];
   /** How the database differs from the models. */
   readonly drift: readonly Operation[];
+}
+
+/** The files of a database, and where each stands there. */
+interface Survey {
+  readonly directory: string;
+  readonly files: MigrationFile[];
+  readonly statuses: MigrationStatus[];
+  /** The squashed migrations that this database has had one by one. */
+  readonly squashes: Squash[];
 }
 
 function find<T extends { readonly name: string }>(all: readonly T[], wanted: string): T {
@@ -111,7 +124,8 @@ export class Migrator {
   /** Writes a migration that makes the database match the models. With no difference it writes and gives nothing. */
   generate(name: string, options: GenerateOptions = {}): Promise<Generated | undefined> {
     return withChannel(this.#db, 'snapshot', async (channel) => {
-      const { directory, files, statuses } = await this.#survey(channel);
+      const survey = await this.#survey(channel);
+      const { statuses } = survey;
       checkSound(statuses);
       const pending = statuses.filter(({ state }) => state === 'pending').map((status) => status.name);
       if (pending.length > 0 && !options.empty) {
@@ -120,8 +134,36 @@ export class Migrator {
             'Run "athanor migrate up" first, or delete the pending file.',
         );
       }
-      const place = { directory, language: this.#language, files };
-      return generateMigration(channel, this.#db, place, name, options);
+      return generateMigration(channel, this.#db, await this.#place(survey), name, options);
+    });
+  }
+
+  /**
+   * Writes the migration that builds the database as it is, and records it as applied there. On another database with
+   * the same schema, it only records the baseline that was written.
+   *
+   * @example
+   * const { path, warnings } = await new Migrator(db).baseline();
+   */
+  baseline(): Promise<Generated> {
+    return this.#locked(async (channel) => {
+      const survey = await this.#survey(channel);
+      return writeBaseline(channel, this.#db, await this.#place(survey), survey.statuses);
+    });
+  }
+
+  /**
+   * Replaces the applied migrations by one that builds the database as it is. Their files move to the folder `squashed`,
+   * where a database that has had only some of them finds the rest.
+   */
+  squash(): Promise<Generated> {
+    return this.#locked(async (channel) => {
+      await recordSquashes(channel, (await this.#survey(channel)).squashes);
+      const survey = await this.#survey(channel);
+      checkSound(survey.statuses);
+      const written = await writeSquash(channel, this.#db, await this.#place(survey), survey.statuses);
+      await recordSquashes(channel, (await this.#survey(channel)).squashes);
+      return written;
     });
   }
 
@@ -143,8 +185,9 @@ export class Migrator {
   /** Whether every migration is applied as written, and the database matches the models. */
   check(): Promise<CheckResult> {
     return withChannel(this.#db, 'snapshot', async (channel) => {
-      const migrations = (await this.#survey(channel)).statuses.filter(({ state }) => state !== 'applied');
-      const drift = (await planChanges(channel, this.#db, {})).operations;
+      const survey = await this.#survey(channel);
+      const migrations = survey.statuses.filter(({ state }) => state !== 'applied');
+      const drift = (await planChanges(channel, this.#db, {}, (await this.#place(survey)).declarations)).operations;
       return { ok: migrations.length === 0 && drift.length === 0, migrations, drift };
     });
   }
@@ -160,7 +203,8 @@ export class Migrator {
   resolve(name: string, as: 'applied' | 'reverted'): Promise<string> {
     return this.#locked(async (channel) => {
       if (as !== 'applied' && as !== 'reverted') throw new MigrationError("Resolve it as 'applied' or 'reverted'.");
-      const { files, statuses } = await this.#survey(channel);
+      const { files, statuses, squashes } = await this.#survey(channel);
+      await recordSquashes(channel, squashes);
       const status = find(statuses, name);
       const file = files.find((one) => one.name === status.name);
       if (as === 'reverted') {
@@ -179,10 +223,25 @@ export class Migrator {
     return withChannel(this.#db, 'write', (channel) => withLock(channel, this.#patience, () => work(channel)));
   }
 
-  async #survey(channel: Channel): Promise<{ directory: string; files: MigrationFile[]; statuses: MigrationStatus[] }> {
+  async #survey(channel: Channel): Promise<Survey> {
     const directory = await directoryFor(this.directory, channel.dialect);
-    const files = await readMigrations(directory);
-    return { directory, files, statuses: statusOf(files, await readHistory(channel)) };
+    const { files, history, squashes, problems } = await throughSquashes(
+      directory,
+      await readMigrations(directory),
+      await readHistory(channel),
+    );
+    return { directory, files, squashes, statuses: [...statusOf(files, history), ...problems] };
+  }
+
+  async #place({ directory, files, statuses }: Survey): Promise<Place> {
+    const applied = statuses.flatMap(({ name, state }) => (state === 'applied' ? find(files, name) : []));
+    const declared = await Promise.all(applied.map((file) => settingOf<Record<string, string>>(file, 'declared')));
+    return {
+      directory,
+      language: this.#language,
+      files,
+      declarations: new Declarations(declared.map((one) => one ?? {})),
+    };
   }
 
   /** Loads every file before any runs, so that a broken one stops them all. */
@@ -198,6 +257,7 @@ export class Migrator {
 
   #run(direction: Direction, range: Range): Promise<string[]> {
     return this.#locked(async (channel) => {
+      await recordSquashes(channel, (await this.#survey(channel)).squashes);
       const migrations = await this.#load(channel, direction, range);
       const done: string[] = [];
       for (const [index, migration] of migrations.entries()) {
@@ -211,6 +271,7 @@ export class Migrator {
         done.push(name);
         this.#report({ kind: 'done', name, durationMs: performance.now() - started });
       }
+      if (done.length > 0) await recordSquashes(channel, (await this.#survey(channel)).squashes);
       return done;
     });
   }

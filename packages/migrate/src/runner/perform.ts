@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Executable, type Result, Sql, sql, text } from '@athanor/core';
+import { splitScript } from '@athanor/core/internal';
 import type { Editor } from '../edit/editor.js';
 import { MysqlEditor } from '../edit/mysql.js';
 import { PostgresEditor } from '../edit/postgres.js';
@@ -59,6 +60,15 @@ class Performance implements Performer {
     return result;
   }
 
+  script(text: string): Promise<void> {
+    if (typeof text !== 'string') throw new MigrationError('script() takes SQL text in a string.');
+    // All are put in line at once, so that a later call cannot come between them.
+    const results = splitScript(text, this.#sink.channel.dialect.name).map((statement) => this.execute(statement));
+    const done = Promise.all(results).then(() => undefined);
+    done.catch(() => undefined);
+    return done;
+  }
+
   async perform(migration: LoadedMigration): Promise<void> {
     try {
       await this.#stray.watch(() => migration.run(makeMigration(this)));
@@ -70,6 +80,7 @@ class Performance implements Performer {
     }
     await this.#last;
     await this.#runSteps(this.#gathered, true);
+    this.#editor.checkComplete();
   }
 
   // A helper that was not awaited may be between two statements.

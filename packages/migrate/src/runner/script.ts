@@ -6,6 +6,7 @@ import { openDriver } from '../open-driver.js';
 import { HISTORY_TABLE } from '../reflect/snapshot.js';
 import { sqliteObjects } from '../reflect/sqlite.js';
 import { comment } from '../source.js';
+import { tokenize } from '../sql/tokens.js';
 import type { LoadedMigration } from './files.js';
 import { createHistory, deleteRow, insertRow } from './history.js';
 import { perform } from './perform.js';
@@ -28,6 +29,10 @@ class ScriptSink implements Sink {
   async emit(sql: string): Promise<void> {
     this.#print(sql);
     if (this.#isCopy) await this.channel.run(sql);
+  }
+
+  async configure(sql: string): Promise<void> {
+    this.#print(sql);
   }
 
   async send({ sql, decimals }: Statement, parameters: readonly Parameter[]): Promise<DriverResult> {
@@ -57,7 +62,11 @@ class ScriptSink implements Sink {
 
   #print(sql: string): void {
     const text = sql.trim().replace(/;$/, '');
-    this.lines.push(`${text}${/--[^\n]*$/.test(text) ? '\n' : ''};`);
+    // MySQL's client would end a routine or trigger at the first semicolon of its body.
+    const hasBody =
+      this.channel.dialect.name === 'mysql' && tokenize(text, 'mysql').some((token) => token.text === ';');
+    if (hasBody) this.lines.push('DELIMITER ;;', `${text}\n;;`, 'DELIMITER ;');
+    else this.lines.push(`${text}${/--[^\n]*$/.test(text) ? '\n' : ''};`);
   }
 }
 

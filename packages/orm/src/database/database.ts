@@ -12,10 +12,19 @@ import {
   QueryError,
   type Result,
   type ResultOf,
+  type SchemaObject,
   type Selection,
   type Table,
 } from '@athanor/core';
-import { createTables, dropTables, promiseOf, refreshView, showName, succeedsWithin } from '@athanor/core/internal';
+import {
+  createTables,
+  dropTables,
+  gatherObjects,
+  promiseOf,
+  refreshView,
+  showName,
+  succeedsWithin,
+} from '@athanor/core/internal';
 import type { Model } from '../declarative/model-types.js';
 import type { Include, KeyOf, Loaded } from '../declarative/types.js';
 import { Catalog } from '../mapping/catalog.js';
@@ -28,7 +37,14 @@ import { SessionCore } from '../session/core.js';
 import { DatabaseRunner } from '../session/database-runner.js';
 import { driverFor } from '../session/drivers.js';
 import type { GetOptions } from '../session/get.js';
-import { CORE, checkOptions, checkWork, type SessionOptions, type TransactionOptions } from '../session/options.js';
+import {
+  CORE,
+  checkNames,
+  checkOptions,
+  checkWork,
+  type SessionOptions,
+  type TransactionOptions,
+} from '../session/options.js';
 import { type Observer, SESSION_EVENTS, type SessionEvents, SessionFactory } from '../session/session-factory.js';
 import { currentFrame, runScope, runTransaction } from '../session/transactions.js';
 import { executeOnDatabase, type HeldConnection, inheritedOptions, runWithConnection } from './execute.js';
@@ -39,13 +55,15 @@ import { type ModelAlias, type RefreshOptions, Session } from './session.js';
 /** The options of a database. */
 export interface DatabaseOptions<M = Models> extends Omit<EngineOptions, 'replicas'> {
   readonly models?: M;
+  /** Extensions, sequences, routines, triggers and the like. They may also be listed among the models. */
+  readonly objects?: readonly SchemaObject[] | Readonly<Record<string, unknown>> | undefined;
   /** Copies of the database for work that only reads. */
   readonly replicas?: readonly (Driver | string | URL)[] | undefined;
 }
 
 /** The options of `createAll` and `dropAll`. */
 export interface SchemaOptions {
-  /** Only the tables of these, and the link tables between them. */
+  /** Only the tables of these, the link tables between them, and the schema objects that are listed with them. */
   readonly models?: Models | undefined;
   readonly schemaMap?: SessionOptions['schemaMap'];
 }
@@ -53,7 +71,7 @@ export interface SchemaOptions {
 /** The listeners of a database whose sessions are `S`, by event. */
 export interface DatabaseEvents<S> extends EngineEvents, SessionEvents<S> {}
 
-const OPTIONS = ['models', 'echo', 'hideParameters', 'slowQueryMs', 'replicas'];
+const OPTIONS = ['models', 'objects', 'echo', 'hideParameters', 'slowQueryMs', 'replicas'];
 
 /** How long `close` lets running statements finish. */
 const CLOSE_MS = 3000;
@@ -69,6 +87,8 @@ const NO_OPTIONS = Object.freeze({});
 export class Database<const M extends Models = Models> extends ServiceMethods {
   /** If the option `models` is an object, a query for each of them, with `save` and `destroy`. */
   readonly models: BoundModels<M>;
+  /** Its extensions, sequences, routines, triggers and other schema objects. */
+  readonly objects: readonly SchemaObject[];
   readonly [CORE]: SessionFactory;
   readonly #runner: DatabaseRunner;
   readonly #models: unknown;
@@ -83,9 +103,10 @@ export class Database<const M extends Models = Models> extends ServiceMethods {
       throw new MappingError(
         `A Database has no option ${showName(stray)}. It has ${OPTIONS.join(', ')}; those of the connection go to the driver.`,
       );
-    const { models = [], replicas, ...rest } = options;
+    const { models = [], objects = [], replicas, ...rest } = options;
     this[CORE] = new SessionFactory(driverFor(driver), models, { ...rest, replicas: replicas?.map(driverFor) });
     this.#models = Array.isArray(models) ? [...models] : models;
+    this.objects = gatherObjects(objects, models);
     this.#runner = new DatabaseRunner(this[CORE], this.#open);
     this.models = bindModels(this, models) as BoundModels<M>;
   }
@@ -149,20 +170,33 @@ export class Database<const M extends Models = Models> extends ServiceMethods {
     };
   }
 
-  /** Makes the tables and views that do not exist. It changes none that do. */
+  /** Makes the tables, views and objects that do not exist. It changes none that do. */
   async createAll(options: SchemaOptions = {}): Promise<void> {
-    await promiseOf(createTables(this[CORE].gateway, this.#tablesOf(options), this.#environmentOf(options)));
-  }
-
-  /** Drops the tables and views, with their rows. */
-  async dropAll(options: SchemaOptions = {}): Promise<void> {
-    await promiseOf(dropTables(this[CORE].gateway, this.#tablesOf(options), this.#environmentOf(options)));
-  }
-
-  /** Recomputes a materialized view. */
-  async refreshView(view: object, options: Pick<SchemaOptions, 'schemaMap'> = {}): Promise<void> {
     await promiseOf(
-      refreshView(this[CORE].gateway, findMapper(view)?.table ?? (view as Table), this.#environmentOf(options)),
+      createTables(this[CORE].gateway, this.#tablesOf(options), this.#environmentOf(options), this.#objectsOf(options)),
+    );
+  }
+
+  /** Drops the tables, views and objects, with their rows. */
+  async dropAll(options: SchemaOptions = {}): Promise<void> {
+    await promiseOf(
+      dropTables(this[CORE].gateway, this.#tablesOf(options), this.#environmentOf(options), this.#objectsOf(options)),
+    );
+  }
+
+  /** Recomputes a materialized view. With `concurrently`, which needs a unique index on it, reads go on meanwhile. */
+  async refreshView(
+    view: object,
+    options: Pick<SchemaOptions, 'schemaMap'> & { readonly concurrently?: boolean | undefined } = {},
+  ): Promise<void> {
+    checkNames(options, 'refreshView()', ['schemaMap', 'concurrently']);
+    await promiseOf(
+      refreshView(
+        this[CORE].gateway,
+        findMapper(view)?.table ?? (view as Table),
+        this.#environmentOf(options),
+        options.concurrently,
+      ),
     );
   }
 
@@ -377,6 +411,10 @@ export class Database<const M extends Models = Models> extends ServiceMethods {
 
   #environmentOf({ schemaMap }: SchemaOptions): SessionEnvironment {
     return { ...this[CORE].gateway.schemaEnvironment, schemaMap };
+  }
+
+  #objectsOf({ models }: SchemaOptions): readonly SchemaObject[] {
+    return models === undefined ? this.objects : gatherObjects([], models);
   }
 
   #tablesOf({ models }: SchemaOptions): Table[] {

@@ -1,4 +1,4 @@
-import { MappingError, Table } from '@athanor/core';
+import { MappingError, SchemaObject, Table } from '@athanor/core';
 import {
   callThunk,
   definitionsOf,
@@ -103,6 +103,7 @@ export class Catalog implements Families {
         `The option models is a list or an object of models and tables, not ${describeValue(models)}.`,
       );
     for (const [key, model] of Object.entries(models)) {
+      if (model instanceof SchemaObject) continue;
       const mapper = findMapper(model);
       if (mapper) this.mappers.add(mapper);
       else if (model instanceof Table) this.#listed.add(model);

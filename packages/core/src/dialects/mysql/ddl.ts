@@ -1,6 +1,7 @@
-import { DdlCompiler } from '../../ddl/ddl-compiler.js';
-import type { ColumnSchema, IndexPartSchema, IndexSchema, TableSchema } from '../../ddl/table-schema.js';
+import { DdlCompiler, type ObjectName } from '../../ddl/ddl-compiler.js';
+import type { ColumnSchema, IndexPartSchema, IndexSchema, TableSchema, ViewSchema } from '../../ddl/table-schema.js';
 import { UnsupportedError } from '../../errors/index.js';
+import type { ViewSettings } from '../../schema/definitions.js';
 import { shortName } from '../../schema/names.js';
 import type { DataType } from '../../types/data-type.js';
 import { typeName } from './type-names.js';
@@ -27,8 +28,23 @@ export class MysqlDdl extends DdlCompiler {
     return names.map(inSchema).join(' UNION ');
   }
 
-  override prepare(tables: readonly TableSchema[]): string[] {
-    const schemas = new Set(tables.flatMap((table) => table.schema ?? []));
+  existingObjects(schemas: readonly string[] = []): string {
+    const names = ['DATABASE()', ...schemas.map((schema) => this.literal(schema))].join(', ');
+    const list = (kind: string, schema: string, name: string, table: string, from: string): string =>
+      `SELECT '${kind}', CAST(${schema} AS CHAR), CAST(${name} AS CHAR), CAST(${table} AS CHAR), ${schema} = DATABASE() FROM information_schema.${from} AND ${schema} IN (${names})`;
+    return [
+      list('routine', 'routine_schema', 'routine_name', 'NULL', 'routines WHERE TRUE'),
+      list('trigger', 'event_object_schema', 'trigger_name', 'event_object_table', 'triggers WHERE TRUE'),
+      list('sequence', 'table_schema', 'table_name', 'NULL', "tables WHERE table_type = 'SEQUENCE'"),
+    ].join(' UNION ALL ');
+  }
+
+  viewSettings({ securityInvoker, checkOption }: ViewSettings): ViewSettings {
+    return { securityInvoker, checkOption };
+  }
+
+  override prepare(tables: readonly TableSchema[], objects: readonly ObjectName[] = []): string[] {
+    const schemas = new Set([...tables, ...objects].flatMap((table) => table.schema ?? []));
     return [...schemas].map(
       (schema) => `CREATE DATABASE IF NOT EXISTS ${this.dialect.quote(schema)} CHARACTER SET utf8mb4`,
     );
@@ -104,7 +120,8 @@ export class MysqlDdl extends DdlCompiler {
     const { quote } = this.dialect;
     const head = `${index.fullText ? 'FULLTEXT ' : index.unique ? 'UNIQUE ' : ''}INDEX ${quote(index.name)}`;
     const parts = this.#allParts(index);
-    if (this.dialect.system !== 'mariadb') return [`${head} ${this.indexBody(table, { ...index, parts })}`];
+    if (this.dialect.system !== 'mariadb')
+      return [`${head} ${this.indexBody(table, { ...index, parts })}${this.indexOptions(index)}`];
 
     // MariaDB indexes no expression, but it does index an invisible column that is computed from one.
     const columns: string[] = [];
@@ -116,7 +133,7 @@ export class MysqlDdl extends DdlCompiler {
       );
       return { column, descending: part.descending };
     });
-    return [...columns, `${head} ${this.indexBody(table, { ...index, parts: plain })}`];
+    return [...columns, `${head} ${this.indexBody(table, { ...index, parts: plain })}${this.indexOptions(index)}`];
   }
 
   override createIndex(table: TableSchema, index: IndexSchema): string[] {
@@ -178,6 +195,12 @@ export class MysqlDdl extends DdlCompiler {
     ];
   }
 
+  protected override createView(name: ObjectName, view: ViewSchema): string {
+    if (view.materialized) return this.noMaterializedViews();
+    const check = view.checkOption ? ` WITH ${view.checkOption.toUpperCase()} CHECK OPTION` : '';
+    return `CREATE ${view.securityInvoker ? 'SQL SECURITY INVOKER ' : ''}VIEW ${this.name(name)} AS ${view.query}${check}`;
+  }
+
   protected override separateIndexes(): readonly IndexSchema[] {
     return [];
   }
@@ -199,7 +222,7 @@ export class MysqlDdl extends DdlCompiler {
   }
 
   protected override tableOptions({ mysql = {}, comment }: TableSchema): string {
-    const { engine = 'InnoDB', charset, collate, rowFormat, autoIncrement } = mysql;
+    const { engine = 'InnoDB', charset, collate, rowFormat, autoIncrement, partitionBy } = mysql;
     const options = {
       ENGINE: engine,
       'DEFAULT CHARSET': charset,
@@ -210,7 +233,8 @@ export class MysqlDdl extends DdlCompiler {
     const words = Object.entries(options).map(([name, value]) =>
       value === undefined ? '' : ` ${name}=${this.word(value)}`,
     );
-    return words.join('') + (comment ? ` COMMENT=${this.literal(comment)}` : '');
+    const partitions = partitionBy ? ` PARTITION BY ${partitionBy}` : '';
+    return words.join('') + (comment ? ` COMMENT=${this.literal(comment)}` : '') + partitions;
   }
 
   // With no partial indexes, a plain one covers every row, and a unique one gets a part that is NULL outside its condition.

@@ -1,6 +1,7 @@
 import { DdlCompiler } from '../../ddl/ddl-compiler.js';
 import type { ColumnSchema, IndexSchema, TableSchema } from '../../ddl/table-schema.js';
 import { UnsupportedError } from '../../errors/index.js';
+import type { ViewSettings } from '../../schema/definitions.js';
 import { type DataType, isIntegerType } from '../../types/data-type.js';
 import { strictTypeName, typeName } from './type-names.js';
 
@@ -14,6 +15,19 @@ export class SqliteDdl extends DdlCompiler {
 
   existingTables(): string {
     return `SELECT 'main', name, 1 FROM sqlite_schema WHERE type IN ('table', 'view')`;
+  }
+
+  existingObjects(): string {
+    return `SELECT 'trigger', 'main', name, tbl_name, 1 FROM sqlite_schema WHERE type = 'trigger'`;
+  }
+
+  override dropTrigger(name: string): string {
+    return `DROP TRIGGER ${this.dialect.quote(name)}`;
+  }
+
+  // With no users, the security of a view means nothing, and no view is written to without a trigger.
+  viewSettings(): ViewSettings {
+    return {};
   }
 
   override hasNativeEnum(): boolean {
@@ -46,6 +60,10 @@ export class SqliteDdl extends DdlCompiler {
 
   override createIndex(table: TableSchema, index: IndexSchema): string[] {
     return index.fullText ? this.#fullTextIndex(table, index) : super.createIndex(table, index);
+  }
+
+  protected override canDefer(kind: 'key' | 'foreignKey'): boolean {
+    return kind === 'foreignKey';
   }
 
   protected override primaryKeyClauses(table: TableSchema): string[] {
