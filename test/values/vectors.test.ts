@@ -18,6 +18,13 @@ async function open(name) {
   return db;
 }
 
+test('a vector column refuses what is no vector of its size', () => {
+  for (const value of [[1, 2], [1, 2, Number.NaN], [1, 2, 1e39], [1, 2, '3'], '[1,2,3]'])
+    expect(() => new Note({ embedding: value })).toThrow(ValidationError);
+  expect(() => embedding.l2Distance([1, 2])).toThrow('expected 3 numbers, got 2');
+  expect(() => embedding.gt([1, 2, 3])).toThrow(QueryError);
+});
+
 describe.each(servers)('vectors on %s', (name) => {
   test('are kept in single precision, found, and written when changed in place', async () => {
     const db = await open(name);
@@ -45,13 +52,6 @@ describe.each(servers)('vectors on %s', (name) => {
     });
     expect(queries.filter((query) => query.sql.startsWith('UPDATE')).map((query) => query.rowCount)).toEqual([1]);
     expect((await db.getOrThrow(Note, 1)).embedding).toEqual([1, 0, 2]);
-  });
-
-  test('refuse what is no vector of their size', () => {
-    for (const value of [[1, 2], [1, 2, Number.NaN], [1, 2, 1e39], [1, 2, '3'], '[1,2,3]'])
-      expect(() => new Note({ embedding: value })).toThrow(ValidationError);
-    expect(() => embedding.l2Distance([1, 2])).toThrow('expected 3 numbers, got 2');
-    expect(() => embedding.gt([1, 2, 3])).toThrow(QueryError);
   });
 
   test('need no migration once made', async () => {
