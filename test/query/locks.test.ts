@@ -70,6 +70,34 @@ describe.each(databases)('row locks on %s', (name) => {
     expect(await second).toBe(0);
   });
 
+  test('a shared lock keeps writers out, and lets other readers in where rows are locked', async () => {
+    await book(use.session, 1).forShare().one();
+    await expect(book(otherSession(), 1).forUpdate({ noWait: true }).one()).rejects.toThrow(LockTimeoutError);
+    const second = book(otherSession(), 1).forShare({ noWait: true }).one();
+    if (hasRowLocks) expect((await second).title).toBe('Ash');
+    else await expect(second).rejects.toThrow(LockTimeoutError);
+  });
+
+  test.runIf(hasRowLocks)('of locks only the rows that it names', async () => {
+    const joined = (session, id) => book(session, id).join(Book.r.author);
+    await joined(use.session, 1).forUpdate({ of: Book }).one();
+    await expect(book(otherSession(), 1).forUpdate({ noWait: true }).one()).rejects.toThrow(LockTimeoutError);
+    await otherSession().query(Author).where({ id: 1 }).forUpdate({ noWait: true }).one();
+    expect(
+      names(
+        await joined(otherSession(), 2)
+          .forShare({ of: [Book], skipLocked: true })
+          .all(),
+      ),
+    ).toBe('Salt');
+  });
+
+  test('of must name something that the query can lock', async () => {
+    for (const query of [book(use.session, 1), book(use.session, 1).leftJoin(Book.r.author)])
+      await expect(query.forUpdate({ of: Author }).all()).rejects.toThrow(QueryError);
+    expect(() => book(use.session, 1).forUpdate({ of: [] })).toThrow(QueryError);
+  });
+
   test('a lock on part of a union is refused, not dropped', () => {
     expect(() => book(use.session, 1).forUpdate().union(book(use.session, 2))).toThrow(QueryError);
   });

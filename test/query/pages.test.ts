@@ -135,7 +135,7 @@ describe.each(databases)('pages on %s', (name) => {
     const { next } = await books().orderBy('title').cursorPage({ size: 2 });
     expect(next).toMatch(/^[\w-]+$/);
     expect(use.sent.map((each) => each.rowCount)).toEqual([3]);
-    expect(await books().where({ id: 0 }).cursorPage({ size: 2 })).toEqual({ items: [], next: null });
+    expect(await books().where({ id: 0 }).cursorPage({ size: 2 })).toEqual({ items: [], next: null, previous: null });
   });
 
   test('a cursor keeps its place when rows come and go, in another session too', async () => {
@@ -151,6 +151,39 @@ describe.each(databases)('pages on %s', (name) => {
     const query = session.query(Book).orderBy('title');
     const { next } = await query.cursorPage({ size: 2 });
     expect(names((await query.cursorPage({ size: 1, after: next })).items)).toBe('Elm');
+  });
+
+  test.each([
+    [
+      'mixed directions and NULLs',
+      (session) =>
+        session
+          .query(Book)
+          .orderBy('-year', Book.c.authorId.asc({ nulls: 'last' }))
+          .asDicts(),
+    ],
+    ['groups', (session) => session.select({ year: Book.c.year, n: count() }).groupBy('year').orderBy('-n')],
+    [
+      'equal rows',
+      (session) => session.select(Book.c.authorId).unionAll(session.select(Book.c.authorId)).orderBy('authorId'),
+    ],
+  ])('pages lead back as well as on, over %s', async (_, make) => {
+    const query = make(use.session);
+    const all = (await query.cursorPage({ size: 99 })).items;
+    for (const size of [1, 2, 4]) {
+      let page = await query.cursorPage({ size });
+      expect(page.previous).toBeNull();
+      while (page.next) page = await query.cursorPage({ size, after: page.next });
+      for (let end = all.length - page.items.length; end > 0; end -= size) {
+        page = await query.cursorPage({ size, before: page.previous });
+        expect(page.items).toEqual(all.slice(end - size, end));
+        expect((await query.cursorPage({ size: 3, after: page.next })).items).toEqual(all.slice(end, end + 3));
+        if (page.previous) expect((await query.cursorPage({ size, after: page.previous })).items).toEqual(page.items);
+      }
+      expect(page.previous).toBeNull();
+    }
+    const { next } = await query.cursorPage({ size: 1 });
+    await expect(query.cursorPage({ after: next, before: next })).rejects.toThrow(QueryError);
   });
 
   test('a cursor that is malformed or from another ordering is refused', async () => {

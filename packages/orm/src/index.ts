@@ -73,6 +73,7 @@ export type { Page, PageOptions } from './query/pages.js';
 export { type Changes, type DictOf, Query, type QueryOf } from './query/query.js';
 export type { SearchOptions } from './query/runnable.js';
 export { SelectQuery } from './query/session-select.js';
+export type { DictShape, ShapedDict } from './query/shape-types.js';
 export { type Dict, type JsonOf, type ToDictOptions, toDict, toJSON } from './serialization/to-dict.js';
 export type {
   BulkOptions,

@@ -10,6 +10,9 @@ export interface FromItem {
   readonly on: Expr | undefined;
   /** The user asked for every pairing with what comes before. */
   readonly intended: boolean;
+  readonly lateral: boolean;
+  /** The query does not state it: it is there because one of its columns is used. */
+  readonly implied: boolean;
 }
 
 export const rangesOf = ({ parts }: Expansion): Range[] => parts.map((part) => part.range);
@@ -25,8 +28,16 @@ export function freeColumns(tree: unknown): ReturnType<typeof columnsIn> {
 }
 
 /** The columns that a query's own clauses read. */
-export function clauseColumns({ outputs, joins, where, groupBy, having, orderBy }: SelectNode): ColumnNode[] {
-  return freeColumns([outputs, joins?.map((join) => join.on), where, groupBy, having, orderBy]);
+export function clauseColumns({
+  outputs,
+  joins,
+  where,
+  groupBy,
+  having,
+  orderBy,
+  distinctOn,
+}: SelectNode): ColumnNode[] {
+  return freeColumns([outputs, joins?.map((join) => join.on), where, groupBy, having, orderBy, distinctOn]);
 }
 
 /**
@@ -43,7 +54,9 @@ export function planFrom(
     source,
     expansion: expand(source),
     on: join?.on,
-    intended: join?.join === 'cross',
+    intended: join?.join === 'cross' || !!join?.lateral,
+    lateral: !!join?.lateral,
+    implied: !join && !node.from.includes(source),
   });
   const from = node.from.map((source) => item(source));
   const joins = (node.joins ?? []).map((join) => item(join.source, join));

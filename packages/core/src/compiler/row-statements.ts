@@ -33,7 +33,8 @@ export abstract class RowStatements {
     const mustNumber =
       key && table.primaryKey.length > 1 && !this.dialect.capabilities.compositeAutoIncrement && !columns.includes(key);
     const names = this.names(mustNumber ? [...columns, key] : columns);
-    const rows = this.tuples(count, columns, (row) => (mustNumber ? [this.nextKey(name, key, row)] : []));
+    const tuples = this.tuples(count, columns, (row) => (mustNumber ? [this.nextKey(name, key, row)] : []));
+    const rows = key && columns.includes(key) ? this.withGivenKeys(tuples, name, shape, count) : tuples;
     const values = names.length > 0 ? `(${names.join(', ')}) VALUES ${rows}` : this.defaultRows(table, count);
     return this.#statement(`INSERT INTO ${name} ${values}`, shape, isFull || count <= SMALL_BATCH);
   }
@@ -61,6 +62,11 @@ export abstract class RowStatements {
   /** The key for row `row` of an INSERT, where the database cannot generate it. */
   nextKey(table: string, key: ColumnDefinition, row: number): string {
     return `(SELECT coalesce(max(${this.dialect.quote(key.name)}), 0) + ${row + 1} FROM ${table})`;
+  }
+
+  /** The VALUES of rows that bring their own value for the generated key. */
+  protected withGivenKeys(tuples: string, _table: string, _shape: RowShape, _count: number): string {
+    return tuples;
   }
 
   protected abstract updateMany(table: string, shape: RowShape, count: number): string;

@@ -1,6 +1,7 @@
 import { QueryError } from '../errors/index.js';
-import { expressionsAt, outputsOf } from '../nodes/build.js';
+import { expressionsAt, outputsOf, TRUE } from '../nodes/build.js';
 import type {
+  CallNode,
   ColumnNode,
   CompoundNode,
   CteNode,
@@ -16,14 +17,17 @@ import type {
   SelectNode,
   Source,
 } from '../nodes/nodes.js';
-import { checkDepth, isHidden, visit } from '../nodes/walk.js';
+import { checkDepth, columnsIn, hasNode, isHidden, visit } from '../nodes/walk.js';
 import type { TableInfo } from '../schema/definitions.js';
 import { NONE } from '../util/values.js';
 import { checkCaptures } from './captures.js';
+import { checkDistinctOn, isPlainDistinctOn, numberingRows } from './distinct-on.js';
 import { Expansions, joinLifted } from './expansions.js';
 import { ExpressionCompiler } from './expression-compiler.js';
 import { type FromItem, planFrom, rangesOf, unjoinedSources, unjoinedWrite } from './from-clause.js';
 import { aggregating, checkDistinctOrder, checkGroups } from './grouping.js';
+import { checkOuterReferences, type Surrounding } from './outer-references.js';
+import { isGrouping, withSubtotals } from './rollup.js';
 import { checkLockable, isSliced, pairedIfSingle, shareRepeats, unwrapped } from './select-shapes.js';
 
 const JOINS = { inner: 'JOIN', left: 'LEFT JOIN', full: 'FULL JOIN', cross: 'CROSS JOIN' } as const;
@@ -53,12 +57,18 @@ export abstract class SelectCompiler extends ExpressionCompiler {
   /** The table that the statement changes, if its subqueries must read a copy. */
   protected copied: TableInfo | undefined;
   protected locks = false;
+  /** The ranges of the present query that the option `of` leaves out of its lock. */
+  protected unlocked: readonly Range[] = NONE;
   #with: WithClause | undefined;
   #nesting = 0;
   /** The subqueries of models' filters, which mean the nearest row whatever class they name. */
   readonly #ofFilters = new Set<SelectNode>();
   /** The ranges of the queries around the present one. */
   #enclosing: readonly Range[] = NONE;
+  /** What is around the subquery in FROM that is being compiled. */
+  #surrounding: Surrounding = { ranges: NONE, isJoined: true };
+  /** The ranges whose columns the conditions of the present query read. */
+  #conditioned: () => readonly Range[] = () => NONE;
   /** The first place in `visible` that a column has read. */
   #reach = Number.POSITIVE_INFINITY;
 
@@ -74,6 +84,12 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     const queries = body.kind === 'cte' ? [body.first, body.next ?? body.first] : [body];
     const at = outputsOf(queries[0]).findIndex((output) => output.name === name);
     return queries.flatMap((query) => expressionsAt(query, at));
+  }
+
+  protected override portableCall(node: CallNode): string {
+    if (node.name !== 'isOwnRow') return super.portableCall(node);
+    const [key] = node.args;
+    return this.atom((key.kind === 'column' && this.expansions.of(key.source, this.lifted).ownRows) || TRUE);
   }
 
   protected rawSource(source: Source): string {
@@ -102,7 +118,8 @@ export abstract class SelectCompiler extends ExpressionCompiler {
   #query(query: QueryNode): string {
     checkDepth(4 * ++this.#nesting);
     const { visible, sources, lifted, bare } = this;
-    const enclosing = this.#enclosing;
+    const [enclosing, conditioned, { unlocked }] = [this.#enclosing, this.#conditioned, this];
+    this.unlocked = NONE;
     this.bare = undefined;
     const text = query.kind === 'select' ? this.select(query) : this.compound(query);
     this.visible = visible;
@@ -110,6 +127,8 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     this.lifted = lifted;
     this.bare = bare;
     this.#enclosing = enclosing;
+    this.#conditioned = conditioned;
+    this.unlocked = unlocked;
     this.#nesting--;
     return text;
   }
@@ -157,6 +176,16 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     const ranges = items.flatMap(({ expansion }) => rangesOf(expansion));
     const twice = ranges.find((range, index) => ranges.indexOf(range) !== index);
     if (twice) throw new QueryError(`${twice.name} is in the query twice. Use alias() for the second, and join that.`);
+    if (node.lock) checkLockable(node, items);
+    const plainer = this.#withoutExtensions(node, items);
+    if (plainer) return this.select(plainer);
+    this.warnings.push(...checkOuterReferences(node, items, this.#surrounding));
+    this.#conditioned = () => columnsIn([items.map(({ on }) => on), given.where], true).map(({ range }) => range);
+    const locked = node.lock?.of?.map(({ range }) => range);
+    if (locked)
+      this.unlocked = items.flatMap(({ source, expansion }) =>
+        locked.includes(source.range) ? [] : rangesOf(expansion),
+      );
     for (const range of ranges) this.rangeName(range);
     this.visible = [...outer, ...ranges];
     this.#enclosing = outer;
@@ -181,7 +210,12 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     if (dependents.length > 0 && !node.groupBy?.length) node = aggregating(node, dependents);
 
     const where = [...(node.where ?? NONE)];
-    let text = `SELECT ${node.distinct ? 'DISTINCT ' : ''}${this.selected(node)}`;
+    const distinct = node.distinctOn
+      ? `DISTINCT ON (${this.list(node.distinctOn)}) `
+      : node.distinct
+        ? 'DISTINCT '
+        : '';
+    let text = `SELECT ${distinct}${this.selected(node)}`;
     text += items.length > 0 ? ` FROM ${this.from(items, where)}` : this.noFrom();
     if (where.length > 0) text += ` WHERE ${this.conditions(where)}`;
     if (node.groupBy?.length) text += ` GROUP BY ${this.groupBy(node, dependents)}`;
@@ -190,9 +224,33 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     if (order?.length) text += ` ORDER BY ${this.orderBy(order, node)}`;
     text += this.limit(node.limit, node.offset);
     if (!node.lock) return text;
-    checkLockable(node, items);
     this.locks = true;
     return text + this.lock(node.lock, items);
+  }
+
+  /** A query with a rollup, or with a DISTINCT ON that the database lacks, as one without. */
+  #withoutExtensions(node: SelectNode, items: readonly FromItem[]): SelectNode | undefined {
+    if (node.distinctOn) checkDistinctOn(node);
+    if (node.rollup) {
+      const from = [...node.from, ...items.flatMap(({ implied, source }) => (implied ? source : []))];
+      const ranges = items.flatMap(({ expansion }) => rangesOf(expansion));
+      return withSubtotals({ ...node, from }, ranges, this.hasRollup);
+    }
+    if (hasNode([node.outputs, node.having, node.orderBy], isGrouping))
+      throw new QueryError('grouping() tells subtotals from groups, so it needs groupBy(rollup(...)).');
+    return node.distinctOn && !(this.hasDistinctOn && isPlainDistinctOn(node)) ? numberingRows(node) : undefined;
+  }
+
+  protected get hasRollup(): boolean {
+    return false;
+  }
+
+  protected get hasDistinctOn(): boolean {
+    return false;
+  }
+
+  protected get hasLateral(): boolean {
+    return false;
   }
 
   protected noteFilters(restriction: Expr | undefined): void {
@@ -249,8 +307,21 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     return ` LIMIT ${limit ?? '9223372036854775807'} OFFSET ${offset}`;
   }
 
-  protected lock({ wait }: LockNode, _items: readonly FromItem[], of = ''): string {
-    return ` FOR UPDATE${of}${wait === 'skipLocked' ? ' SKIP LOCKED' : wait === 'noWait' ? ' NOWAIT' : ''}`;
+  protected lock(node: LockNode, items: readonly FromItem[]): string {
+    const { wait } = node;
+    return ` ${this.lockMode(node, items)}${wait === 'skipLocked' ? ' SKIP LOCKED' : wait === 'noWait' ? ' NOWAIT' : ''}`;
+  }
+
+  protected lockMode({ shared }: LockNode, items: readonly FromItem[]): string {
+    const all = items.flatMap(({ expansion }) => rangesOf(expansion));
+    const some = this.lockedRanges(items);
+    const of =
+      some.length > 0 && some.length < all.length ? ` OF ${some.map((range) => this.rangeName(range)).join(', ')}` : '';
+    return `FOR ${shared ? 'SHARE' : 'UPDATE'}${of}`;
+  }
+
+  protected lockedRanges(items: readonly FromItem[]): Range[] {
+    return items.flatMap(({ expansion }) => rangesOf(expansion)).filter((range) => !this.unlocked.includes(range));
   }
 
   /** The FROM clause. The conditions of sources that have no ON clause to hold them go into `where`. */
@@ -258,10 +329,14 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     // A full join keeps unmatched rows of both sides, so a source's condition must hold before the join.
     const lastFull = items.findLastIndex((item) => item.join === 'full');
     let text = '';
-    for (const [index, { join, expansion, on }] of items.entries()) {
-      const isSealed = index <= lastFull && expansion.where !== undefined;
-      const source = isSealed ? this.#sealed(expansion) : this.#parts(expansion, index > 0);
-      const own = isSealed || !expansion.where ? [] : [expansion.where];
+    for (const [index, { join, expansion, on, lateral }] of items.entries()) {
+      const filtersFirst = index <= lastFull && expansion.where !== undefined;
+      const source = lateral
+        ? this.#lateral(items, index)
+        : filtersFirst
+          ? this.#prefiltered(expansion)
+          : this.#parts(expansion, index > 0);
+      const own = filtersFirst || !expansion.where ? [] : [expansion.where];
       if (index === 0 || join === 'cross') {
         where.push(...own);
         text = index === 0 ? source : this.crossJoin(text, source);
@@ -274,6 +349,39 @@ export abstract class SelectCompiler extends ExpressionCompiler {
           : `${text} ${JOINS[join]} ${source} ON ${condition}`;
     }
     return text;
+  }
+
+  #lateral(items: readonly FromItem[], index: number): string {
+    if (!this.hasLateral)
+      this.unsupported(
+        'A lateral join',
+        'Use distinctOn(), a $limit in include() or asDicts(), or a subquery that is a value.',
+      );
+    const [{ range, body }] = items[index].expansion.parts;
+    const before = items.slice(0, index).flatMap(({ expansion }) => rangesOf(expansion));
+    const text = this.#inFrom(range, () =>
+      this.seeing([...this.#enclosing, ...before], () => this.subquery(body as QueryNode)),
+    );
+    return `LATERAL (${text}) AS ${this.rangeName(range)}`;
+  }
+
+  /** Compiles the subquery or CTE that stands in FROM as `range`. */
+  #inFrom(range: Range, compile: () => string): string {
+    const surrounding = this.#surrounding;
+    this.#surrounding = {
+      ranges: [...surrounding.ranges, ...this.visible],
+      isJoined: this.#conditioned().includes(range),
+    };
+    const text = compile();
+    this.#surrounding = surrounding;
+    return text;
+  }
+
+  /** A table as FROM reads it. */
+  protected tableSource(table: TableInfo, _range: Range): string {
+    const text = this.tableName(table);
+    // MySQL lets a write read its own table only through a derived table that it cannot merge.
+    return table === this.copied ? `(SELECT * FROM ${text} LIMIT 9223372036854775807)` : text;
   }
 
   protected joinCondition(terms: readonly Expr[]): string {
@@ -298,7 +406,7 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     return isNested && parts.length > 1 ? `(${text})` : text;
   }
 
-  #sealed(expansion: Expansion): string {
+  #prefiltered(expansion: Expansion): string {
     const [first, ...rest] = expansion.parts;
     const name = this.rangeName(first.range);
     const inner = `(SELECT ${name}.* FROM ${this.#parts(expansion, false)} WHERE ${this.expr(expansion.where as Expr)}) AS ${name}`;
@@ -306,20 +414,19 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     return `(${inner} ${rest.map((part) => `${JOINS[part.join ?? 'inner']} ${this.part(part)} ON ${this.expr(part.on as Expr)}`).join(' ')})`;
   }
 
-  protected part({ range, body }: Part): string {
+  protected part({ range, body, correlated }: Part): string {
     const name = this.rangeName(range);
     let text: string;
     if (body.kind === 'table') {
-      text = this.tableName(body.table);
-      this.#with?.tables.add(text.toLowerCase());
-      // MySQL lets a write read its own table only through a derived table that it cannot merge.
-      if (body.table === this.copied) text = `(SELECT * FROM ${text} LIMIT 9223372036854775807)`;
+      text = this.tableSource(body.table, range);
+      this.#with?.tables.add(this.tableName(body.table).toLowerCase());
+    } else if (body.kind === 'raw') {
+      text = `(${this.expr(body)})`;
     } else if (body.kind === 'cte') {
-      text = this.#cte(body);
-    } else if (body.kind === 'compound') {
-      text = `(${this.seeing(this.#enclosing, () => this.derivedTable(body))})`;
+      text = this.#inFrom(range, () => this.#cte(body));
     } else {
-      text = `(${body.kind === 'raw' ? this.expr(body) : this.isolated(body)})`;
+      const seeingOuter = (): string => this.seeing(this.#enclosing, () => this.derivedTable(body));
+      text = `(${correlated ? seeingOuter() : this.#inFrom(range, body.kind === 'compound' ? seeingOuter : () => this.isolated(body))})`;
     }
     return text === name ? text : `${text} AS ${name}`;
   }

@@ -29,7 +29,12 @@ export function isSliced({ orderBy, limit, offset }: SelectNode): boolean {
 export function unwrapped(query: QueryNode, expand: (source: Source) => Expansion): QueryNode {
   if (query.kind !== 'select' || query.from.length !== 1 || query.from[0].range.fixed || isSliced(query)) return query;
   const { joins, where, groupBy, having, lifted } = query;
-  if (query.distinct || query.lock || [joins, where, groupBy, having, lifted].some((list) => list?.length))
+  if (
+    query.distinct ||
+    query.distinctOn ||
+    query.lock ||
+    [joins, where, groupBy, having, lifted].some((list) => list?.length)
+  )
     return query;
   const { parts, where: restriction } = expand(query.from[0]);
   const [{ body, range }] = parts;
@@ -48,6 +53,8 @@ export function isOpaque(node: Expr | SelectNode | Source): boolean {
   return node.kind === 'raw' || node.kind === 'select' || isAggregate(node) || (node.kind === 'call' && !node.portable);
 }
 
+export const isWindow = (node: Expr | SelectNode | Source): boolean => node.kind === 'call' && !!node.over;
+
 /** Whether a query cannot give two rows. */
 export function isSingleRow(query: QueryNode): boolean {
   if (query.kind !== 'select') return false;
@@ -63,11 +70,20 @@ export function pairedIfSingle(item: FromItem): FromItem {
 
 /** Refuses a lock on rows that are not those of tables, which one database rejects and another ignores. */
 export function checkLockable(node: SelectNode, items: readonly FromItem[]): void {
-  const isComputed = hasNode(node.outputs, (each) => isAggregate(each) || (each.kind === 'call' && !!each.over));
+  const isComputed = hasNode(node.outputs, (each) => isAggregate(each) || isWindow(each));
   const isMerged = items.some(({ join, expansion }) => join === 'full' || expansion.parts[0].body.kind === 'compound');
-  if (!isComputed && !isMerged && !node.distinct && !node.groupBy?.length) return;
+  if (!isComputed && !isMerged && !node.distinct && !node.distinctOn && !node.groupBy?.length) {
+    for (const { range } of node.lock?.of ?? []) {
+      const item = items.find(({ source }) => source.range === range);
+      if (item && item.join !== 'left' && item.expansion.parts[0].body.kind === 'table') continue;
+      throw new QueryError(
+        `The option of names ${range.name}, which this query cannot lock. Name a table or model that it reads, and not through leftJoin().`,
+      );
+    }
+    return;
+  }
   throw new QueryError(
-    'forUpdate() locks rows of tables, so it cannot go with distinct(), groupBy(), aggregates, windows, a full ' +
+    'A lock is on rows of tables, so forUpdate() and forShare() cannot go with distinct(), groupBy(), aggregates, windows, a full ' +
       'join or a set operation. Lock the rows with a plain query, and put the rest in a subquery of it.',
   );
 }

@@ -23,6 +23,8 @@ import { alternatives, concatenation, numberOf, textOf } from './operators.js';
 import { knownOptions } from './options.js';
 import { inUnitOf, requireUnit, withTransform } from './units.js';
 
+export { grouping, Rollup, rollup } from './rollup.js';
+
 type Conditions = readonly (Condition | readonly Condition[])[];
 type Widen<T> = T extends string ? string : T extends number ? number : T extends boolean ? boolean : T;
 type Result<X> = X extends Typed | Subquery ? ValueOf<X> : Widen<X>;

@@ -14,9 +14,10 @@ import type {
   Part,
   QueryNode,
   Range,
+  RawNode,
   Source,
 } from './nodes.js';
-import { checkSize } from './walk.js';
+import { checkSize, isHidden } from './walk.js';
 
 export const constant = (value: ConstantNode['value'], type: DataType): ConstantNode => ({
   kind: 'constant',
@@ -119,3 +120,40 @@ export function expressionsAt(query: QueryNode, at: number): Expr[] {
   if (query.kind === 'compound') return query.queries.flatMap((each) => expressionsAt(each, at));
   return query.outputs.items[at] ? [query.outputs.items[at].expression] : [];
 }
+
+/** The column by which a query around `source` reads one of its outputs. */
+export function outputColumn(source: Source, { expression, name }: Output, type = expression.type): ColumnNode {
+  const hidden = isHidden(expression);
+  return {
+    kind: 'column',
+    type,
+    range: source.range,
+    source,
+    name: name as string,
+    definition: undefined,
+    hidden,
+    fixed: false,
+  };
+}
+
+/** A query as a source, with a column for each of its outputs. */
+export function subquerySource(
+  name: string,
+  query: QueryNode,
+  correlated = false,
+): { source: Source; columns: ColumnNode[] } {
+  const range = newRange(name);
+  const source: Source = correlated
+    ? { kind: 'source', range, expand: () => ({ kind: 'expansion', parts: [{ range, body: query, correlated }] }) }
+    : simpleSource(range, query);
+  return { source, columns: outputsOf(query).map((output) => outputColumn(source, output)) };
+}
+
+/** SQL of Athanor's own around some nodes. */
+export const rawNode = (type: DataType, ...pieces: RawNode['pieces']): RawNode => ({ kind: 'raw', type, pieces });
+
+/** A row's number among those that agree in `partitionBy`. */
+export const rowNumberNode = (partitionBy: readonly Expr[], orderBy: readonly OrderNode[]): CallNode => ({
+  ...call('row_number', types.count, []),
+  over: { partitionBy, orderBy },
+});

@@ -38,6 +38,8 @@ export interface Expansion {
   readonly kind: 'expansion';
   readonly parts: readonly Part[];
   readonly where?: Expr | undefined;
+  /** If it unites several tables, the condition for the rows of the source's own. The call `isOwnRow` stands for it. */
+  readonly ownRows?: Expr | undefined;
   readonly fixed?: true;
 }
 
@@ -47,6 +49,8 @@ export interface Part {
   readonly body: TableNode | QueryNode | CteNode | RawNode;
   readonly join?: 'inner' | 'left' | undefined;
   readonly on?: Expr | undefined;
+  /** Athanor put this subquery in FROM, so it still reads the rows of the queries around the one that has it. */
+  readonly correlated?: true;
 }
 
 export interface TableNode {
@@ -249,10 +253,16 @@ export interface JoinNode {
   readonly join: JoinType;
   readonly source: Source;
   readonly on: Expr | undefined;
+  /** The source is a subquery that may read the sources before it. */
+  readonly lateral?: true | undefined;
 }
 
 export interface LockNode {
   readonly wait: 'wait' | 'skipLocked' | 'noWait';
+  /** Other transactions may take shared locks on the rows too. */
+  readonly shared?: boolean | undefined;
+  /** The sources whose rows are locked, if not all. */
+  readonly of?: readonly Source[] | undefined;
 }
 
 export interface SelectNode {
@@ -262,11 +272,15 @@ export interface SelectNode {
   readonly joins?: readonly JoinNode[] | undefined;
   readonly where?: readonly Expr[] | undefined;
   readonly groupBy?: readonly Expr[] | undefined;
+  /** How many of the last keys of `groupBy` also get subtotals. */
+  readonly rollup?: number | undefined;
   readonly having?: readonly Expr[] | undefined;
   readonly orderBy?: readonly OrderNode[] | undefined;
   readonly limit?: number | undefined;
   readonly offset?: number | undefined;
   readonly distinct?: boolean | undefined;
+  /** Of the rows that agree in these, only the first in the query's order is kept. */
+  readonly distinctOn?: readonly Expr[] | undefined;
   readonly lock?: LockNode | undefined;
   /** It chooses the rows of an UPDATE or DELETE, and is checked as strictly. */
   readonly feedsWrite?: true;

@@ -1,6 +1,8 @@
 import { QueryError } from '../errors/index.js';
+import { toList } from '../expressions/aggregate.js';
 import type { Condition, Typed } from '../expressions/expression.js';
 import { conditionNode, NODE, requireNode, SUBQUERY } from '../expressions/operands.js';
+import { Rollup } from '../expressions/rollup.js';
 import { logical } from '../nodes/build.js';
 import type {
   ColumnNode,
@@ -28,7 +30,7 @@ import {
   sortNodes,
 } from './criteria.js';
 import { type Field, leavesOf, namedOutputs, sourcesIn } from './selection.js';
-import { attributeOf, JOINS, type JoinPath, type Selectable, sourceOf } from './sources.js';
+import { attributeOf, COLUMNS, JOINS, type JoinPath, nameOf, type Selectable, sourceOf } from './sources.js';
 
 /** The key under which a query or statement holds what it has been told. */
 export const STATE: unique symbol = Symbol('athanor.state');
@@ -40,11 +42,13 @@ export interface SelectState<Extra = unknown> {
   readonly joins: readonly JoinNode[] | undefined;
   readonly where: readonly Expr[] | undefined;
   readonly groupBy: readonly Expr[] | undefined;
+  readonly rollup: number | undefined;
   readonly having: readonly Expr[] | undefined;
   readonly orderBy: readonly OrderNode[] | undefined;
   readonly limit: number | undefined;
   readonly offset: number | undefined;
   readonly distinct: boolean | undefined;
+  readonly distinctOn: readonly Expr[] | undefined;
   readonly lock: LockNode | undefined;
   readonly lifted: Lifted | undefined;
   /** After a set operation, what the first query selected and the columns that now stand for it. */
@@ -60,11 +64,13 @@ export function newSelectState<Extra>(selection: Field, from: readonly Source[],
     joins: undefined,
     where: undefined,
     groupBy: undefined,
+    rollup: undefined,
     having: undefined,
     orderBy: undefined,
     limit: undefined,
     offset: undefined,
     distinct: undefined,
+    distinctOn: undefined,
     lock: undefined,
     lifted: undefined,
     standIns: undefined,
@@ -87,7 +93,7 @@ function fromOf({ selection, from, joins }: SelectState): readonly Source[] {
 
 /** The node of a query's clauses with these outputs. */
 export function selectNode(state: SelectState, outputs: OutputList): SelectNode {
-  const { joins, where, groupBy, having, orderBy, limit, offset, distinct, lock, lifted } = state;
+  const { joins, where, groupBy, rollup, having, orderBy, limit, offset, distinct, distinctOn, lock, lifted } = state;
   return {
     kind: 'select',
     outputs,
@@ -95,11 +101,13 @@ export function selectNode(state: SelectState, outputs: OutputList): SelectNode 
     joins,
     where,
     groupBy,
+    rollup,
     having,
     orderBy,
     limit,
     offset,
     distinct,
+    distinctOn,
     lock,
     lifted,
   };
@@ -110,12 +118,27 @@ export function firstSource({ from, selection, joins }: SelectState): Source | u
   return from[0] ?? sourcesIn(selection).find((source) => !joins?.some((join) => join.source.range === source.range));
 }
 
-/** Options of `forUpdate`. */
+/** Options of `forUpdate` and `forShare`. */
 export interface LockOptions {
+  /** Locks only the rows of these tables or models, and not those of the others that the query joins. */
+  readonly of?: Selectable | readonly Selectable[] | undefined;
   /** Leaves out rows that another transaction has locked. */
   readonly skipLocked?: boolean | undefined;
   /** Fails with a `LockTimeoutError` instead of waiting. */
   readonly noWait?: boolean | undefined;
+}
+
+/** The lock that the options of `forUpdate` or `forShare` ask for. */
+function lockNode(options: LockOptions, use: string): LockNode {
+  const { of } = knownOptions(options, use, ['skipLocked', 'noWait', 'of']);
+  const [skipLocked, noWait] = (['skipLocked', 'noWait'] as const).map((name) => checkFlag(options[name], name, use));
+  if (skipLocked && noWait) throw new QueryError(`${use} takes skipLocked or noWait, not both.`);
+  const wait = skipLocked ? 'skipLocked' : noWait ? 'noWait' : 'wait';
+  if (of === undefined) return { wait };
+  const sources = toList(of).map((each) => sourceOf(each, `The option of in ${use}`));
+  if (sources.length === 0)
+    throw new QueryError(`The option of in ${use} names nothing to lock. Leave it out to lock all.`);
+  return { wait, of: sources };
 }
 
 /** The clauses that every query has. `C` is the columns of its first source. Each method returns a new query. */
@@ -151,9 +174,7 @@ export abstract class Clauses<C = unknown, Extra = unknown> {
 
   /** Makes one row of all that agree in these expressions. A string names something that is selected. */
   groupBy(...keys: (Typed | string)[]): this {
-    checkWidth(keys.length, 'groupBy()');
-    const nodes = keys.map((key) => (typeof key === 'string' ? this.#named(key) : requireNode(key, 'groupBy()')));
-    return this.derive({ groupBy: [...(this[STATE].groupBy ?? NONE), ...this.#current(nodes)] });
+    return this.grouped(keys);
   }
 
   /** Adds sort keys after any earlier ones. `null` clears those. */
@@ -178,17 +199,44 @@ export abstract class Clauses<C = unknown, Extra = unknown> {
   }
 
   /** Gives equal rows once. */
-  distinct(): this {
-    return this.derive({ distinct: true });
+  distinct(): this;
+  distinct(...given: unknown[]): this {
+    const keys = given.filter((key) => key !== undefined);
+    if (keys.length === 0 || (keys.length === 1 && typeof keys[0] === 'boolean'))
+      return this.derive({ distinct: keys[0] !== false });
+    return this.distinctOn(...(keys as Typed[]));
+  }
+
+  /**
+   * Keeps one row of those that agree in these keys: the first in the query's order. A string names something selected.
+   *
+   * @example
+   * db.query(Reply).distinctOn(Reply.c.ticketId).orderBy(Reply.c.ticketId, Reply.c.id.desc()); // each ticket's latest
+   */
+  distinctOn(...keys: (Typed | string)[]): this {
+    if (keys.length === 0) throw new QueryError('distinctOn() needs at least one key. For whole rows, use distinct().');
+    return this.derive({ distinctOn: [...(this[STATE].distinctOn ?? NONE), ...this.#keys(keys, 'distinctOn()')] });
   }
 
   /** Locks the rows until the transaction ends. */
   forUpdate(options: LockOptions = {}): this {
-    const names = ['skipLocked', 'noWait'] as const;
-    knownOptions(options, 'forUpdate()', names);
-    const [skipLocked, noWait] = names.map((name) => checkFlag(options[name], name, 'forUpdate()'));
-    if (skipLocked && noWait) throw new QueryError('forUpdate() takes skipLocked or noWait, not both.');
-    return this.derive({ lock: { wait: skipLocked ? 'skipLocked' : noWait ? 'noWait' : 'wait' } });
+    return this.derive({ lock: lockNode(options, 'forUpdate()') });
+  }
+
+  /** Keeps other transactions from changing the rows until this one ends. They may still read them with `forShare`. */
+  forShare(options: LockOptions = {}): this {
+    return this.derive({ lock: { ...lockNode(options, 'forShare()'), shared: true } });
+  }
+
+  /**
+   * Joins a subquery that reads the sources before it, and so runs once for each of their rows. PostgreSQL and MySQL.
+   *
+   * @example
+   * const latest = select(Reply).where(Reply.c.ticketId.eq(Ticket.c.id)).orderBy('-id').limit(1).as('latest');
+   * select({ id: Ticket.c.id, body: latest.c.body }).from(Ticket).joinLateral(latest);
+   */
+  joinLateral(subquery: Selectable, on?: Condition): this {
+    return this.joinedLateral('inner', subquery, on);
   }
 
   /** Joins along a relationship, or a source. With no condition, the one foreign key between them gives it. */
@@ -209,6 +257,34 @@ export abstract class Clauses<C = unknown, Extra = unknown> {
   /** Lifts the models' filters of these names, or all of them. Soft deletion is lifted only by `withDeleted`. */
   withoutFilters(...names: string[]): this {
     return this.#lift(names.length === 0 ? ['*'] : names.map((name) => `:${name}`));
+  }
+
+  protected grouped(keys: readonly unknown[]): this {
+    const { groupBy = NONE, rollup = 0 } = this[STATE];
+    const rollups = keys.filter((key) => key instanceof Rollup);
+    if (rollups.length + Math.sign(rollup) > 1)
+      throw new QueryError('A query takes one rollup(). Give it all the keys.');
+    const plain = this.#keys(
+      keys.filter((key) => !(key instanceof Rollup)),
+      'groupBy()',
+    );
+    const rolled = rollups[0] ? this.#current(rollups[0].keys) : groupBy.slice(groupBy.length - rollup);
+    checkWidth(rolled.length ** 2, 'groupBy() with the subtotals of rollup()');
+    return this.derive({
+      groupBy: [...groupBy.slice(0, groupBy.length - rollup), ...plain, ...rolled],
+      rollup: rolled.length || undefined,
+    });
+  }
+
+  protected joinedLateral(join: JoinType, subquery: unknown, on: Condition | undefined): this {
+    const source = sourceOf(subquery, 'A lateral join');
+    const isSubquery = !source.range.fixed && !(COLUMNS in (source.owner as object));
+    if (!isSubquery || source.expand({}, NONE).parts[0].body.kind !== 'select')
+      throw new QueryError(
+        `A lateral join needs a query's .as(name), and ${nameOf(source)} is none. Use join() for it.`,
+      );
+    const condition = on === undefined ? undefined : this.#current(conditionNode(on));
+    return this.derive({ joins: [...(this[STATE].joins ?? NONE), { join, source, on: condition, lateral: true }] });
   }
 
   protected joined(join: JoinType, target: unknown, on: Condition | undefined): this {
@@ -241,6 +317,11 @@ export abstract class Clauses<C = unknown, Extra = unknown> {
 
   #conditions(earlier: readonly Expr[] | undefined, criteria: readonly unknown[]): readonly Expr[] {
     return this.#current(addCriteria(earlier ? [...earlier] : [], criteria, () => firstSource(this[STATE])));
+  }
+
+  #keys(keys: readonly unknown[], use: string): Expr[] {
+    checkWidth(keys.length, use);
+    return this.#current(keys.map((key) => (typeof key === 'string' ? this.#named(key) : requireNode(key, use))));
   }
 
   #named(name: string): Expr {

@@ -1,14 +1,14 @@
 import { QueryError } from '../errors/index.js';
 import type { Subquery } from '../expressions/operands.js';
 import { checkFlag, knownOptions } from '../expressions/options.js';
-import { expressionsAt, newRange, outputsOf, simpleSource } from '../nodes/build.js';
+import { expressionsAt, newRange, outputColumn, outputsOf, simpleSource } from '../nodes/build.js';
 import type { CteNode } from '../nodes/nodes.js';
 import { isHidden } from '../nodes/walk.js';
 import { checkName } from '../schema/names.js';
 import { type DataType, decimalType, isIntegerType, isTextType, types } from '../types/data-type.js';
 import { leavesOfQuery, queryNode, type RowSource } from './select.js';
 import type { Leaf } from './selection.js';
-import { alignQueries, outputColumn } from './set-operations.js';
+import { alignQueries } from './set-operations.js';
 import { type Derived, derived } from './sources.js';
 
 function cteSource(

@@ -1,7 +1,9 @@
 import type { Dialect } from '../compiler/dialect.js';
 import { QueryError } from '../errors/index.js';
-import { type Condition, Expression } from '../expressions/expression.js';
+import { type Condition, Expression, type Typed } from '../expressions/expression.js';
 import { isSubquery, requireNode, SUBQUERY, type Subquery } from '../expressions/operands.js';
+import type { Rollup } from '../expressions/rollup.js';
+import { subquerySource } from '../nodes/build.js';
 import type { Expr, QueryNode, SetOperator } from '../nodes/nodes.js';
 import { checkName } from '../schema/names.js';
 import { describeValue, NONE } from '../util/values.js';
@@ -12,13 +14,14 @@ import {
   type Leaf,
   leavesOf,
   membersOf,
+  type RolledUp,
   type ScalarOf,
   type Selected,
   type Selection,
   selectionOf,
   type United,
 } from './selection.js';
-import { combine, subquerySource } from './set-operations.js';
+import { combine } from './set-operations.js';
 import { type Derived, derived, type JoinPath, type Selectable, sourceOf } from './sources.js';
 import { type SqlText, toSqlText } from './sql-text.js';
 
@@ -122,6 +125,19 @@ export class Select<X = Selection, Outer = never> extends Projected<X, Outer> {
   /** A join that keeps rows with no match. The joined columns are typed nullable. */
   leftJoin<Name extends string>(target: Selectable<Name> | JoinPath<Name>, on?: Condition): Select<X, Outer | Name> {
     return this.joined('left', target, on) as never;
+  }
+
+  /** `joinLateral` that keeps rows for which the subquery gives none. Its columns are typed nullable. */
+  leftJoinLateral<Name extends string>(subquery: Selectable<Name>, on?: Condition): Select<X, Outer | Name> {
+    return this.joinedLateral('left', subquery, on) as never;
+  }
+
+  /** Makes one row of all that agree in these expressions. A string names something that is selected. */
+  override groupBy(...keys: (Typed | string)[]): this;
+  /** With a `rollup()`, it adds subtotals. What depends on the rolled-up keys is typed nullable. */
+  override groupBy<Key>(...keys: (Typed | string | Rollup<Key>)[]): Select<RolledUp<X, Key>, Outer>;
+  override groupBy(...keys: unknown[]): unknown {
+    return this.grouped(keys);
   }
 
   /** A join that keeps the unmatched rows of both sides. Every column is typed nullable. */

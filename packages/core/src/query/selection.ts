@@ -150,3 +150,16 @@ export function sourcesIn(field: Field): Source[] {
   if (field.kind === 'value') return [...new Set(columnsIn(field.node).map((column) => column.source))];
   return [...new Set(field.fields.flatMap(([, member]) => sourcesIn(member)))];
 }
+
+type SourceOfKey<Key> = Key extends { readonly '~source': infer S } ? S : never;
+type IsSame<A, B> = B extends unknown ? ([A, B] extends [B, A] ? true : never) : never;
+
+/** The selection `X` where what depends on the keys `Key` may be NULL. */
+export type RolledUp<X, Key> =
+  X extends Typed<infer T, infer S>
+    ? [(S & SourceOfKey<Key>) | IsSame<X, Key>] extends [never]
+      ? X
+      : Typed<T | null, S>
+    : X extends { readonly '~scalar': unknown } | { readonly c: object; readonly '~source': string }
+      ? X
+      : { [K in keyof X]: RolledUp<X[K], Key> };

@@ -1,30 +1,9 @@
 import { QueryError } from '../errors/index.js';
 import { commonType, conform } from '../expressions/operators.js';
-import { expressionsAt, newRange, outputsOf, simpleSource } from '../nodes/build.js';
+import { expressionsAt, newRange, outputColumn, outputsOf, simpleSource, subquerySource } from '../nodes/build.js';
 import type { ColumnNode, Expr, Output, QueryNode, SetOperator, Source } from '../nodes/nodes.js';
 import { isHidden } from '../nodes/walk.js';
 import type { DataType } from '../types/data-type.js';
-
-/** The column by which a query around `source` reads one of its outputs. */
-export function outputColumn(source: Source, { expression, name }: Output, type = expression.type): ColumnNode {
-  const hidden = isHidden(expression);
-  return {
-    kind: 'column',
-    type,
-    range: source.range,
-    source,
-    name: name as string,
-    definition: undefined,
-    hidden,
-    fixed: false,
-  };
-}
-
-/** A query as a source, with a column for each of its outputs. */
-export function subquerySource(name: string, query: QueryNode): { source: Source; columns: ColumnNode[] } {
-  const source = simpleSource(newRange(name), query);
-  return { source, columns: outputsOf(query).map((output) => outputColumn(source, output)) };
-}
 
 function withOutputs(query: QueryNode, change: (own: readonly Output[]) => Output[]): QueryNode {
   if (query.kind === 'select') return { ...query, outputs: { items: change(query.outputs.items) } };

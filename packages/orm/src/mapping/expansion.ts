@@ -123,6 +123,7 @@ function unionExpansion(view: View, classes: readonly Mapper[]): Expansion {
         body: queries.length === 1 ? queries[0] : { kind: 'compound', operator: 'unionAll', queries },
       },
     ],
+    ownRows: compare('=', branchColumn(view), constant(0, types.integer)),
   };
 }
 

@@ -2,12 +2,15 @@ import { alias } from '@athanor/core';
 import {
   type ColumnDefinition,
   type ColumnNode,
+  call,
   type Expr,
   type JoinNode,
   logical,
   NODE,
   SOURCE,
   type Source,
+  types,
+  uniqueKeys,
 } from '@athanor/core/internal';
 import { equalities, inOwnTable } from './expansion.js';
 import type { Junction, Relationship } from './relationship.js';
@@ -31,6 +34,20 @@ export function throughOf({ junction, side }: Relationship, aliased: boolean): T
   return { source: owner[SOURCE], own, target, column };
 }
 
+/** Whether a unique key keeps a link table from holding one pair twice. */
+export function linksOnce({ own, target }: Through): boolean {
+  const pair = [...own, ...target].map(({ definition }) => definition as ColumnDefinition);
+  return uniqueKeys(pair[0].table).some((key) => key.every((column) => pair.includes(column)));
+}
+
+/** Children point at one table. Truck 1, of a concrete subclass of `Car`, must not be given the parts of car 1. */
+function ownerConditions({ owner, toParent, viewOnly, field }: Relationship, own: View): Expr[] {
+  if (owner.children.length === 0 || toParent || viewOnly || field.options.on) return [];
+  return owner.descendants().some(({ root }) => root !== owner.root)
+    ? [call('isOwnRow', types.boolean, [own.key[0]])]
+    : [];
+}
+
 /** The conditions that tie an owner's row, or with a link table that table's row, to a target's. */
 export function targetConditions(
   relationship: Relationship,
@@ -42,6 +59,7 @@ export function targetConditions(
   return [
     ...equalities(target.named(relationship.targetNames), left),
     ...relationship.conditions(own, target, through),
+    ...ownerConditions(relationship, own),
   ];
 }
 
@@ -108,6 +126,7 @@ export function nestedJoin(
   const conditions = [
     ...equalities(through.own, own.named(relationship.ownNames)),
     ...relationship.conditions(own, target, through),
+    ...ownerConditions(relationship, own),
   ];
   return { join, source, on: logical('and', conditions) };
 }

@@ -5,6 +5,7 @@ import {
   columnNode,
   columnsIn,
   type Expr,
+  replaceColumns,
   rewrite,
   type SelectNode,
   SOURCE,
@@ -74,6 +75,15 @@ function withFrom(node: SelectNode, scope: readonly SubquerySource[], rows: RowB
   for (const column of others.length > 0 ? others : free.slice(0, 1))
     if (!from.some((source) => provides(source, column))) from.push(column.source);
   return from.length > 0 ? { ...node, from } : node;
+}
+
+/** An expression on a model's own columns, moved to those of an alias of the model. */
+export function movedTo<T>(tree: T, view: View): T {
+  const own = view.mapper.view;
+  if (view === own) return tree;
+  return replaceColumns(tree, (column) =>
+    own.holds(column) ? view.column(column.definition as ColumnDefinition) : undefined,
+  );
 }
 
 /** Moves what a filter, hybrid or relationship option built to the rows of one query, keeping its meaning. */

@@ -1,35 +1,59 @@
-import { type Criterion, Expression, not, QueryError, type Selectable } from '@athanor/core';
+import {
+  avg,
+  type Criterion,
+  count,
+  Expression,
+  max,
+  min,
+  not,
+  QueryError,
+  type Selectable,
+  sum,
+  type Typed,
+} from '@athanor/core';
 import {
   addCriteria,
+  attributeOf,
   type ColumnDefinition,
+  columnsIn,
   compare,
   comparison,
   correlate,
   describeValue,
   type Expr,
   existsNode,
+  type InJson,
   JOINS,
   type JoinNode,
   type JoinType,
+  labelOf,
   logical,
+  NODE,
   ONE,
   operand,
   outputList,
   type ParamNode,
   param,
   replaceColumns,
+  requireNode,
+  type SelectNode,
   type Source,
   sourceOf,
   test,
 } from '@athanor/core/internal';
 import { resolveForQuery } from './configure.js';
 import { equalities } from './expansion.js';
-import { joinsAlong, nestedJoin, targetConditions, targetSource, throughOf } from './joins.js';
+import { joinsAlong, linksOnce, nestedJoin, targetConditions, targetSource, throughOf } from './joins.js';
 import type { Relationship } from './relationship.js';
 import type { View } from './view.js';
 import { viewOf } from './view-registry.js';
 
 type Test = Expression<boolean, never>;
+
+/** What an aggregate takes of members with the columns `C`: an expression, or the name of an attribute. */
+type Value<C> = Typed | (unknown extends C ? string : keyof C & string);
+type TypeOf<V, C> = V extends InJson ? number : (V extends keyof C ? C[V] : V) extends Typed<infer T> ? T : unknown;
+type Total<V, C, T = TypeOf<V, C>> = T extends number ? number : T extends string ? string : T;
 
 /** A relationship in a query, at `User.r.devices`. `E` is its target, with the columns `C` and the table `Name`. */
 export class RelationshipPath<E = unknown, C = unknown, Name extends string = string> {
@@ -55,17 +79,38 @@ export class RelationshipPath<E = unknown, C = unknown, Name extends string = st
 
   /** Whether some member meets every condition, or with none, whether there is a member. */
   any(...criteria: Criterion<C>[]): Test {
-    const target = this.#target;
-    const conditions = addCriteria([], criteria, () => target.source);
-    if (target.source.range !== this.#own.source.range) return this.#exists(target, conditions);
-    // Inside, the model's columns mean the related row.
-    const inner = target.aliased();
-    return this.#exists(
-      inner,
-      replaceColumns(conditions, (column) =>
-        target.holds(column) ? inner.column(column.definition as ColumnDefinition) : undefined,
-      ),
-    );
+    const { target, conditions } = this.#inside(criteria);
+    return this.#exists(target, conditions);
+  }
+
+  /**
+   * How many members meet every condition, as a value to select, filter and order by.
+   *
+   * @example
+   * db.query(Ticket).where(Ticket.r.comments.count({ internal: false }).gt(2));
+   */
+  count(...criteria: Criterion<C>[]): Expression<number, never> {
+    return this.#aggregate('count', count, undefined, criteria);
+  }
+
+  /** The total of a value of the members that meet every condition, or NULL if there are none. */
+  sum<V extends Value<C>>(of: V, ...criteria: Criterion<C>[]): Expression<Total<V, C> | null, never> {
+    return this.#aggregate('sum', sum, of, criteria);
+  }
+
+  /** The mean of a value of the members that meet every condition, or NULL if there are none. */
+  avg(of: Value<C>, ...criteria: Criterion<C>[]): Expression<number | null, never> {
+    return this.#aggregate('avg', avg, of, criteria);
+  }
+
+  /** The lowest value among the members that meet every condition, or NULL if there are none. */
+  min<V extends Value<C>>(of: V, ...criteria: Criterion<C>[]): Expression<TypeOf<V, C> | null, never> {
+    return this.#aggregate('min', min, of, criteria);
+  }
+
+  /** The highest value among the members that meet every condition, or NULL if there are none. */
+  max<V extends Value<C>>(of: V, ...criteria: Criterion<C>[]): Expression<TypeOf<V, C> | null, never> {
+    return this.#aggregate('max', max, of, criteria);
   }
 
   /** Whether the related entity exists and meets every condition. */
@@ -148,15 +193,61 @@ export class RelationshipPath<E = unknown, C = unknown, Name extends string = st
     });
   }
 
-  #exists(target: View, conditions: readonly Expr[]): Test {
+  /** Conditions and a value on the members. In a relationship of a model to itself, its columns mean the member's. */
+  #inside(criteria: readonly unknown[], value?: Expr): { target: View; conditions: Expr[]; value: Expr | undefined } {
+    const target = this.#target;
+    const given = { conditions: addCriteria([], criteria, () => target.source), value };
+    if (target.source.range !== this.#own.source.range) return { target, ...given };
+    const inner = target.aliased();
+    const moved = replaceColumns(given, (column) =>
+      target.holds(column) ? inner.column(column.definition as ColumnDefinition) : undefined,
+    );
+    return { target: inner, ...moved };
+  }
+
+  /** The FROM and WHERE of a subquery on the members. Unless `once`, one that is linked twice comes twice. */
+  #members(target: View, conditions: readonly Expr[], once: boolean): Pick<SelectNode, 'from' | 'where'> {
     const [relationship, own] = [this.#relationship, this.#own];
     const through = relationship.junction && throughOf(relationship, true);
     const toOwner = through ? equalities(through.own, own.named(relationship.ownNames)) : [];
-    const where = [...toOwner, ...targetConditions(relationship, own, target, through), ...conditions];
+    const ties = [...toOwner, ...targetConditions(relationship, own, target, through)];
     const source = targetSource(relationship, target);
-    const from = through ? [through.source, source] : [source];
-    return new Expression(
-      correlate(existsNode({ kind: 'select', outputs: outputList([ONE]), from, where }), own.source),
+    if (!through) return { from: [source], where: [...ties, ...conditions] };
+    if (!once || linksOnce(through)) return { from: [through.source, source], where: [...ties, ...conditions] };
+    const linked = existsNode({ kind: 'select', outputs: outputList([ONE]), from: [through.source], where: ties });
+    return { from: [source], where: [linked, ...conditions] };
+  }
+
+  #exists(target: View, conditions: readonly Expr[]): Test {
+    const query: SelectNode = {
+      kind: 'select',
+      outputs: outputList([ONE]),
+      ...this.#members(target, conditions, false),
+    };
+    return new Expression(correlate(existsNode(query), this.#own.source));
+  }
+
+  #aggregate<T>(
+    name: string,
+    aggregate: (of: Typed) => Typed,
+    of: unknown,
+    criteria: readonly unknown[],
+  ): Expression<T, never> {
+    const use = `${this.#relationship.label}.${name}()`;
+    const given = typeof of === 'string' ? attributeOf(this.#target.source, of) : of;
+    const { target, conditions, value } = this.#inside(
+      criteria,
+      name === 'count' ? undefined : requireNode(given, use),
     );
+    // SQL would take an aggregate of nothing but outer columns for one of the outer query.
+    if (value && !columnsIn(value, true).some((column) => target.holds(column)))
+      throw new QueryError(`${use} needs a value of ${target.mapper.name}, and ${labelOf(value)} is none.`);
+    const node = aggregate((value && new Expression(value)) as Typed)[NODE];
+    const query: SelectNode = {
+      kind: 'select',
+      outputs: outputList([node], 'c'),
+      ...this.#members(target, conditions, true),
+    };
+    return new Expression(correlate({ kind: 'subquery', type: node.type, query }, this.#own.source));
   }
 }

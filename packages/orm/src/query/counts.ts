@@ -21,7 +21,7 @@ import { atMost, isSliced, type QueryState } from './state.js';
 
 /** A SELECT with one row for each result of a query. For entities it gives what tells them apart. */
 export function resultRows(given: QueryState, environment: SessionEnvironment): SelectNode {
-  const state = { ...given, lock: undefined, orderBy: isSliced(given) ? given.orderBy : undefined };
+  const state = { ...given, lock: undefined, orderBy: isSliced(given) || given.distinctOn ? given.orderBy : undefined };
   const { view } = state.extra;
   if (!view) return selectNode(state, namedOutputs(leavesOf(state.selection)));
   const key = identityOf(view, environment);
@@ -48,7 +48,7 @@ export function* countResults(executor: QueryExecutor, state: QueryState): Task<
   const channel = channelOfQuery(executor, state);
   const rows = resultRows(state, executor.unit.environment);
   const outputs = outputList([call('count', types.count, [])]);
-  const isDirect = state.extra.view && !isSliced(state) && !state.groupBy?.length && !state.having;
+  const isDirect = state.extra.view && !isSliced(state) && !state.groupBy?.length && !state.having && !state.distinctOn;
   const [[count]] = yield* selectRows(
     executor,
     channel,

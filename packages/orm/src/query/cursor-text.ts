@@ -19,7 +19,7 @@ import {
   withTraits,
 } from '@athanor/core/internal';
 
-// A cursor is base64url of JSON: a hash of the ordering, a count of repeats, and the sort values of the last result.
+// A cursor is base64url of JSON: a hash of the ordering, a place among equal rows, and a row's sort values.
 
 /** Far above what sort keys need. */
 const MAX_LENGTH = 16_384;
@@ -74,15 +74,33 @@ export function isStoredTime(type: DataType, value: unknown): value is string {
   return kind === 'timestamp' && STORED_INSTANT.test(value) && parseInstant(value) >= MIN_INSTANT;
 }
 
-/** A place in an ordering. */
+/**
+ * A gap between two rows of an ordering. Rows with no key, such as those of `unionAll`, may all have the same sort
+ * values. The gap is `skipped` rows in from the start or the end of that run of equal rows.
+ */
 export interface Position {
   readonly values: readonly unknown[];
-  /** If more results have these very values, how many were given. Otherwise 0. */
-  readonly repeats: number;
+  readonly from: 'start' | 'end';
+  readonly skipped: number;
 }
 
-export function writeCursor(ordering: string, { values, repeats }: Position): string {
-  const text = Buffer.from(JSON.stringify([ordering, repeats, ...values.map(toJson)])).toString('base64url');
+/** A position's place in its run. Cursors outlive a deployment, so the plain numbers of `next` must keep their meaning. */
+function placeOf({ from, skipped }: Position): number | string {
+  return (from === 'start') === skipped > 0 ? skipped : `${from} ${skipped}`;
+}
+
+function readPlace(place: unknown): Omit<Position, 'values'> | undefined {
+  if (typeof place === 'number')
+    return Number.isSafeInteger(place) && place >= 0
+      ? { from: place > 0 ? 'start' : 'end', skipped: place }
+      : undefined;
+  const [, from, skipped] = (typeof place === 'string' && /^(start|end) (\d{1,15})$/.exec(place)) || [];
+  return from ? { from: from as Position['from'], skipped: Number(skipped) } : undefined;
+}
+
+export function writeCursor(ordering: string, position: Position): string {
+  const parts = [ordering, placeOf(position), ...position.values.map(toJson)];
+  const text = Buffer.from(JSON.stringify(parts)).toString('base64url');
   if (text.length <= MAX_LENGTH) return text;
   throw new QueryError(
     `The sort values make a cursor longer than ${MAX_LENGTH} characters. Order by something shorter.`,
@@ -92,7 +110,7 @@ export function writeCursor(ordering: string, { values, repeats }: Position): st
 /** The place in a cursor, which must be of this ordering and fit these types. */
 export function readCursor(cursor: unknown, ordering: string, kinds: readonly DataType[], codec: Codec): Position {
   const malformed = (): QueryError =>
-    new QueryError('The cursor is malformed. Pass the `next` of an earlier page unchanged, or leave it out.');
+    new QueryError('The cursor is malformed. Pass the `next` or `previous` of a page unchanged, or leave it out.');
   if (typeof cursor !== 'string' || cursor.length > MAX_LENGTH || !/^[\w-]+$/.test(cursor)) throw malformed();
   let parts: unknown;
   try {
@@ -110,14 +128,13 @@ export function readCursor(cursor: unknown, ordering: string, kinds: readonly Da
     value === null ||
     isStoredTime(kinds[at], value) ||
     (value !== undefined && !isMisfit(fit(comparable(kinds[at], value), value)));
-  const repeats: number = parts[1];
+  const place = readPlace(parts[1]);
   let values: unknown[];
   try {
     values = parts.slice(2).map((part, at) => fromJson(part, codec.decoder(kinds[at])));
   } catch {
     throw malformed();
   }
-  if (!Number.isSafeInteger(repeats) || repeats < 0 || values.length !== kinds.length || !values.every(fits))
-    throw malformed();
-  return { values, repeats };
+  if (!place || values.length !== kinds.length || !values.every(fits)) throw malformed();
+  return { values, ...place };
 }

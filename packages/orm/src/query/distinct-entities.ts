@@ -1,3 +1,4 @@
+import { QueryError } from '@athanor/core';
 import {
   ascending,
   type ColumnNode,
@@ -9,7 +10,9 @@ import {
   type JoinNode,
   logical,
   NONE,
+  outerColumnsIn,
   outputList,
+  rowNumberNode,
   type SelectNode,
   subquerySource,
   types,
@@ -45,10 +48,12 @@ function readsOther(node: Expr, isKnown: (column: ColumnNode) => boolean): boole
 
 /** Whether the rows of an entity query may hold an entity more than once. */
 export function repeatsEntities(
-  { joins = NONE, where = NONE, groupBy, distinct, extra }: QueryState,
+  { joins = NONE, where = NONE, groupBy, distinct, distinctOn, extra }: QueryState,
   view: View,
   environment: SessionEnvironment,
 ): boolean {
+  // Which row of each key comes first is decided in the same subquery that makes the entities distinct.
+  if (distinctOn) return true;
   if (groupBy?.length) return false;
   if (joins.some((join) => (join === extra.combined ? distinct : !joinsOneRow(join, environment)))) return true;
   const isKnown = (column: ColumnNode): boolean =>
@@ -59,7 +64,7 @@ export function repeatsEntities(
 /** Whether the order reads another source of the query, in a subquery too. */
 export const ordersByOtherSources = ({ orderBy = NONE, joins = NONE }: QueryState, view: View): boolean =>
   columnsIn(orderBy).some((column) => !view.holds(column) && column.source !== view.source) ||
-  columnsIn(orderBy, true).some((column) => joins.some(({ source }) => source.range === column.source.range));
+  outerColumnsIn(orderBy).some((column) => joins.some(({ source }) => source.range === column.source.range));
 
 /** The conditions of a query that mean the same without its other sources. */
 export function ownConditions({ joins, where = NONE }: QueryState, view: View): Expr[] {
@@ -87,7 +92,10 @@ export function clausesOf({
 
 /** The clauses of a query whose rows repeat entities, rewritten to give each once, at the place of its first row. */
 export function distinctEntityClauses(state: QueryState, view: View, environment: SessionEnvironment): Clauses {
-  const { from, joins, where, orderBy = NONE, limit, offset, lock, lifted } = state;
+  const { from, joins, where, orderBy = NONE, distinctOn, limit, offset, lock, lifted } = state;
+  if (distinctOn && (state.groupBy?.length || state.having))
+    throw new QueryError('A query of entities takes distinctOn() or groupBy(), not both. Group in a subquery.');
+  const rowClauses = { from, joins, where, distinctOn, orderBy: distinctOn && orderBy };
   const key = identityOf(view, environment);
   // After waiting for a lock, a database checks only the outer query's conditions again.
   const rechecked = lock ? ownConditions(state, view) : NONE;
@@ -96,15 +104,13 @@ export function distinctEntityClauses(state: QueryState, view: View, environment
     return {
       ...outer,
       orderBy,
-      where: [...rechecked, inQuery(key, { kind: 'select', outputs: outputList(key), from, joins, where })],
+      where: [...rechecked, inQuery(key, { kind: 'select', outputs: outputList(key), ...rowClauses })],
     };
-  const place: Expr = { ...call('row_number', types.count, []), over: { partitionBy: NONE, orderBy } };
+  const place: Expr = rowNumberNode(NONE, orderBy);
   const rows = subquerySource('ranked', {
     kind: 'select',
     outputs: outputList([...key, place], 'c'),
-    from,
-    joins,
-    where,
+    ...rowClauses,
   });
   const keys = rows.columns.slice(0, -1);
   const first = call('min', types.count, rows.columns.slice(-1));

@@ -49,7 +49,7 @@ export class EntityReading implements Reading {
     const { paths = NONE, undefer, asDicts, combined } = extra;
     const { environment } = executor.unit;
     const repeats = repeatsEntities(state, view, environment);
-    const isRewritten = repeats && (isSliced(state) || streams || asDicts);
+    const isRewritten = repeats && (isSliced(state) || streams || asDicts || state.distinctOn);
     const clauses = isRewritten ? distinctEntityClauses(state, view, environment) : clausesOf(state);
     const isClosed = lock || groupBy?.length || clauses.joins?.some(({ join }) => join === 'full');
     this.channel = channel;

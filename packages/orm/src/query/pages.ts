@@ -64,7 +64,7 @@ function tieBreakers(state: QueryState, environment: SessionEnvironment): readon
 /** The query in an order that has no ties. */
 export function totallyOrdered(state: QueryState, environment: SessionEnvironment): QueryState {
   const orderBy = [...(state.orderBy ?? NONE)];
-  for (const node of tieBreakers(state, environment))
+  for (const node of [...(state.distinctOn ?? NONE), ...tieBreakers(state, environment)])
     if (!orderBy.some(({ expression }) => isSameNode(expression, node))) orderBy.push(ascending(node));
   return { ...state, orderBy };
 }

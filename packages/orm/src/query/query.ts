@@ -44,9 +44,7 @@ import type {
   TargetOf,
 } from '../declarative/types.js';
 import { deferredNames } from '../loading/deferred.js';
-
-import { mergeIncludes, parseIncludes, type Strategy } from '../loading/includes.js';
-
+import { mergeIncludes, type Strategy } from '../loading/includes.js';
 import { mapperOf } from '../mapping/mapper.js';
 import { type View, viewOf } from '../mapping/view.js';
 import { runWrite } from '../statements/run-write.js';
@@ -54,6 +52,9 @@ import { combineEntities } from './combine.js';
 import { distinctEntityClauses, repeatsEntities } from './distinct-entities.js';
 import { namedAsColumns } from './from-sql.js';
 import { Runnable } from './runnable.js';
+import { checkedIncludes } from './select-includes.js';
+import { parseShape } from './shape.js';
+import type { CheckedShape, DictShape, ShapedDict } from './shape-types.js';
 import { type QueryOptions, type QueryState, type Runner, resolved } from './state.js';
 import { writeConditions } from './write-conditions.js';
 
@@ -73,8 +74,13 @@ export type Changes<E, F = FieldsOf<E>> = {
     | undefined;
 };
 
-type Merged<Earlier, Later> = Earlier extends true ? Later : Earlier & Later;
-type ResultOfQuery<E, Paths, AsDicts> = AsDicts extends true ? DictOf<E, Paths> : Loaded<E, Paths>;
+/** The paths of two calls of `include`. */
+export type Merged<Earlier, Later> = Earlier extends true ? Later : Earlier & Later;
+type ResultOfQuery<E, Paths, AsDicts> = AsDicts extends true
+  ? DictOf<E, Paths>
+  : AsDicts extends { readonly row: infer Row }
+    ? Row
+    : Loaded<E, Paths>;
 
 /** Refuses keys, at any depth, that the type `Allowed` does not have, which inference alone would let through. */
 export type Exactly<Paths, Allowed> = Paths & NoInfer<OnlyKeys<Paths, Allowed>>;
@@ -139,7 +145,7 @@ export class Query<E = object, Paths = true, AsDicts = false> extends Runnable<
   ): Query<E, Merged<Paths, More>, AsDicts> {
     const { strategy } = knownOptions(options, 'include()', ['strategy']);
     const { paths: earlier, view } = this[STATE].extra;
-    const parsed = parseIncludes((view as View).mapper, paths, strategy);
+    const parsed = checkedIncludes((view as View).mapper, paths, strategy);
     return this.told({ paths: earlier ? mergeIncludes(earlier, parsed) : parsed }) as never;
   }
 
@@ -153,8 +159,24 @@ export class Query<E = object, Paths = true, AsDicts = false> extends Runnable<
   }
 
   /** Gives plain objects that the session does not track, without the hidden columns. */
-  asDicts(): Query<E, Paths, true> {
-    return this.told({ asDicts: true }) as never;
+  asDicts(): Query<E, Paths, true>;
+  /**
+   * Gives nested plain objects of this shape, and reads only its columns. Each collection takes one more statement.
+   *
+   * @example
+   * db.query(Ticket).asDicts({
+   *   id: true,
+   *   customer: { email: true },
+   *   comments: { $orderBy: '-id', $limit: 3, body: true },
+   *   replies: Ticket.r.comments.count(),
+   * });
+   */
+  asDicts<const S extends DictShape<E>>(
+    shape: S & NoInfer<CheckedShape<S, E>>,
+  ): Query<E, Paths, { readonly row: ShapedDict<E, S> }>;
+  asDicts(shape?: unknown): unknown {
+    const view = this[STATE].extra.view as View;
+    return this.told({ asDicts: true, shape: shape === undefined ? undefined : parseShape(view, shape) });
   }
 
   /** Makes the entities from the rows of your own SQL, to which no filter applies. Columns that it lacks are read after it. */
@@ -167,6 +189,11 @@ export class Query<E = object, Paths = true, AsDicts = false> extends Runnable<
   /** A join that keeps entities with no match. */
   leftJoin(target: Selectable | JoinPath, on?: Condition): this {
     return this.joined('left', target, on);
+  }
+
+  /** `joinLateral` that keeps entities for which the subquery gives no row. */
+  leftJoinLateral(subquery: Selectable, on?: Condition): this {
+    return this.joinedLateral('left', subquery, on);
   }
 
   /** A join that keeps the unmatched rows of both sides. A row with no entity gives no result. */
@@ -214,6 +241,12 @@ export class Query<E = object, Paths = true, AsDicts = false> extends Runnable<
   async delete(options: { readonly hard?: boolean | undefined } = {}): Promise<number> {
     const { hard } = knownOptions(options, 'delete()', ['hard']);
     return await this.#write('delete', {}, checkFlag(hard, 'hard', 'delete()'));
+  }
+
+  protected override grouped(keys: readonly unknown[]): this {
+    const query = super.grouped(keys);
+    if (!query[STATE].rollup) return query;
+    throw new QueryError('A subtotal is no entity, so rollup() needs select(), not query().');
   }
 
   #combined(operator: SetOperator, others: readonly unknown[]): this {

@@ -12,8 +12,9 @@ import {
   type Task,
   visit,
 } from '@athanor/core/internal';
-import { finishLoad } from '../loading/eager.js';
+import { finishLoad, loadPaths } from '../loading/eager.js';
 import { channelFor, type QueryExecutor, scratchExecutor } from '../loading/executor.js';
+import type { IncludePath } from '../loading/includes.js';
 import { EntityReader, Load } from '../loading/load.js';
 import { RowLayout, rowLayoutOf } from '../loading/row-layout.js';
 import { classesOf } from '../mapping/expansion.js';
@@ -21,6 +22,7 @@ import { type View, viewOf } from '../mapping/view.js';
 import type { InstanceState } from '../state/instance-state.js';
 import { dictOfEntity } from './dicts.js';
 import { EntityReading, finishEntities } from './entity-reading.js';
+import { readShape } from './shape-reading.js';
 import { isSliced, type QueryState, type Reading, type ReadingOptions } from './state.js';
 
 /** The channel to the database that has a query's first table. */
@@ -50,7 +52,7 @@ export function channelOfQuery(executor: QueryExecutor, state: QueryState): Chan
 
 function readRaw(given: QueryExecutor, channel: Channel, state: QueryState, view: View): Reading {
   const { extra, joins, where, orderBy, groupBy, having, lock } = state;
-  if (joins || where || orderBy || groupBy || having || lock || isSliced(state))
+  if (joins || where || orderBy || groupBy || having || lock || state.distinctOn || isSliced(state))
     throw new QueryError('A query with fromSQL() takes no other clauses. Write them in its SQL.');
   const { compiled, parameters } = channel.gateway.bind(
     extra.raw as NonNullable<typeof extra.raw>,
@@ -95,9 +97,15 @@ function readProjection(
 ): Reading {
   const { unit } = executor;
   const { codec } = channel.gateway.dialect;
-  const entities: { layout: RowLayout; base: number; reader?: EntityReader }[] = [];
+  const entities: {
+    layout: RowLayout;
+    base: number;
+    paths: readonly IncludePath[];
+    found: Set<InstanceState>;
+    reader?: EntityReader;
+  }[] = [];
   // With `asDicts()`, these objects are filled last, since an entity may need a second statement to be complete.
-  const dicts: [object, InstanceState][] = [];
+  const dicts: [object, InstanceState, readonly IncludePath[]][] = [];
   const groupBy = state.groupBy && [...state.groupBy];
   const entity = (source: Source, add: AddOutput): Reader | undefined => {
     const view = viewOf(source);
@@ -105,7 +113,8 @@ function readProjection(
     unit.catalog.admit(view.mapper);
     const layout = rowLayoutOf(unit, view, codec);
     const { nodes } = layout.select(view);
-    const own: (typeof entities)[number] = { layout, base: nodes.map((node) => add(node))[0] };
+    const paths = state.extra.pathsBySource?.get(source) ?? NONE;
+    const own: (typeof entities)[number] = { layout, base: nodes.map((node) => add(node))[0], paths, found: new Set() };
     entities.push(own);
     // A key decides the other columns of its own table only, as far as a database knows.
     const isGrouped = view.key.every((column) => groupBy?.includes(column));
@@ -116,12 +125,13 @@ function readProjection(
             node.kind === 'column' && (layout.isUnion || node.range !== source.range) && !groupBy.includes(node),
         ),
       );
-    if (!state.extra.asDicts) return (row) => own.reader?.read(row)?.entity ?? null;
     return (row) => {
       const found = own.reader?.read(row);
       if (!found) return null;
+      if (paths.length > 0) own.found.add(found);
+      if (!state.extra.asDicts) return found.entity;
       const dict = {};
-      dicts.push([dict, found]);
+      dicts.push([dict, found, paths]);
       return dict;
     };
   };
@@ -140,9 +150,13 @@ function readProjection(
       );
       for (const each of entities) each.reader = new EntityReader(load, each.layout, each.base);
       const results = rows.map((row) => read(row));
-      for (const row of origins ? rows : NONE) origins?.push(row);
+      if (origins) for (const row of rows) origins.push(row);
+      for (const { paths, found } of entities) {
+        if (found.size > 0) yield* loadPaths(load, paths, [...found]);
+        found.clear();
+      }
       yield* finishLoad(load);
-      for (const [dict, found] of dicts.length > 0 ? dicts.splice(0) : NONE) Object.assign(dict, dictOfEntity(found));
+      for (const [dict, found, paths] of dicts.splice(0)) Object.assign(dict, dictOfEntity(found, paths));
       return results;
     },
   };
@@ -152,6 +166,7 @@ export function planReading(executor: QueryExecutor, state: QueryState, options:
   const channel = channelOfQuery(executor, state);
   const { view, raw } = state.extra;
   if (!view) return readProjection(executor, channel, state, options);
+  if (state.extra.shape) return readShape(executor, channel, state, view, options);
   return raw ? readRaw(executor, channel, state, view) : new EntityReading(executor, channel, state, view, options);
 }
 

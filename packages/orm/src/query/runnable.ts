@@ -107,10 +107,16 @@ export abstract class Runnable<Row, Scalar, C> extends Clauses<C, QueryOptions> 
     ) as Promise<Page<Row>>;
   }
 
-  /** The page after a cursor. It stays right while rows come and go, and is as fast at any depth. */
+  /**
+   * The page after or before a cursor. It stays right while rows come and go, and is as fast at any depth.
+   *
+   * @example
+   * const second = await query.cursorPage({ size: 20, after: first.next });
+   * const again = await query.cursorPage({ size: 20, before: second.previous });
+   */
   cursorPage(options: CursorOptions = {}): Promise<CursorPage<Row>> {
     return this.run((executor, state) =>
-      readCursorPage(executor, state, knownOptions(options, 'cursorPage()', ['size', 'after'])),
+      readCursorPage(executor, state, knownOptions(options, 'cursorPage()', ['size', 'after', 'before'])),
     ) as Promise<CursorPage<Row>>;
   }
 

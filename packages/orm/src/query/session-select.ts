@@ -2,6 +2,7 @@ import {
   type Condition,
   type Derived,
   QueryError,
+  type Rollup,
   type Selectable,
   type Selected,
   type Selection,
@@ -16,6 +17,7 @@ import {
   type JoinPath,
   NONE,
   newSelectState,
+  type RolledUp,
   type RowOfSource,
   type ScalarOf,
   type SetOperator,
@@ -24,9 +26,11 @@ import {
   sourceOf,
   type United,
 } from '@athanor/core/internal';
-import type { RowOfEntity } from '../declarative/types.js';
+import type { Include, Loaded } from '../declarative/types.js';
 import { viewOf } from '../mapping/view.js';
+import type { DictOf, Exactly, Merged } from './query.js';
 import { Runnable } from './runnable.js';
+import { addSelectIncludes } from './select-includes.js';
 import type { Runner } from './state.js';
 
 const hasEntities = (field: Field): boolean =>
@@ -34,14 +38,44 @@ const hasEntities = (field: Field): boolean =>
     ? field.fields.some(([, each]) => hasEntities(each))
     : field.kind === 'source' && !!viewOf(field.source);
 
+/** A model or alias `M` in a selection, whose entities have these paths loaded, and may be plain objects. */
+interface Reshaped<M extends Selectable, Paths, AsDicts> extends Selectable<M['~source']> {
+  readonly c: M['c'];
+  readonly r: unknown;
+  readonly '~parts': [M, Paths, AsDicts];
+  readonly '~row': AsDicts extends true ? DictOf<RowOfSource<M>, Paths> : Loaded<RowOfSource<M>, Paths>;
+}
+
+type PartsOf<X> = X extends { readonly '~parts': infer Parts } ? Parts : [X, true, false];
+
 /** The selection `X` with plain rows in place of its entities. */
 type Untracked<X> = X extends Typed | Subquery
   ? X
-  : X extends Selectable<infer Name>
+  : X extends Selectable
     ? X extends { readonly r: unknown }
-      ? Derived<RowOfEntity<RowOfSource<X>>, Name>
+      ? PartsOf<X> extends [infer M extends Selectable, infer Paths, unknown]
+        ? Reshaped<M, Paths, true>
+        : never
       : X
     : { [K in keyof X]: Untracked<X[K]> };
+
+/** What `include` takes for the selection `X`: the paths of each entity, under its key. */
+type SelectInclude<X> = X extends Typed | Subquery
+  ? never
+  : X extends Selectable
+    ? X extends { readonly r: unknown }
+      ? PartsOf<X> extends [infer M, unknown, unknown]
+        ? Include<RowOfSource<M>>
+        : never
+      : never
+    : { readonly [K in keyof X]?: SelectInclude<X[K]> };
+
+/** The selection `X` with the paths `More` loaded. */
+type Including<X, More> = X extends Selectable
+  ? PartsOf<X> extends [infer M extends Selectable, infer Paths, infer AsDicts]
+    ? Reshaped<M, Merged<Paths, More>, AsDicts>
+    : never
+  : { [K in keyof X]: K extends keyof More ? Including<X[K], More[K]> : X[K] };
 
 /** What `session.select` gives: a query of `X`, where the sources named `Outer` may have no match. */
 export class SelectQuery<X = Selection, Outer = never> extends Runnable<
@@ -61,6 +95,21 @@ export class SelectQuery<X = Selection, Outer = never> extends Runnable<
     return this.derive({ from: [...this[STATE].from, ...sources.map((source) => sourceOf(source, 'from()'))] });
   }
 
+  /**
+   * Loads relationships of the entities that it selects, each in one more statement.
+   *
+   * @example
+   * db.select({ ticket: Ticket, replies: Ticket.r.comments.count() }).include({ ticket: { customer: true } });
+   */
+  include<const More extends SelectInclude<X>>(
+    paths: Exactly<More, SelectInclude<X>>,
+  ): SelectQuery<Including<X, More>, Outer> {
+    const { selection, extra } = this[STATE];
+    const pathsBySource = new Map(extra.pathsBySource);
+    addSelectIncludes(pathsBySource, selection, paths, 'The selection');
+    return this.told({ pathsBySource }) as never;
+  }
+
   /** Gives its entities as plain objects that the session does not track, without the hidden columns. */
   asDicts(): SelectQuery<Untracked<X>, Outer> {
     return this.told({ asDicts: true }) as never;
@@ -72,6 +121,19 @@ export class SelectQuery<X = Selection, Outer = never> extends Runnable<
     on?: Condition,
   ): SelectQuery<X, Outer | Name> {
     return this.joined('left', target, on) as never;
+  }
+
+  /** `joinLateral` that keeps rows for which the subquery gives none. Its columns are typed nullable. */
+  leftJoinLateral<Name extends string>(subquery: Selectable<Name>, on?: Condition): SelectQuery<X, Outer | Name> {
+    return this.joinedLateral('left', subquery, on) as never;
+  }
+
+  /** Makes one row of all that agree in these expressions. A string names something that is selected. */
+  override groupBy(...keys: (Typed | string)[]): this;
+  /** With a `rollup()`, it adds subtotals. What depends on the rolled-up keys is typed nullable. */
+  override groupBy<Key>(...keys: (Typed | string | Rollup<Key>)[]): SelectQuery<RolledUp<X, Key>, Outer>;
+  override groupBy(...keys: unknown[]): unknown {
+    return this.grouped(keys);
   }
 
   /** A join that keeps the unmatched rows of both sides. Every column is typed nullable. */

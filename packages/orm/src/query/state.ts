@@ -1,7 +1,18 @@
-import type { Bound, Channel, Expr, JoinNode, RawNode, SelectNode, SelectState, Task } from '@athanor/core/internal';
+import type {
+  Bound,
+  Channel,
+  Expr,
+  JoinNode,
+  RawNode,
+  SelectNode,
+  SelectState,
+  Source,
+  Task,
+} from '@athanor/core/internal';
 import type { QueryExecutor } from '../loading/executor.js';
 import type { IncludePath } from '../loading/includes.js';
 import type { View } from '../mapping/view.js';
+import type { Shape } from './shape.js';
 
 /** What a query does once it is its session's turn. */
 export type Work<T> = (executor: QueryExecutor) => Task<T>;
@@ -32,6 +43,9 @@ export interface QueryOptions {
   readonly paths?: readonly IncludePath[];
   readonly undefer?: readonly string[];
   readonly asDicts?: boolean;
+  readonly shape?: Shape | undefined;
+  /** What a `select` includes, for each model or alias that it selects whole. */
+  readonly pathsBySource?: ReadonlyMap<Source, readonly IncludePath[]>;
   /** Set by `populateExisting()`: entities that are loaded already are always refreshed. */
   readonly always?: boolean;
   readonly allRows?: boolean;

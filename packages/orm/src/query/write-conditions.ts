@@ -24,8 +24,9 @@ export function* writeConditions(
   state: QueryState,
   view: View,
 ): Task<Pick<WriteState, 'where' | 'recheck'>> {
-  const { joins, where = NONE, groupBy, having, lock } = state;
-  if (!view.alias && !joins && !groupBy && !having && !lock && !isSliced(state)) return { where };
+  const { joins, where = NONE, groupBy, having, distinctOn, lock } = state;
+  const isPlain = !view.alias && !joins && !groupBy && !having && !distinctOn;
+  if (isPlain && !lock && !isSliced(state)) return { where };
   const { environment } = executor.unit;
   checkTied(state, (source) => source.expand(environment, state.lifted ?? NONE));
   const { key } = view.mapper.view;
@@ -39,7 +40,7 @@ export function* writeConditions(
   };
   // After waiting for a row that another transaction changed, a database checks only the statement's own conditions again.
   const own = view.alias ? NONE : ownConditions(state, view);
-  const isAllOwn = !view.alias && !joins && !groupBy && !having && own.length === where.length;
+  const isAllOwn = isPlain && own.length === where.length;
   const recheck = isAllOwn ? own : [amongRowsOf({ ...state, limit: undefined, offset: undefined })];
   if (lock) {
     const { codec } = channelOfQuery(executor, state).gateway.dialect;

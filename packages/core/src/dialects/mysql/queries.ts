@@ -2,8 +2,9 @@ import type { FromItem } from '../../compiler/from-clause.js';
 import { formsOf } from '../../compiler/grouping.js';
 import { isOpaque } from '../../compiler/select-shapes.js';
 import { call, outputsOf } from '../../nodes/build.js';
-import type { Expr, OrderNode, Output, QueryNode, Range, SelectNode, Source } from '../../nodes/nodes.js';
+import type { Expr, LockNode, OrderNode, Output, QueryNode, Range, SelectNode, Source } from '../../nodes/nodes.js';
 import { hasNode, isAggregate, isSameNode, rewrite } from '../../nodes/walk.js';
+import type { TableInfo } from '../../schema/definitions.js';
 import { isIntegerType, types } from '../../types/data-type.js';
 import { exactParameter, MysqlExpressions, nullsKey } from './expressions.js';
 
@@ -14,7 +15,7 @@ const keepingNull = (node: Expr): Expr =>
   node.kind === 'in' && node.among.kind !== 'list' ? call('coalesce', node.type, [node]) : node;
 
 /** MySQL knows a computed key of a group only by its position. Elsewhere it must be told that the key has one value. */
-function vouched<T>(tree: T, keys: readonly Expr[]): T {
+function withAnyValue<T>(tree: T, keys: readonly Expr[]): T {
   const forms = keys.filter((key) => key.kind !== 'column' && key.kind !== 'constant').flatMap(formsOf);
   if (forms.length === 0) return tree;
   return rewrite(tree, (node) => {
@@ -29,6 +30,21 @@ export abstract class MysqlQueries extends MysqlExpressions {
   // Past the limit of a prepared statement the driver falls back to the text protocol.
   protected override maxParameters(): number {
     return 2_000_000;
+  }
+
+  protected override get hasLateral(): boolean {
+    return !this.isMariadb;
+  }
+
+  protected override lockMode(node: LockNode, items: readonly FromItem[]): string {
+    if (!this.isMariadb) return super.lockMode(node, items);
+    return node.shared ? 'LOCK IN SHARE MODE' : 'FOR UPDATE';
+  }
+
+  // MariaDB has no OF, but its lock does not reach into a derived table, even one that it merges into the query.
+  protected override tableSource(table: TableInfo, range: Range): string {
+    const text = super.tableSource(table, range);
+    return this.isMariadb && this.unlocked.includes(range) ? `(SELECT * FROM ${text})` : text;
   }
 
   protected override noFrom(): string {
@@ -55,7 +71,7 @@ export abstract class MysqlQueries extends MysqlExpressions {
     if (this.isMariadb || !keys) return super.selected(node);
     const { items } = node.outputs;
     const named = keys.map((key) => items.findIndex(({ expression }) => expression === key));
-    return this.outputs(items.map((item, at) => (named.includes(at) ? item : vouched(item, keys))));
+    return this.outputs(items.map((item, at) => (named.includes(at) ? item : withAnyValue(item, keys))));
   }
 
   protected override outputs(items: readonly Output[]): string {
@@ -75,7 +91,7 @@ export abstract class MysqlQueries extends MysqlExpressions {
 
   protected override correlatedTable(): void {
     this.unsupported(
-      'A subquery that reads the outer row and is a limited in(), or a set operation with further clauses,',
+      'A subquery that reads the outer row and is a limited in(), a distinctOn(), a rollup(), or a set operation with further clauses,',
       'Rewrite it as a join or with exists().',
     );
   }
@@ -106,7 +122,7 @@ export abstract class MysqlQueries extends MysqlExpressions {
     });
     if (this.isMariadb) return super.orderBy(placed, node);
     const selected = node.distinct ? node.outputs.items.map(({ expression }) => expression) : [];
-    return super.orderBy(vouched(placed, [...selected, ...(node.groupBy ?? [])]), node);
+    return super.orderBy(withAnyValue(placed, [...selected, ...(node.groupBy ?? [])]), node);
   }
 
   // MySQL turns a bare test of a subquery into a join, which inside an outer join lets a NULL match.

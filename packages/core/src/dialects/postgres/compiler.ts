@@ -3,7 +3,7 @@ import { isLabelEnum } from '../../compiler/expression-compiler.js';
 import { equatesSides, type FromItem } from '../../compiler/from-clause.js';
 import { StatementCompiler } from '../../compiler/statement-compiler.js';
 import { variantOf } from '../../expressions/by-dialect.js';
-import { cast, logical, outputsOf, test } from '../../nodes/build.js';
+import { cast, logical, outputsOf, rawNode, test } from '../../nodes/build.js';
 import type {
   ArithmeticNode,
   CallNode,
@@ -11,13 +11,14 @@ import type {
   Expr,
   ExtractNode,
   InNode,
+  InsertNode,
   JsonPathNode,
   LikeNode,
   ListNode,
-  LockNode,
   MatchNode,
   OrderNode,
   QueryNode,
+  Range,
   SelectNode,
 } from '../../nodes/nodes.js';
 import type { ColumnDefinition } from '../../schema/definitions.js';
@@ -32,6 +33,7 @@ import {
 import { fullTextIndex } from '../full-text.js';
 import { arrayText } from './codec.js';
 import { textVector } from './ddl.js';
+import { advanceSequence } from './sequences.js';
 import { isTextualJson, parameterTypeName } from './type-names.js';
 
 /** Functions that take any type, and so tell the server nothing about a placeholder. */
@@ -293,13 +295,45 @@ export class PostgresCompiler extends StatementCompiler {
     return terms.map((term) => this.mapOutputs(term, widen));
   }
 
+  protected override get hasRollup(): boolean {
+    return true;
+  }
+
+  protected override get hasDistinctOn(): boolean {
+    return true;
+  }
+
+  protected override get hasLateral(): boolean {
+    return true;
+  }
+
   // The nullable side of an outer join cannot be locked.
-  protected override lock(node: LockNode, items: readonly FromItem[]): string {
-    const parts = items.flatMap(({ join, expansion }) =>
-      expansion.parts.map((part) => ({ part, isOuter: join === 'left' || part.join === 'left' })),
+  protected override lockedRanges(items: readonly FromItem[]): Range[] {
+    const lockable = items.flatMap(({ join, expansion }) =>
+      expansion.parts.filter((part) => join !== 'left' && part.join !== 'left' && part.body.kind === 'table'),
     );
-    const lockable = parts.filter(({ part, isOuter }) => !isOuter && part.body.kind === 'table');
-    if (lockable.length === parts.length || lockable.length === 0) return super.lock(node, items);
-    return super.lock(node, items, ` OF ${lockable.map(({ part }) => this.rangeName(part.range)).join(', ')}`);
+    return super.lockedRanges(items).filter((range) => lockable.some((part) => part.range === range));
+  }
+
+  protected override insertRows(node: InsertNode): string {
+    const { target, columns, rows } = node;
+    const key = target.table.autoIncrement;
+    const at = key ? columns.indexOf(key) : -1;
+    if (!key || at < 0) return super.insertRows(node);
+    const advance = (keys: readonly string[]): string =>
+      advanceSequence(this.tableName(target.table), key.name, keys, (text) => this.literal(text));
+    if ('kind' in rows) {
+      // A subquery would give an untyped literal the type text, where the column gives it its own.
+      if (outputsOf(rows).some(({ expression }) => expression.type.kind === 'unknown')) return super.insertRows(node);
+      const given = this.uniqueName('given');
+      const list = columns.map((_, index) => `c${index}`).join(', ');
+      const query = `SELECT * FROM (${this.insertQuery(rows, columns)}) AS ${given} (${list})`;
+      return `${this.columnList(columns)} ${query} WHERE ${advance([`${given}.c${at}`])} >= 0`;
+    }
+    const bound = rows.flatMap((row) => (row[at]?.kind === 'param' ? this.param(row[at]) : []));
+    const first = rows.findIndex((row) => row[at]?.kind === 'param');
+    if (first < 0) return super.insertRows(node);
+    const cell = rawNode(key.type, `CAST(${bound[0]} AS bigint) + 0 * ${advance(bound)}`);
+    return super.insertRows({ ...node, rows: rows.with(first, rows[first].with(at, cell)) });
   }
 }

@@ -1,0 +1,284 @@
+import { QueryError, UnsupportedError } from '@athanor/core';
+import {
+  ascending,
+  type Channel,
+  type ColumnNode,
+  call,
+  chunks,
+  compare,
+  type Expr,
+  isIntegerType,
+  isSameColumns,
+  type JoinNode,
+  type Lifted,
+  logical,
+  NONE,
+  outputList,
+  param,
+  type SelectNode,
+  setOwn,
+  subquerySource,
+  type Task,
+  tokenText,
+  types,
+  uniqueKeys,
+  valueToken,
+} from '@athanor/core/internal';
+import { channelFor, keyCondition, type QueryExecutor, selectRows } from '../loading/executor.js';
+import { branchColumn, branchesOf, classesOf, equalities, identityOf, needsUnion } from '../mapping/expansion.js';
+import { joinsAlong, linksOnce, targetSource, throughOf } from '../mapping/joins.js';
+import type { Mapper } from '../mapping/mapper.js';
+import { movedTo } from '../mapping/rebind.js';
+import type { Relationship } from '../mapping/relationship.js';
+import { WITH_DELETED } from '../mapping/restrictions.js';
+import type { View } from '../mapping/view.js';
+import type { RelatedEntry, Shape } from './shape.js';
+
+// Reads the rows of `asDicts(shape)` straight into plain objects, with no entities. A to-one is joined to its owner's
+// statement, and each collection takes one more statement for all its owners.
+
+type Dict = Record<string, unknown>;
+type Row = readonly unknown[];
+type Read<T = unknown> = (row: Row) => T;
+
+/** To-ones that one statement joins. The rest take statements of their own, since databases limit joins. */
+const MAX_JOINS = 12;
+
+/** Owners in one statement. So many keys still fit in a request to any server. */
+const OWNERS_PER_STATEMENT = 250_000;
+
+/** The objects that wait for the rows of one relationship. */
+interface Waiting {
+  readonly entry: RelatedEntry;
+  readonly relationship: Relationship;
+  /** The statement must join the owners' rows, and finds them by their keys. Otherwise it compares the foreign key. */
+  readonly joinsOwner: boolean;
+  readonly owners: Map<unknown, { readonly key: unknown[]; readonly dicts: Dict[] }>;
+}
+
+/** What a `Map` knows these values of these columns by. */
+function tokenOf(columns: readonly Expr[], values: readonly unknown[]): unknown {
+  if (values.length === 1 && typeof values[0] === 'number') return String(values[0]);
+  return values
+    .map((value, at) =>
+      typeof value === 'bigint' || typeof value === 'number' ? value : tokenText(valueToken(columns[at].type, value)),
+    )
+    .join();
+}
+
+/** A to-one parent is shown even if it is soft-deleted, as it is on an entity. */
+const liftsOf = ({ toParent }: Relationship): Lifted | undefined => (toParent ? [WITH_DELETED] : undefined);
+
+/** The outputs and joins of one SELECT, and the relationships that its rows still need. */
+export class ShapeSelect {
+  readonly outputs: Expr[] = [];
+  readonly joins: JoinNode[] = [];
+  readonly #executor: QueryExecutor;
+  readonly #channel: Channel;
+  readonly #lifted: Lifted | undefined;
+  readonly #mayJoin: boolean;
+  readonly #waiting: Waiting[] = [];
+
+  constructor(executor: QueryExecutor, channel: Channel, lifted: Lifted | undefined, mayJoin: boolean) {
+    this.#executor = executor;
+    this.#channel = channel;
+    this.#lifted = lifted;
+    this.#mayJoin = mayJoin;
+  }
+
+  /** Selects a value, and gives its position in a row. */
+  place(node: Expr): number {
+    const at = this.outputs.indexOf(node);
+    return at >= 0 ? at : this.outputs.push(node) - 1;
+  }
+
+  /** Selects a shape from a view, and gives what makes its object of a row. `isMoved`: the shape was read for the model itself. */
+  add(shape: Shape, view: View, isMoved: boolean): Read<Dict> {
+    const members = shape.map((entry): readonly [string, (row: Row, dict: Dict) => unknown] => {
+      if (entry.kind === 'value') return [entry.key, this.#value(isMoved ? movedTo(entry.node, view) : entry.node)];
+      return [entry.key, this.#canJoin(entry, view) ? this.#join(entry, view) : this.#defer(entry, view)];
+    });
+    return (row) => {
+      const dict: Dict = {};
+      for (const [key, read] of members) setOwn(dict, key, read(row, dict));
+      return dict;
+    };
+  }
+
+  /** Fills in the relationships of the objects that were made since the last call. */
+  *finish(): Task {
+    for (const waiting of this.#waiting) {
+      for (const owners of chunks([...waiting.owners.values()], OWNERS_PER_STATEMENT))
+        yield* this.#fetch(
+          waiting,
+          owners.map(({ key }) => key),
+        );
+      waiting.owners.clear();
+    }
+  }
+
+  #value(node: Expr): Read {
+    const at = this.place(node);
+    const decode = this.#channel.gateway.dialect.codec.decoder(node.type);
+    return (row) => (row[at] === null ? null : decode(row[at]));
+  }
+
+  #values(nodes: readonly Expr[]): Read<unknown[]> {
+    const readers = nodes.map((node) => this.#value(node));
+    return (row) => readers.map((read) => read(row));
+  }
+
+  #isUnion(view: View): boolean {
+    return needsUnion(classesOf(view, this.#executor.unit.environment));
+  }
+
+  #canJoin({ relationship }: RelatedEntry, view: View): boolean {
+    const { many, junction, target, targetNames } = relationship;
+    if (many || junction || targetNames.length === 0 || !this.#mayJoin || this.joins.length >= MAX_JOINS) return false;
+    this.#executor.unit.catalog.admit(target);
+    const columns = targetNames.map((name) => target.attribute(name).column);
+    return (
+      uniqueKeys(columns[0].table).some((key) => isSameColumns(key, columns)) &&
+      channelFor(this.#executor, target) === this.#channel &&
+      !this.#isUnion(view) &&
+      !this.#isUnion(target.view)
+    );
+  }
+
+  #join({ relationship, shape }: RelatedEntry, own: View): Read {
+    const target = relationship.target.view.aliased({ lifted: liftsOf(relationship) });
+    this.joins.push(...joinsAlong(relationship, own, target, 'left', undefined));
+    const present = this.place(target.key[0]);
+    const read = this.add(shape, target, true);
+    return (row) => (row[present] === null ? null : read(row));
+  }
+
+  /** Gives the empty value, and notes the object for `finish`. */
+  #defer(entry: RelatedEntry, view: View): (row: Row, dict: Dict) => unknown {
+    if (!this.#isUnion(view)) return this.#deferFor(entry, entry.relationship, view);
+    // Each concrete class has its own foreign keys, and so its own relationship of that name, or none.
+    const branch = this.place(branchColumn(view));
+    const byBranch = branchesOf(classesOf(view, this.#executor.unit.environment)).map((mapper) => {
+      const own = mapper.members.get(entry.key);
+      if (own?.kind !== 'relationship') return () => (entry.relationship.many ? [] : null);
+      if (own.target === entry.relationship.target) return this.#deferFor(entry, own, view);
+      throw new QueryError(
+        `${own.label} leads to another model than ${entry.relationship.label}. Query each class by itself.`,
+      );
+    });
+    return (row, dict) => byBranch[Number(row[branch])](row, dict);
+  }
+
+  #deferFor(entry: RelatedEntry, relationship: Relationship, view: View): (row: Row, dict: Dict) => unknown {
+    const { owner, target, ownNames, readsOwner, label, many } = relationship;
+    this.#executor.unit.catalog.admit(target);
+    // Text may match another spelling, and then only the database knows whose row is whose.
+    const isExact = (name: string): boolean => {
+      const member = view.mapper.members.get(name);
+      return member?.kind === 'column' && (isIntegerType(member.type) || member.type.kind === 'uuid');
+    };
+    const isApart = channelFor(this.#executor, owner) !== channelFor(this.#executor, target);
+    if (isApart && readsOwner)
+      throw new UnsupportedError(
+        `${label} leads to another database, so its join can only hold columns equal. Simplify its on or where.`,
+      );
+    const joinsOwner = !isApart && (readsOwner || ownNames.length === 0 || !ownNames.every(isExact));
+    const columns = joinsOwner ? view.key : view.named(ownNames);
+    const keyAt = this.#values(columns);
+    const owners: Waiting['owners'] = new Map();
+    this.#waiting.push({ entry, relationship, joinsOwner, owners });
+    return (row, dict) => {
+      const key = keyAt(row);
+      if (!key.includes(null) && entry.limit !== 0) {
+        const token = tokenOf(columns, key);
+        const known = owners.get(token);
+        if (known) known.dicts.push(dict);
+        else owners.set(token, { key, dicts: [dict] });
+      }
+      return many ? [] : null;
+    };
+  }
+
+  /** Reads one relationship for the owners with these keys. */
+  *#fetch({ entry, relationship, joinsOwner, owners }: Waiting, keys: readonly unknown[][]): Task {
+    const executor = this.#executor;
+    const { key, shape, limit } = entry;
+    const route = routeOf(relationship, joinsOwner);
+    const { target, through, ownerColumns } = route;
+    const channel = channelFor(executor, target.mapper);
+    const select = new ShapeSelect(executor, channel, this.#lifted, true);
+    const read = select.add(shape, target, true);
+    const ownerAt = select.#values(ownerColumns);
+    const identity = identityOf(target, executor.unit.environment);
+    const identityAt = through && !linksOnce(through) ? select.#values(identity) : undefined;
+    const stated = entry.orderBy ? movedTo(entry.orderBy, target) : relationship.order(target, through);
+    const isSorted = (node: Expr): boolean => stated.some(({ expression }) => expression === node);
+    const node: SelectNode = {
+      kind: 'select',
+      outputs: outputList(select.outputs, 'c'),
+      from: route.from,
+      joins: [...route.joins, ...select.joins],
+      where: [keyCondition(ownerColumns, keys), ...route.where, ...movedTo(entry.where, target)],
+      orderBy: [...stated, ...identity.filter((each) => !isSorted(each)).map(ascending)],
+      lifted: this.#lifted,
+    };
+    const ranking = identityAt ? 'dense_rank' : 'row_number';
+    const rows = yield* selectRows(
+      executor,
+      channel,
+      limit === undefined ? node : firstOfEach(node, ranking, ownerColumns, limit),
+    );
+    const seen = new Set<string>();
+    for (const row of rows) {
+      const token = tokenOf(ownerColumns, ownerAt(row));
+      if (identityAt && seen.size === seen.add(`${token} ${tokenOf(identity, identityAt(row))}`).size) continue;
+      for (const dict of owners.get(token)?.dicts ?? NONE) {
+        if (relationship.many) (dict[key] as Dict[]).push(read(row));
+        else dict[key] ??= read(row);
+      }
+    }
+    yield* select.finish();
+  }
+}
+
+/** How a statement reaches the targets of a relationship, and the columns that say whose each is. */
+function routeOf(relationship: Relationship, joinsOwner: boolean) {
+  const { owner, targetNames, junction } = relationship;
+  const lifted = liftsOf(relationship);
+  const aliased = (mapper: Mapper): View => (lifted || joinsOwner ? mapper.view.aliased({ lifted }) : mapper.view);
+  const target = aliased(relationship.target);
+  const through = junction && throughOf(relationship, true);
+  if (joinsOwner) {
+    // The owners have been chosen, so nothing may hide them now.
+    const own = owner.view.aliased({ lifted: ['*', WITH_DELETED], ownRows: true });
+    const joins = joinsAlong(relationship, own, target, 'inner', through);
+    return { target, through, from: [own.source], joins, where: NONE, ownerColumns: own.key };
+  }
+  const joins: JoinNode[] = through
+    ? [
+        {
+          join: 'inner',
+          source: through.source,
+          on: logical('and', equalities(through.target, target.named(targetNames))),
+        },
+      ]
+    : [];
+  const ownerColumns: readonly ColumnNode[] = through?.own ?? target.named(targetNames);
+  const where = relationship.conditions(target, target);
+  return { target, through, from: [targetSource(relationship, target)], joins, where, ownerColumns };
+}
+
+/** Keeps the first rows of each owner, in the query's order. */
+function firstOfEach(node: SelectNode, ranking: string, partitionBy: readonly Expr[], limit: number): SelectNode {
+  const rank: Expr = { ...call(ranking, types.count, []), over: { partitionBy, orderBy: node.orderBy ?? NONE } };
+  const outputs = outputList([...node.outputs.items.map(({ expression }) => expression), rank], 'c');
+  const { source, columns } = subquerySource('ranked', { ...node, outputs, orderBy: undefined });
+  const place = columns.pop() as Expr;
+  return {
+    kind: 'select',
+    outputs: outputList(columns),
+    from: [source],
+    where: [compare('<=', place, param(limit, types.count))],
+    orderBy: [ascending(place)],
+  };
+}
