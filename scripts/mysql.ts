@@ -8,5 +8,5 @@ await main(async () => {
     join(await installProgram(`mysql-server=${process.env.MYSQL_VERSION || '8.4'}`), 'bin'),
   );
   atEnd(() => server.remove());
-  await testOn('mysql', { MYSQL_URL: server.url });
+  await testOn('mysql', { MYSQL_URL: server.url, ATHANOR_OWN_SERVERS: '0' });
 });

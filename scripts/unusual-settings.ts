@@ -41,6 +41,9 @@ const MYSQL_FAMILY = {
   'transaction-isolation': 'SERIALIZABLE',
 };
 
+/** These folders do not depend on which server answers. */
+const SKIPPED = ['--exclude', 'test/{docs,packaging,types}/**'];
+
 /** Compiles the German locale into a folder of its own, since the machine may not have it. */
 function germanLocale() {
   const folder = scratchDirectory();
@@ -64,8 +67,9 @@ await main(async () => {
     }
     const server = await SERVERS[name]();
     atEnd(() => server.remove());
-    if (name === 'postgres') await testOn('postgres', { POSTGRES_URL: server.url });
-    else await testOn('mysql', { MYSQL_URL: server.url });
+    if (name === 'postgres')
+      await testOn('postgres', { POSTGRES_URL: server.url, ATHANOR_OWN_SERVERS: '0' }, ...SKIPPED);
+    else await testOn('mysql', { MYSQL_URL: server.url, ATHANOR_OWN_SERVERS: '0' }, ...SKIPPED);
     await server.remove();
   }
 });

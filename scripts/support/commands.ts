@@ -47,7 +47,7 @@ export async function run([program, ...args]: string[], env: NodeJS.ProcessEnv =
 
 /** Runs the tests on the server that `env` names. The script's own arguments go to vitest. */
 export function testOn(server: Server, env: NodeJS.ProcessEnv, ...args: string[]) {
-  const command = ['npx', 'vitest', 'run', ...args, ...process.argv.slice(2)];
+  const command = ['npx', 'vitest', 'run', '--passWithNoTests', ...args, ...process.argv.slice(2)];
   return run(command, { ATHANOR_DATABASES: server, ATHANOR_REQUIRE_ALL: '1', ...env });
 }
 

@@ -37,6 +37,8 @@ export interface Workload {
   transfers: number;
   workers: number;
   accounts: number;
+  /** What a transfer waits for before it starts. */
+  before?(reference: number): Promise<void> | undefined;
   /** Called after each transfer, with how many are done. */
   onProgress?(done: number): void;
 }
@@ -51,7 +53,7 @@ function planOf(reference: number, accounts: number) {
 }
 
 /** Makes the tables, runs the transfers, and gives what happened with a function that checks a database against it. */
-export async function runTransfers(db: Database, { transfers, workers, accounts, onProgress }: Workload) {
+export async function runTransfers(db: Database, { transfers, workers, accounts, before, onProgress }: Workload) {
   await db.createAll();
   await db.transaction((session) => {
     for (let id = 1; id <= accounts; id++) session.add(new Account({ id, balance: OPENING_BALANCE }));
@@ -109,7 +111,9 @@ export async function runTransfers(db: Database, { transfers, workers, accounts,
   async function work() {
     try {
       while (next < transfers) {
-        await complete(next++);
+        const reference = next++;
+        await before?.(reference);
+        await complete(reference);
         done++;
         onProgress?.(done);
       }

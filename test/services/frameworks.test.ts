@@ -18,18 +18,24 @@ import { listen } from './http.js';
 
 class Item extends model('items', { id: t.integer().primaryKey(), name: t.string(20).unique() }) {}
 
+/** Express 4 does not look at a handler's promise. */
+const passingErrors = (handler) => (request, response, next) => void handler(request, response).catch(next);
+
 // Each makes a server with one route. `handle` gets the body, and gives the status and what to send.
 const frameworks = {
   async express(db, { context, ...options }, handle) {
     const app = express();
     app.use((_request, response, next) => void (response.setHeader('x-early', 'yes') && next()));
     app.use(expressScope(db, { ...options, context: (request) => context?.(request.get('x-user')) }), express.json());
-    app.post('/', async (request, response) => {
-      const { status = 201, stream, ...body } = await handle(request.body);
-      response.status(status).set('location', '/made');
-      if (stream) Readable.from(stream).pipe(response);
-      else response.json(body);
-    });
+    app.post(
+      '/',
+      passingErrors(async (request, response) => {
+        const { status = 201, stream, ...body } = await handle(request.body);
+        response.status(status).set('location', '/made');
+        if (stream) Readable.from(stream).pipe(response);
+        else response.json(body);
+      }),
+    );
     app.use((error, _request, response, _next) => response.status(error.status ?? 500).json({ error: error.name }));
     return createServer(app);
   },
@@ -215,8 +221,14 @@ describe.each(databases.flatMap((name) => Object.keys(frameworks).map((framework
 const answering = {
   async express(db, handle) {
     const app = express().use(expressScope(db, { commit: true }));
-    app.get('/', (_request, response) => handle((body) => void Readable.from([body]).pipe(response), response));
-    app.get('/whole', (_request, response) => handle((body) => void response.send(body), response));
+    app.get(
+      '/',
+      passingErrors((_request, response) => handle((body) => void Readable.from([body]).pipe(response), response)),
+    );
+    app.get(
+      '/whole',
+      passingErrors((_request, response) => handle((body) => void response.send(body), response)),
+    );
     return createServer(app);
   },
   async fastify(db, handle) {

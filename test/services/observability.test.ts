@@ -1,4 +1,4 @@
-import { Database, model, sql, t } from '@athanor/orm';
+import { Database, model, mysqlDialect, postgresDialect, sql, sqliteDialect, t } from '@athanor/orm';
 import { instrument } from '@athanor/orm/otel';
 import { context, SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
@@ -16,19 +16,43 @@ class User extends model('users', {
   password: t.string(20).hidden().default('hunter2'),
 }) {}
 
+const DIALECTS = { sqlite: sqliteDialect, postgres: postgresDialect, mysql: mysqlDialect() };
+
 test.each([
-  ['"', `select "it's", 'a''b', 1.5, $1 from "t 2" -- key`, `select "it's", ?, ?, $1 from "t 2" `, 'SELECT t 2'],
+  ['postgres', `select "it's", 'a''b', 1.5, $1 from "t 2" -- key`, `select "it's", ?, ?, $1 from "t 2" `, 'SELECT t 2'],
   [
-    '"',
+    'postgres',
     `/* key */update s.t set a = 'a\\', b = E'\\'key', c = $x$'key$x$`,
     'update s.t set a = ?, b = ?, c = ?',
     'UPDATE t',
   ],
-  ['`', "insert into `t1` values ('a\\'key', \"key\", 0xFF) # key", 'insert into `t1` values (?, ?, ?) ', 'INSERT t1'],
-  ['"', 'select extract(year from a) from b', 'select extract(year from a) from b', 'SELECT b'],
-  ['"', `select '${'key'.repeat(2000)}'`, 'select ?…', 'SELECT'],
-])('a traced statement has no literals or comments (%#)', (quote, text, sanitized, summary) => {
-  expect([sanitize(text, quote), summaryOf(sanitized)]).toEqual([sanitized, summary]);
+  [
+    'postgres',
+    "select /* a /* b */ it's */ 'key', $é$key$é$, 1e-7, 1_000, .5, a$b$, 'key'",
+    'select  ?, ?, ?, ?, ?, a$b$, ?',
+    'SELECT',
+  ],
+  ['postgres', "select E'a'\n'\\'key'", 'select ?', 'SELECT'],
+  ['postgres', `select '${'key'.repeat(2000)}'`, 'select ?…', 'SELECT'],
+  ['sqlite', "select [it's], /* /* */ 'key */ key', x'6b' from t", "select [it's],  ?, x? from t", 'SELECT t'],
+  [
+    'mysql',
+    "insert into `t1` values ('a\\'key', \"key\", 0xFF) # key",
+    'insert into `t1` values (?, ?, ?) ',
+    'INSERT t1',
+  ],
+  ['mysql', "select a--'key\nkey' from t for update", 'select a--? from t for update', 'SELECT t'],
+])('a traced statement has no literals or comments (%#)', (dialect, text, sanitized, summary) => {
+  expect([sanitize(text, DIALECTS[dialect]), summaryOf(sanitized)]).toEqual([sanitized, summary]);
+});
+
+test.each([
+  ['select extract(year from a), (select ? from inner_one), a is distinct from b from own', 'SELECT own'],
+  ['select count(*) from (select (select ? from inner_one) from own) x', 'SELECT own'],
+  ['with x as (select ? from inner_one) delete from "own" where ?', 'DELETE own'],
+  ['(select ? from own) union (select ? from other)', 'SELECT own'],
+])('a span is named for the table of its own statement: %s', (text, summary) => {
+  expect(summaryOf(text)).toBe(summary);
 });
 
 describe.each(databases)('observability on %s', (name) => {
@@ -46,6 +70,33 @@ describe.each(databases)('observability on %s', (name) => {
       tracerProvider.getTracer('test').startActiveSpan(label, (span) => work().finally(() => span.end()));
     return { db, stop, spans, within, paths: () => spans().map(pathOf) };
   }
+
+  const failuresIn = (spans) =>
+    spans
+      .filter((span) => span.status.code === SpanStatusCode.ERROR)
+      .map(({ name: title, attributes }) => [title, attributes['error.type'], attributes['db.response.status_code']]);
+
+  test.skipIf(name === 'mysql')('a COMMIT that fails leaves a failed span', async () => {
+    const { db, spans } = await traced();
+    await db.execute(sql`CREATE TABLE marks (who integer REFERENCES users DEFERRABLE INITIALLY DEFERRED)`);
+    await using session = db.session();
+    await session.execute(sql`INSERT INTO marks VALUES (5)`);
+    await expect(session.commit()).rejects.toThrow(/foreign key/);
+    const code = name === 'sqlite' ? 'SQLITE_CONSTRAINT_FOREIGNKEY' : '23503';
+    expect(failuresIn(spans())).toEqual([['COMMIT', 'ForeignKeyViolationError', code]]);
+  });
+
+  test('so does a connection that cannot be had, with no status code that the database did not give', async () => {
+    const { db, spans } = await traced();
+    const signal = AbortSignal.abort();
+    await expect(db.scope(() => db.query(User).all(), { signal })).rejects.toThrow(/aborted/);
+    await db.driver.close();
+    await expect(db.query(User).all()).rejects.toThrow(/closed/);
+    expect(failuresIn(spans())).toEqual([
+      ['CONNECT', 'StatementTimeoutError', undefined],
+      ['CONNECT', 'ConnectionError', undefined],
+    ]);
+  });
 
   test('statements nest in flushes and transactions, under the database conventions', async () => {
     const { db, stop, spans, within, paths } = await traced();

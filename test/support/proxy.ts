@@ -21,13 +21,14 @@ function addressOf(target: string) {
 export async function startProxy(...targets: string[]) {
   const url = new URL(targets[0]);
   let accepted = 0;
+  let isSilent = false;
   const links = new Set<{ cut(): void; silent: boolean }>();
   let judge: ((request: Buffer) => Cut | undefined) | undefined;
 
   const server = createServer({ noDelay: true }, (client: Socket) => {
     const upstream = connect({ ...addressOf(targets[accepted++ % targets.length]), noDelay: true });
     const link = {
-      silent: false,
+      silent: isSilent,
       cut() {
         links.delete(link);
         client.destroy();
@@ -78,8 +79,9 @@ export async function startProxy(...targets: string[]) {
         return cut;
       };
     },
-    /** Leaves the open connections open, but passes nothing more along them. */
-    silence() {
+    /** Leaves the open connections open, but passes nothing more along them. With `forGood`, nor along new ones. */
+    silence(forGood = false) {
+      isSilent = forGood;
       for (const link of links) link.silent = true;
     },
     async close() {

@@ -23,6 +23,8 @@ const PROGRAMS = { postgres: ['postgres', 'initdb', 'pg_basebackup'], mysql: ['m
 
 /** Whether this machine has the programs to run such a server. If not, it says so. */
 export function canStart(server: Server) {
+  // A run on some other server has no use for these tests, which would start the same ones again.
+  if (process.env.ATHANOR_OWN_SERVERS === '0') return false;
   const missing = PROGRAMS[server].find((name) => !findProgram(name));
   if (missing && process.env.ATHANOR_REQUIRE_ALL === '1') {
     throw new Error(`${missing} is not installed, and ATHANOR_REQUIRE_ALL is set.`);
@@ -41,10 +43,10 @@ function program(name: string, folder?: string) {
 async function launch(
   server: Server,
   prepare: (directory: string, port: number) => Promise<string[]>,
-  env?: NodeJS.ProcessEnv,
+  { env, port: givenPort }: Pick<PostgresSetup, 'env' | 'port'> = {},
 ) {
   const directory = serverDirectory();
-  const port = await sparePort();
+  const port = givenPort ?? (await sparePort());
   const admin = server === 'postgres' ? `postgres://root@127.0.0.1:${port}/postgres` : `mysql://root@127.0.0.1:${port}`;
   // A Galera node answers `SELECT 1` before it is ready.
   const sql = server === 'postgres' ? 'SELECT 1' : 'SELECT count(*) FROM mysql.db';
@@ -84,11 +86,13 @@ export interface PostgresSetup {
   /** Makes it a streaming replica of this server. */
   primary?: OwnServer;
   locale?: string;
+  /** The port of a server that this one replaces. */
+  port?: number;
   /** More environment variables for the server. */
   env?: NodeJS.ProcessEnv;
 }
 
-export function startPostgres({ settings, programs, primary, locale = 'C.UTF-8', env }: PostgresSetup = {}) {
+export function startPostgres({ settings, programs, primary, locale = 'C.UTF-8', ...rest }: PostgresSetup = {}) {
   return launch(
     'postgres',
     async (directory, port) => {
@@ -110,7 +114,7 @@ export function startPostgres({ settings, programs, primary, locale = 'C.UTF-8',
       };
       return [program('postgres', programs), '-D', data, ...Object.entries(all).map(([k, v]) => `--${k}=${v}`)];
     },
-    env,
+    rest,
   );
 }
 
@@ -119,26 +123,30 @@ function nameCase(settings: Record<string, string> | undefined) {
   return `--lower-case-table-names=${settings?.['lower-case-table-names'] ?? 0}`;
 }
 
-export function startMariadb({ settings }: { settings?: Record<string, string> } = {}) {
-  return launch('mysql', async (directory, port) => {
-    const common = ['--no-defaults', `--datadir=${join(directory, 'data')}`, '--innodb-log-file-size=16M'];
-    const fresh = ['--auth-root-authentication-method=normal', '--skip-test-db', '--skip-name-resolve'];
-    await runTool(program('mariadb-install-db'), [...common, ...fresh, nameCase(settings)], directory);
-    const all = {
-      port,
-      'bind-address': '127.0.0.1',
-      socket: join(directory, 'socket'),
-      'character-set-server': 'utf8mb4',
-      'innodb-flush-log-at-trx-commit': 2,
-      ...settings,
-    };
-    return [
-      program('mariadbd'),
-      ...common,
-      '--skip-name-resolve',
-      ...Object.entries(all).map(([k, v]) => `--${k}=${v}`),
-    ];
-  });
+export function startMariadb({ settings, ...rest }: Pick<PostgresSetup, 'settings' | 'port'> = {}) {
+  return launch(
+    'mysql',
+    async (directory, port) => {
+      const common = ['--no-defaults', `--datadir=${join(directory, 'data')}`, '--innodb-log-file-size=16M'];
+      const fresh = ['--auth-root-authentication-method=normal', '--skip-test-db', '--skip-name-resolve'];
+      await runTool(program('mariadb-install-db'), [...common, ...fresh, nameCase(settings)], directory);
+      const all = {
+        port,
+        'bind-address': '127.0.0.1',
+        socket: join(directory, 'socket'),
+        'character-set-server': 'utf8mb4',
+        'innodb-flush-log-at-trx-commit': 2,
+        ...settings,
+      };
+      return [
+        program('mariadbd'),
+        ...common,
+        '--skip-name-resolve',
+        ...Object.entries(all).map(([k, v]) => `--${k}=${v}`),
+      ];
+    },
+    rest,
+  );
 }
 
 /** Starts MySQL itself, from the folder of its programs. */

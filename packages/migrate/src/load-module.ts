@@ -19,11 +19,37 @@ export async function readText(path: string): Promise<string> {
   throw new MigrationError(`${path} is not UTF-8 text. Save it as UTF-8.`);
 }
 
+interface BabelScope {
+  crawl?(): void;
+}
+
+/**
+ * For decorators, jiti has Babel survey the whole file again after each class, which takes 20 seconds for 300 models.
+ * This Babel plugin turns that off for a file with no decorator. Its visitor runs after the one that surveys.
+ */
+const crawlOnce = {
+  pre({ code, scope }: { code: string; scope: BabelScope }): void {
+    if (!/(?:^|[(,{;]|\bexport)\s*@[\w(]/m.test(code)) scope.crawl = () => {};
+  },
+  visitor: {
+    Program({ scope }: { scope: BabelScope }): void {
+      delete scope.crawl;
+    },
+  },
+};
+
 /** Runs TypeScript or JavaScript as the module at `path`. It is given the text, so that what runs is what was checked. */
 export async function loadModule(path: string, text: string): Promise<Record<string, unknown>> {
   const { createJiti } = await import('jiti');
   try {
-    const jiti = createJiti(path, { fsCache: false, interopDefault: false, tsconfigPaths: true });
+    const options = { fsCache: false, interopDefault: false, transformOptions: { babel: { plugins: [crawlOnce] } } };
+    let jiti: ReturnType<typeof createJiti>;
+    try {
+      jiti = createJiti(path, { ...options, tsconfigPaths: true });
+    } catch {
+      // A production install lacks the package that a tsconfig extends. An import that needed its paths says so itself.
+      jiti = createJiti(path, options);
+    }
     const exports = await jiti.evalModule(text, { filename: path, async: true, forceTranspile: true });
     return (exports ?? {}) as Record<string, unknown>;
   } catch (error) {

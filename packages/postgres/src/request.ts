@@ -27,6 +27,8 @@ export interface RequestHost {
   broken(error: unknown): void;
 }
 
+const COPY_FIELDS: readonly Field[] = [{ name: 'line', dataTypeID: 25 }];
+
 const ignore = (): void => {};
 
 /**
@@ -52,6 +54,7 @@ export class Request {
   #fields: readonly Field[] = NONE;
   #parsers: readonly (Parser | undefined)[] = NONE;
   #skipping: number;
+  #isBinaryCopy = false;
 
   constructor(plan: Plan, host: RequestHost) {
     this.plan = plan;
@@ -135,8 +138,14 @@ export class Request {
     protocol.sync();
   }
 
+  /** COPY TO STDOUT sends a message for each row, which becomes a row of one column, `line`. */
+  handleCopyData({ chunk }: { chunk: Buffer }): void {
+    this.#isBinaryCopy ||= this.#rows.length === 0 && chunk.toString('latin1', 0, 8) === 'PGCOPY\n\xff';
+    this.#fields = COPY_FIELDS;
+    this.#rows.push([this.#isBinaryCopy ? Buffer.from(chunk) : chunk.toString().replace(/\n$/, '')]);
+  }
+
   // pg calls these too. They carry nothing that is needed.
-  handleCopyData(): void {}
   handleEmptyQuery(): void {}
   handlePortalSuspended(): void {}
   handleReadyForQuery(): void {}

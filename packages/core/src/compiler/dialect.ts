@@ -1,5 +1,5 @@
 import type { DdlCompiler } from '../ddl/ddl-compiler.js';
-import type { SqlTraits } from '../dialects/sql-traits.js';
+import type { SqlReader } from '../dialects/sql-traits.js';
 import type { Environment } from '../nodes/nodes.js';
 import type { DialectName } from '../types/data-type.js';
 import type { Codec } from './codec.js';
@@ -40,7 +40,7 @@ export interface Capabilities {
 }
 
 /** How one kind of database spells SQL and carries values. */
-export interface Dialect {
+export interface Dialect extends SqlReader {
   readonly name: DialectName;
   /** The server that is spoken to, as OpenTelemetry names it. */
   readonly system: 'sqlite' | 'postgresql' | 'mysql' | 'mariadb';
@@ -53,8 +53,6 @@ export interface Dialect {
   qualify(name: string, schema: string | undefined): string;
   /** The placeholder for the parameter at `index`, from 0. */
   placeholder(index: number): string;
-  /** What raw SQL does to the transaction and the connection that it runs on. */
-  traitsOf(sql: string): SqlTraits;
   /** A compiler for one statement. */
   compiler(environment: Environment): StatementCompiler;
 }

@@ -8,7 +8,7 @@ import { checkNameLength } from '../schema/names.js';
 
 /** The pieces of a dialect. */
 export interface DialectParts
-  extends Pick<Dialect, 'name' | 'system' | 'traitsOf'>,
+  extends Pick<Dialect, 'name' | 'system' | 'traitsOf' | 'maskLiterals'>,
     Partial<Pick<Dialect, 'qualify' | 'placeholder'>> {
   readonly capabilities: Capabilities;
   readonly quoteCharacter: string;

@@ -26,12 +26,16 @@ export interface SqlPatterns {
   readonly maySetState?: RegExp;
 }
 
-/** How a dialect writes comments. */
-export interface CommentSyntax {
+/** How a dialect writes comments, names and strings. */
+export interface SqlSyntax {
   /** One block comment may hold another. */
   readonly nests: boolean;
   /** White space, or whatever else may stand before a statement and is not a block comment. It must be sticky. */
   readonly skipped: RegExp;
+  /** The patterns of a comment to the end of the line, of a quoted name, and of a string that may be cut short. */
+  readonly lineComment: string;
+  readonly quotedName: string;
+  readonly string: string;
 }
 
 const READS =
@@ -60,7 +64,7 @@ export function endOfComment(sql: string, start: number, nests: boolean): number
   return sql.length;
 }
 
-function withoutLeadingComments(sql: string, { nests, skipped }: CommentSyntax): string {
+function withoutLeadingComments(sql: string, { nests, skipped }: SqlSyntax): string {
   for (let at = 0; ; ) {
     skipped.lastIndex = at;
     if (skipped.test(sql)) at = skipped.lastIndex;
@@ -69,13 +73,46 @@ function withoutLeadingComments(sql: string, { nests, skipped }: CommentSyntax):
   }
 }
 
-/** Makes the `traitsOf` of a dialect. */
-export function sqlClassifier(comments: CommentSyntax, patterns: SqlPatterns): (sql: string) => SqlTraits {
+function masker({ nests, lineComment, quotedName, string }: SqlSyntax): (sql: string) => string {
+  const word = String.raw`[a-z_\x80-\uffff][\w$\x80-\uffff]*|\$\d+`;
+  const number = String.raw`\.?\d(?:e[+-]\d|[\w.])*`;
+  const token = new RegExp(
+    `(?<comment>/\\*|${lineComment})|(?<literal>${string}|${number})|${quotedName}|${word}`,
+    'gi',
+  );
+  return (sql) => {
+    let text = '';
+    let copied = 0;
+    token.lastIndex = 0;
+    for (let found = token.exec(sql); found; found = token.exec(sql)) {
+      const { comment, literal } = found.groups as Record<string, string | undefined>;
+      if (comment === undefined && literal === undefined) continue;
+      if (comment === '/*') token.lastIndex = endOfComment(sql, found.index, nests);
+      text += sql.slice(copied, found.index) + (literal === undefined ? '' : '?');
+      copied = token.lastIndex;
+    }
+    return text + sql.slice(copied);
+  };
+}
+
+/** The parts of a dialect that read SQL text. */
+export interface SqlReader {
+  /** What raw SQL does to the transaction and the connection that it runs on. */
+  traitsOf(sql: string): SqlTraits;
+  /** The text without its comments, and with `?` for each string and number, so that a trace may show it. */
+  maskLiterals(sql: string): string;
+}
+
+export function sqlReader(syntax: SqlSyntax, patterns: SqlPatterns): SqlReader {
+  return { traitsOf: classifier(syntax, patterns), maskLiterals: masker(syntax) };
+}
+
+function classifier(syntax: SqlSyntax, patterns: SqlPatterns): (sql: string) => SqlTraits {
   // The channel and the connection ask about the same statement, one after the other.
   let last: { readonly sql: string; readonly traits: SqlTraits } | undefined;
   return (sql) => {
     if (last?.sql === sql) return last.traits;
-    const text = withoutLeadingComments(sql, comments);
+    const text = withoutLeadingComments(sql, syntax);
     const is = (name: keyof SqlPatterns): boolean => patterns[name]?.test(text) ?? false;
     const transaction = (['refuses', 'mayCommit', 'commits'] as const).find(is) ?? 'joins';
     const traits: SqlTraits = {

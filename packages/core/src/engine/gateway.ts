@@ -4,6 +4,7 @@ import { StatementCache } from '../compiler/statement-cache.js';
 import { isOwnDialect } from '../dialects/make-dialect.js';
 import type { AcquireOptions, Connection, Driver, DriverResult } from '../driver/driver.js';
 import { driverErrors } from '../driver/failures.js';
+import { succeedsWithin } from '../driver/options.js';
 import { MappingError } from '../errors/index.js';
 import type { Environment, StatementNode } from '../nodes/nodes.js';
 import type { TableInfo } from '../schema/definitions.js';
@@ -29,6 +30,7 @@ export interface EngineOptions {
 
 /** A caller that waits this long in a pool with places left has met the server's own limit on connections. */
 const CROWDED_MS = 1000;
+const DETACH_MS = 500;
 
 function untilAborted(work: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
   if (!signal) return work;
@@ -221,9 +223,9 @@ export class Gateway {
       if (inUse >= max || purpose === 'write') yield untilAborted(detachAll(), signal);
       return undefined;
     }
-    // The caller does not wait for this but for the pool, whose limits then hold though a stream has stalled.
     if (inUse < max) return setTimeout(detachAll, CROWDED_MS);
-    void detachAll();
+    // A stream may have stalled, so after a short while the caller joins the pool's queue, whose limit then holds.
+    yield untilAborted(succeedsWithin(DETACH_MS, detachAll()), signal);
     return undefined;
   }
 

@@ -5,6 +5,7 @@ import type { Config } from '../config.js';
 import { MigrationError } from '../errors.js';
 import { loadModule, readText } from '../load-module.js';
 import type { Language } from '../runner/print-migration.js';
+import { withEnvFiles } from './env-files.js';
 
 const NAMES = ['ts', 'mts', 'mjs', 'js', 'cjs'].map((extension) => `athanor.config.${extension}`);
 const EXAMPLE = "export default { db, migrations: './migrations' };";
@@ -33,8 +34,10 @@ function locate(cwd: string, given: string | undefined): string {
 
 export async function loadConfig(cwd: string, given: string | undefined): Promise<LoadedConfig> {
   const path = locate(cwd, given);
-  const exports = await loadModule(path, await readText(path));
-  const config = (await (exports.default ?? exports)) as Partial<Config>;
+  const config = await withEnvFiles([dirname(path), cwd], async () => {
+    const exports = await loadModule(path, await readText(path));
+    return (await (exports.default ?? exports)) as Partial<Config>;
+  });
   const refuse = (problem: string): never => {
     throw new MigrationError(`${path} ${problem} It should end: ${EXAMPLE}`);
   };

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { type Context, DetachedError } from '@athanor/core';
+import { type Frame, findFrame, frames } from '../session/frames.js';
 import type { Database } from './database.js';
 import { type Commit, commitOfScope } from './request-commit.js';
 
@@ -34,6 +35,18 @@ export function scopeUntil(
         .finally(() => signal.removeEventListener('abort', leave));
     });
   return db.scope(run, { context, signal });
+}
+
+/** Runs `work` in the scope of a request, unless it is running there already. */
+export type Reenter = <T>(work: () => T) => T;
+
+/**
+ * Gives the way back into the scope that the running code is in. Middleware that calls `next` from the callback of a
+ * shared socket, such as a pool's, would otherwise carry on in the scope of whichever request opened that socket.
+ */
+export function wayBack(): Reenter {
+  const scope = frames.getStore() as Frame;
+  return (work) => (findFrame((frame) => frame === scope) ? work() : frames.run(scope, work));
 }
 
 const leavers = new WeakMap<Socket, Set<() => void>>();

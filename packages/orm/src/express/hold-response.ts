@@ -2,7 +2,34 @@ import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 
 const SENDERS = ['writeHead', 'flushHeaders', 'write', 'end'] as const;
 
-type Senders = Record<(typeof SENDERS)[number], (...args: unknown[]) => unknown>;
+type Method = (...args: unknown[]) => unknown;
+
+/**
+ * Puts `intercept` before a method, and before whatever later middleware replaces it with. Compression and sessions
+ * do that, and ignore a second `end`: so they must not see an answer that may yet be taken back.
+ */
+function stayInFront(
+  response: ServerResponse,
+  name: string,
+  intercept: (call: Method, args: unknown[]) => unknown,
+): void {
+  const guard =
+    (method: Method): Method =>
+    (...args) =>
+      intercept(method.bind(response), args);
+  // The scope of another database may stand here already.
+  const earlier = Object.getOwnPropertyDescriptor(response, name);
+  let current = guard(Reflect.get(response, name));
+  Object.defineProperty(response, name, {
+    configurable: true,
+    enumerable: true,
+    get: () => current,
+    set(method: Method) {
+      earlier?.set?.(method);
+      current = guard(earlier?.get?.() ?? method);
+    },
+  });
+}
 
 function setHeaders(response: ServerResponse, headers: OutgoingHttpHeaders): void {
   for (const name of response.getHeaderNames()) if (!(name in headers)) response.removeHeader(name);
@@ -17,17 +44,24 @@ export function holdResponse(
   commit: () => Promise<void>,
   fail: (error: unknown) => void,
 ): void {
-  const senders = response as unknown as Senders;
   const headers = response.getHeaders();
   let held: (() => unknown)[] | undefined;
   let isOpen = false;
   let isPaused = false;
   let hasEnded = false;
+  const awaitingDrain = new Set<Method>();
 
   const release = (calls: readonly (() => unknown)[]): void => {
     isOpen = true;
-    for (const call of calls) call();
-    if (isPaused && !response.writableNeedDrain) response.emit('drain');
+    let last: unknown;
+    for (const call of calls) last = call();
+    // After a write that reports a full buffer, whoever has that buffer says when it has drained.
+    if (!isPaused || hasEnded || last === false) return;
+    // Compression moves these listeners to a stream of its own, where `emit` does not reach them.
+    const own: unknown[] = response.rawListeners('drain');
+    const moved = [...awaitingDrain].filter((listener) => !own.includes(listener));
+    response.emit('drain');
+    for (const listener of moved) listener.call(response);
   };
   const discard = (error: unknown): void => {
     isOpen = true;
@@ -41,15 +75,17 @@ export function holdResponse(
     fail(error);
   };
 
-  // Later middleware may wrap these in turn, so they stay in place and pass calls on once open.
+  stayInFront(response, 'on', (on, args) => {
+    if (!isOpen && args[0] === 'drain') awaitingDrain.add(args[1] as Method);
+    return on(...args);
+  });
   for (const name of SENDERS) {
-    const send = senders[name].bind(response);
-    senders[name] = (...args) => {
+    stayInFront(response, name, (send, args) => {
       const status = name === 'writeHead' ? (args[0] as number) : response.statusCode;
       // An error handler may answer with any status, and the work before the error is still not to be kept.
       if (!held && (status >= 400 || hasFailed())) isOpen = true;
       if (isOpen) return send(...args);
-      // Middleware that compresses writes the head before each chunk for as long as none was sent.
+      // Code that sees no head sent may write it again.
       if (held && name === 'writeHead') return response;
       if (!held) {
         const calls: (() => unknown)[] = [];
@@ -69,6 +105,6 @@ export function holdResponse(
       hasEnded ||= name === 'end';
       isPaused ||= name === 'write';
       return name === 'write' ? false : response;
-    };
+    });
   }
 }

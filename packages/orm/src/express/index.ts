@@ -1,7 +1,7 @@
 import type { Request, RequestHandler } from 'express';
-import { type RequestScopeOptions, type Scoped, scopeOfResponse } from '../database/request-scope.js';
+import { type RequestScopeOptions, type Scoped, scopeOfResponse, wayBack } from '../database/request-scope.js';
 import { holdResponse } from './hold-response.js';
-import { watchErrors } from './watch-errors.js';
+import { watchLayers } from './watch-layers.js';
 
 export type { RequestScopeOptions };
 
@@ -15,7 +15,8 @@ export function requestScope(db: Scoped, { context, commit }: RequestScopeOption
   return (request, response, next) => {
     const run = async (): Promise<void> =>
       scopeOfResponse(db, await context?.(request), response, (store) => {
-        if (commit) holdResponse(response, watchErrors(request), store, next);
+        const hasFailed = watchLayers(request, wayBack());
+        if (commit) holdResponse(response, hasFailed, store, next);
         next();
       });
     run().catch(next);

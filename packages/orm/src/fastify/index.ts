@@ -1,6 +1,12 @@
-import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify';
-import type { Commit } from '../database/request-commit.js';
-import { type RequestScopeOptions, type Scoped, scopeOfResponse } from '../database/request-scope.js';
+import type { FastifyPluginCallback, FastifyRequest } from 'fastify';
+import {
+  type Reenter,
+  type RequestScopeOptions,
+  type Scoped,
+  scopeOfResponse,
+  wayBack,
+} from '../database/request-scope.js';
+import { commitBeforeReply } from './commit-before-reply.js';
 
 /** The options of `requestScope`. */
 export interface FastifyScopeOptions extends RequestScopeOptions<FastifyRequest> {
@@ -18,39 +24,31 @@ export function requestScope(
   db: Scoped,
   { context, commit, hook = 'onRequest' }: FastifyScopeOptions = {},
 ): FastifyPluginCallback {
-  const open = new WeakMap<
-    FastifyRequest,
-    { readonly store: Commit; readonly headers: ReturnType<FastifyReply['getHeaders']> }
-  >();
+  const ways = new WeakMap<FastifyRequest, Reenter>();
+  const inScope = <T>(request: FastifyRequest, work: () => T): T => {
+    const reenter = ways.get(request);
+    return reenter ? reenter(work) : work();
+  };
 
   const plugin: FastifyPluginCallback = (app, _options, registered) => {
+    const expectReply = commit ? commitBeforeReply(app) : undefined;
     app.addHook(hook as 'onRequest', (request, reply, next) => {
-      let isStarted = false;
       const run = async (): Promise<void> =>
         scopeOfResponse(db, await context?.(request), reply.raw, (store) => {
-          if (commit) open.set(request, { store, headers: reply.getHeaders() });
-          isStarted = true;
+          expectReply?.(reply, store);
+          ways.set(request, wayBack());
           next();
         });
-      run().catch((error: Error) => (isStarted ? request.log.error(error) : next(error)));
+      run().catch((error: Error) => (ways.has(request) ? request.log.error(error) : next(error)));
     });
-    if (commit) {
-      // An error handler may answer with any status, and the work before the error is still not to be kept.
-      app.addHook('onError', async (request) => void open.delete(request));
-      app.addHook('onSend', async (request, reply, payload) => {
-        const scope = open.get(request);
-        open.delete(request);
-        // Fastify takes the status of a Response only after this hook.
-        if (!scope || (payload instanceof Response ? payload.status : reply.statusCode) >= 400) return;
-        try {
-          await scope.store();
-        } catch (error) {
-          for (const name of Object.keys(reply.getHeaders())) reply.removeHeader(name);
-          reply.headers(scope.headers).code(500);
-          throw error;
-        }
-      });
-    }
+    // A hook in between may have carried on in another request's scope.
+    app.addHook('preHandler', (request, _reply, next) => inScope(request, () => next()));
+    app.addHook('onRoute', (route) => {
+      const { handler } = route;
+      route.handler = function (request, reply) {
+        return inScope(request, () => handler.call(this, request, reply));
+      };
+    });
     registered();
   };
   // The hooks are for the routes around the plugin, not for a context of its own.

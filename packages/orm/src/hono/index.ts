@@ -24,6 +24,7 @@ export function requestScope<E extends Env = Env>(
           await store();
         } catch (error) {
           // Hono would copy the headers and the status of the success to the error's response.
+          for (const name of [...c.res.headers.keys()]) c.header(name, headers?.get(name) ?? undefined);
           c.res = undefined;
           c.res = new Response(null, { status: 500, headers });
           c.status(500);

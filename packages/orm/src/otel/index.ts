@@ -1,4 +1,4 @@
-import { AthanorError, type QueryEvent, type TransactionEvent } from '@athanor/core';
+import { AthanorError, type FailureEvent, type QueryEvent } from '@athanor/core';
 import { type Attributes, type Span, SpanKind, SpanStatusCode, type TracerProvider, trace } from '@opentelemetry/api';
 import type { Database } from '../database/database.js';
 import { sanitize, summaryOf } from './statement-text.js';
@@ -22,11 +22,28 @@ function parameterAttributes(parameters: readonly unknown[]): Attributes {
   return Object.fromEntries(entries);
 }
 
+/** The code that the database gave. A cause may also be a socket's error or the reason of an abort, with codes of their own. */
+function statusCodeOf(error: unknown): string | undefined {
+  if (error instanceof AthanorError) return statusCodeOf(error.cause);
+  const { code, errno, sqlState, severity } = Object(error) as Record<string, unknown>;
+  if (typeof errno === 'number' && errno > 0 && sqlState !== undefined) return String(errno);
+  return typeof code === 'string' && (severity !== undefined || code.startsWith('SQLITE_')) ? code : undefined;
+}
+
+const CONTROL_SQL: Record<FailureEvent['action'], string> = {
+  connect: 'CONNECT',
+  begin: 'BEGIN',
+  commit: 'COMMIT',
+  rollback: 'ROLLBACK',
+  savepoint: 'SAVEPOINT',
+  release: 'RELEASE SAVEPOINT',
+  rollbackTo: 'ROLLBACK TO SAVEPOINT',
+};
+
 // A message may quote values, so a span gets only the error's class and the database's code.
 function markFailed(span: Span, error: unknown): void {
-  const cause = (error instanceof AthanorError ? error.cause : undefined) as Record<string, unknown> | undefined;
-  const code = typeof cause?.errno === 'number' && cause.errno > 0 ? cause.errno : cause?.code;
-  if (code !== undefined) span.setAttribute('db.response.status_code', String(code));
+  const code = statusCodeOf(error);
+  if (code !== undefined) span.setAttribute('db.response.status_code', code);
   span.setAttribute('error.type', error instanceof Error ? error.name : '_OTHER');
   span.setStatus({ code: SpanStatusCode.ERROR });
 }
@@ -39,19 +56,22 @@ function markFailed(span: Span, error: unknown): void {
  */
 export function instrument(db: Database, { tracerProvider, parameters }: InstrumentOptions = {}): () => void {
   const tracer = (tracerProvider ?? trace).getTracer('@athanor/orm');
-  const { database, host, port } = db.driver.target;
-  // The system is read each time, since MariaDB is told from MySQL only once connected.
+  // These are read each time: MariaDB is told from MySQL only once connected, and a failover changes the host.
   const common = (): Attributes => ({
     'db.system.name': db.dialect.system,
-    'db.namespace': database,
-    'server.address': host,
-    'server.port': port,
+    'db.namespace': db.driver.target.database,
+    'server.address': db.driver.target.host,
+    'server.port': db.driver.target.port,
   });
 
   // A statement is reported when it is over, so its span is dated back.
-  function record({ sql, durationMs }: QueryEvent | TransactionEvent, more?: Attributes, error?: unknown): void {
+  function record(
+    { sql, durationMs }: Pick<QueryEvent, 'sql' | 'durationMs'>,
+    more?: Attributes,
+    error?: unknown,
+  ): void {
     const end = performance.now();
-    const text = sanitize(sql, db.dialect.quote('a')[0]);
+    const text = sanitize(sql, db.dialect);
     const summary = summaryOf(text);
     const span = tracer.startSpan(summary ?? db.dialect.system, {
       kind: SpanKind.CLIENT,
@@ -68,6 +88,13 @@ export function instrument(db: Database, { tracerProvider, parameters }: Instrum
       record(event, more, event.error);
     }),
     db.on('transaction', (event) => record(event)),
+    db.on('failure', ({ action, durationMs, error }) => {
+      record(
+        { sql: CONTROL_SQL[action], durationMs },
+        action === 'connect' ? { 'db.query.text': undefined } : {},
+        error,
+      );
+    }),
     db.observe({
       around: (kind, work) =>
         tracer.startActiveSpan(kind, async (span) => {

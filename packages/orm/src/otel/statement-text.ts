@@ -1,32 +1,51 @@
-const NAME = '"(?:[^"]|"")+"|`(?:[^`]|``)+`|\\w+';
-const TARGET = new RegExp(`\\b(?:FROM|INTO|UPDATE)\\s+(?:(?:${NAME})\\.)?(${NAME})`, 'i');
+import type { Dialect } from '@athanor/core';
 
-/** The verb and first table of a statement, such as `SELECT users`. */
+const MAX_LENGTH = 4000;
+const TOKEN = /"(?:[^"]|"")+"|`(?:[^`]|``)+`|[\w$\x80-\uffff]+|[().]/g;
+const VERB = /^(?:select|insert|update|delete|merge|replace)$/i;
+const BEFORE_TABLE = /^(?:from|into|update)$/i;
+
+/** The index after the parenthesis that closes the one at `start`. */
+function endOfGroup(tokens: readonly string[], start: number): number {
+  let at = start;
+  for (let depth = 0; at < tokens.length; ) {
+    const token = tokens[at++];
+    if (token === '(') depth++;
+    else if (token === ')' && --depth === 0) break;
+  }
+  return at;
+}
+
+/** The table that a statement reads or writes. Subqueries are passed over, unless one stands in the table's place. */
+function tableOf(tokens: readonly string[]): string | undefined {
+  for (let at = 0; at < tokens.length; ) {
+    const isSource = at === 0 || BEFORE_TABLE.test(tokens[at - 1]);
+    if (tokens[at] === '(') {
+      const end = endOfGroup(tokens, at);
+      if (isSource) return tableOf(tokens.slice(at + 1, end - 1));
+      at = end;
+    } else if (isSource && at > 0 && !/^(?:distinct|for|key)$/i.test(tokens[at - 2] ?? '')) {
+      return (tokens[at + 1] === '.' ? tokens[at + 2] : tokens[at])?.replace(/^["`]|["`]$/g, '');
+    } else at++;
+  }
+  return undefined;
+}
+
+/** The verb and table of a statement, such as `SELECT users`. */
 export function summaryOf(sanitized: string): string | undefined {
-  const verb = /^[\s(]*([a-z]+)/i.exec(sanitized)?.[1].toUpperCase();
-  // `extract(year FROM x)` names no table.
-  const table = TARGET.exec(sanitized.replace(/\bextract\(\w+ FROM/gi, ''))?.[1].replace(/^["`]|["`]$/g, '');
+  let tokens: string[] = sanitized.match(TOKEN) ?? [];
+  if (/^with$/i.test(tokens[0])) {
+    let at = 0;
+    while (at < tokens.length && !VERB.test(tokens[at])) at = tokens[at] === '(' ? endOfGroup(tokens, at) : at + 1;
+    if (at < tokens.length) tokens = tokens.slice(at);
+  }
+  const verb = tokens.find((token) => token !== '(')?.toUpperCase();
+  const table = tableOf(tokens);
   return verb && table ? `${verb} ${table}` : verb;
 }
 
-const COMMON = String.raw`--.*|/\*[^]*?(?:\*/|$)|(?<![\w$])(?:0x[\da-f]+|\d+(?:\.\d+)?)`;
-
-// Group 1 is a quoted name. MySQL reads backslashes in strings, and takes double quotes for a string.
-const STANDARD = new RegExp(
-  String.raw`("[^"]*")|\be'(?:[^'\\]|\\[^]|'')*'?|(?:'[^']*'?)+|(\$(?:[a-z_]\w*)?\$)[^]*?(?:\2|$)|${COMMON}`,
-  'gi',
-);
-const BACKSLASHED = new RegExp(
-  String.raw`(\x60[^\x60]*\x60)|'(?:[^'\\]|\\[^]|'')*'?|"(?:[^"\\]|\\[^]|"")*"?|#.*|${COMMON}`,
-  'gi',
-);
-
-const MAX_LENGTH = 4000;
-
 /** A statement, cut short and without the literals and comments that raw SQL may hold. */
-export function sanitize(sql: string, quote: string): string {
-  const text = sql.slice(0, MAX_LENGTH).replace(quote === '`' ? BACKSLASHED : STANDARD, (found, name) => {
-    return name ?? (/^(?:--|\/\*|#)/.test(found) ? '' : '?');
-  });
+export function sanitize(sql: string, dialect: Dialect): string {
+  const text = dialect.maskLiterals(sql.slice(0, MAX_LENGTH));
   return sql.length > MAX_LENGTH ? `${text}…` : text;
 }

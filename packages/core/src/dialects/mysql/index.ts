@@ -6,7 +6,7 @@ import { MariadbCodec, MysqlCodec } from './codec.js';
 import { MysqlCompiler } from './compiler.js';
 import { MysqlDdl } from './ddl.js';
 import { exactParameter, needsCast } from './expressions.js';
-import { mysqlTraits } from './sql-traits.js';
+import { mysqlReader } from './sql-traits.js';
 
 // A derived table of parameters would have the connection's collation and guessed types, so each column is a CASE.
 class MysqlRows extends RowStatements {
@@ -106,7 +106,7 @@ export function mysqlDialect(
       quoteCharacter: '`',
       maxNameCharacters: 64,
       codec: actual === 'mariadb' ? new MariadbCodec() : new MysqlCodec(),
-      traitsOf: mysqlTraits(),
+      ...mysqlReader(),
       Compiler: MysqlCompiler,
       Ddl: MysqlDdl,
       Rows: MysqlRows,

@@ -1,13 +1,19 @@
-import { anyOf, CALLS_FUNCTION, type SqlTraits, sqlClassifier } from '../sql-traits.js';
+import { anyOf, CALLS_FUNCTION, type SqlReader, sqlReader } from '../sql-traits.js';
 
 const RUNS_CODE = String.raw`^(?:call|execute|begin\s+not\s+atomic|if|case|loop|repeat|while|for)\b`;
 const LOCKS_TABLES = String.raw`^(?:lock\s+tables?|flush\b.*\b(?:read\s+lock|for\s+export)|backup|xa)\b`;
 
-/** Classes the SQL of MySQL and MariaDB. */
-export function mysqlTraits(): (sql: string) => SqlTraits {
-  return sqlClassifier(
+/** Reads the SQL of MySQL and MariaDB. */
+export function mysqlReader(): SqlReader {
+  return sqlReader(
     // What `/*!` encloses is code, and so is what follows MariaDB's `SET STATEMENT ... FOR`.
-    { nests: false, skipped: /\s+|(?:--|#).*|\/\*M?!\d*|set\s+statement\b[\s\S]*?\bfor\b/iy },
+    {
+      nests: false,
+      skipped: /\s+|(?:--|#)[^\n]*|\/\*M?!\d*|set\s+statement\b[\s\S]*?\bfor\b/iy,
+      lineComment: String.raw`(?:--(?=\s|$)|#)[^\n]*`,
+      quotedName: '`[^`]*`',
+      string: String.raw`'(?:[^'\\]|\\[^]?|'')*'?|"(?:[^"\\]|\\[^]?|"")*"?`,
+    },
     {
       // Beginning a transaction gives such locks up.
       refuses: anyOf(LOCKS_TABLES),

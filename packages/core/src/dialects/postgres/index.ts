@@ -4,7 +4,7 @@ import { makeDialect } from '../make-dialect.js';
 import { PostgresCodec } from './codec.js';
 import { PostgresCompiler } from './compiler.js';
 import { PostgresDdl } from './ddl.js';
-import { postgresTraits } from './sql-traits.js';
+import { postgresReader } from './sql-traits.js';
 
 class PostgresRows extends RowStatements {
   // Parameters in VALUES would be text. A first row that matches nothing lends them the columns' real types.
@@ -44,7 +44,7 @@ export const postgresDialect: Dialect = makeDialect({
   quoteCharacter: '"',
   placeholder: (index) => `$${index + 1}`,
   codec: new PostgresCodec(),
-  traitsOf: postgresTraits(),
+  ...postgresReader(),
   Compiler: PostgresCompiler,
   Ddl: PostgresDdl,
   Rows: PostgresRows,

@@ -1,9 +1,16 @@
-import { anyOf, CALLS_FUNCTION, type SqlTraits, sqlClassifier } from '../sql-traits.js';
+import { anyOf, CALLS_FUNCTION, type SqlReader, sqlReader } from '../sql-traits.js';
 
-/** Classes PostgreSQL's SQL. The server itself refuses a procedure's COMMIT inside a transaction. */
-export function postgresTraits(): (sql: string) => SqlTraits {
-  return sqlClassifier(
-    { nests: true, skipped: /\s+|--.*/y },
+/** Reads PostgreSQL's SQL. The server itself refuses a procedure's COMMIT inside a transaction. */
+export function postgresReader(): SqlReader {
+  return sqlReader(
+    {
+      nests: true,
+      skipped: /\s+|--[^\r\n]*/y,
+      lineComment: String.raw`--[^\r\n]*`,
+      quotedName: '"[^"]*"',
+      // A string with escapes goes on in the next quotes, if only a line break is between.
+      string: String.raw`e'(?:[^'\\]|\\[^]?|''|'\s*\n\s*')*'?|(?:'[^']*'?)+|(?<tag>\$(?:[a-z_\x80-\uffff][\w\x80-\uffff]*)?\$)[^]*?(?:\k<tag>|$)`,
+    },
     {
       commits: /^(?:commit(?!\s+prepared)|end|prepare\s+transaction)\b/i,
       runsAlone: anyOf(

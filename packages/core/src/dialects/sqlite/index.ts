@@ -5,7 +5,7 @@ import { makeDialect } from '../make-dialect.js';
 import { SqliteCodec } from './codec.js';
 import { SqliteCompiler } from './compiler.js';
 import { SqliteDdl } from './ddl.js';
-import { sqliteTraits } from './sql-traits.js';
+import { sqliteReader } from './sql-traits.js';
 
 export { type SqliteFunctions, sqliteFunctions } from './functions.js';
 
@@ -48,7 +48,7 @@ export const sqliteDialect: Dialect = makeDialect({
   qualify: (name, schema) =>
     sqliteDialect.quote(schema === undefined || schema === 'main' ? name : `${schema}.${name}`),
   codec: new SqliteCodec(),
-  traitsOf: sqliteTraits(),
+  ...sqliteReader(),
   Compiler: SqliteCompiler,
   Ddl: SqliteDdl,
   Rows: SqliteRows,

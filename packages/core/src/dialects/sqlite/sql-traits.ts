@@ -1,9 +1,15 @@
-import { anyOf, type SqlTraits, sqlClassifier } from '../sql-traits.js';
+import { anyOf, type SqlReader, sqlReader } from '../sql-traits.js';
 
-/** Classes SQLite's SQL. */
-export function sqliteTraits(): (sql: string) => SqlTraits {
-  return sqlClassifier(
-    { nests: false, skipped: /\s+|--.*/y },
+/** Reads SQLite's SQL. */
+export function sqliteReader(): SqlReader {
+  return sqlReader(
+    {
+      nests: false,
+      skipped: /\s+|--[^\n]*/y,
+      lineComment: String.raw`--[^\n]*`,
+      quotedName: '"[^"]*"|`[^`]*`|\\[[^\\]]*\\]',
+      string: "(?:'[^']*'?)+",
+    },
     {
       commits: /^(?:commit|end)\b/i,
       runsAlone: anyOf(
