@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { automap, printModels } from '@athanor/migrate';
 import { model, select, sql, t, update, ValidationError } from '@athanor/orm';
 import { describe, expect, test } from 'vitest';
 import { point } from '../../examples/postgis-point.js';
@@ -13,7 +14,6 @@ const PIER = { lng: 10.7308, lat: 59.9106 };
 
 async function open() {
   const project = await openProject('postgres');
-  await project.run('CREATE EXTENSION postgis');
   const db = project.db([Place]);
   await db.createAll();
   const places = Object.entries({ Oslo: OSLO, Bergen: BERGEN, Nowhere: null }).map(
@@ -45,6 +45,14 @@ describe.runIf(process.env.ATHANOR_EXTENSION === 'postgis')('a PostGIS point wri
     ).toBe(2);
     expect(() => new Place({ at: { lng: 200, lat: 0 } })).toThrow(ValidationError);
     expect(await project.changes([Place])).toEqual([]);
+  });
+
+  test('is what reflection gives, once it is told', async () => {
+    const { db } = await open();
+    const types = [{ type: point, name: 'point', from: './postgis-point.js' }];
+    expect((await printModels(db, { types })).source).toContain('at: point.nullable(),');
+    const { places } = await automap(db, { types, onNote() {} });
+    expect((await db.query(places).where(places.c.at.near(PIER, 2000)).one()).at).toEqual(OSLO);
   });
 
   test('has its methods, also through a subquery', async () => {

@@ -170,6 +170,31 @@ describe.each(databases)('types on %s', (name) => {
     expect(() => new Step({ level: 5 })).toThrow('Invalid value for Step.level: expected { n }.');
   });
 
+  test('reflection uses the types that it is given, and imports them', async () => {
+    const flags = t.custom({ sql: 'bit(3)', toDatabase: String, fromDatabase: () => 'flags' });
+    const link = t.text().transform({ toDatabase: (url) => url.href, fromDatabase: (text) => new URL(text) });
+    const types = [
+      { type: flags, name: 'flags', from: './types.js' },
+      { type: link, name: 'link', from: './types.js', matches: /^(varchar|character varying)\(99\)$/i },
+      { type: t.custom({ sql: 'unused' }), name: 'unused', from: 'unused' },
+    ];
+    const project = await openProject(name);
+    await project.run(
+      'CREATE TABLE link (id integer NOT NULL PRIMARY KEY, bits BIT(3), home varchar(99) NOT NULL)',
+      "INSERT INTO link VALUES (1, NULL, 'a:b')",
+    );
+    const { source, notes } = await printModels(project.db(), { types });
+    expect(source).toMatch(
+      /^import \{ flags, link \} from '\.\/types\.js';\nimport \{ model, t \} from '@athanor\/orm';\n\n/,
+    );
+    expect(source).toMatch(/bits: flags\.nullable\(\),\n {2}home: link\.sqlType\(/);
+    expect(notes).toEqual([]);
+    const models = await automap(project.db(), { types });
+    expect((await project.db(models).query(models.link).one()).home).toEqual(new URL('a:b'));
+    expect(await project.changes(models)).toEqual([]);
+    await expect(printModels(project.db(), { types: [flags] })).rejects.toThrow('The option types is a list such as');
+  });
+
   test('byDialect() picks the spelling, or refuses before anything is sent', async () => {
     const db = await openTestDatabase(name, []);
     const which = byDialect({ sqlite: sql`'sqlite'`, postgres: sql`'postgres'` }, 'The name');

@@ -5,6 +5,7 @@ export type { LikelyRename, Renames } from './diff/renames.js';
 export { MigrationError } from './errors.js';
 export { type AutomapOptions, type AutomappedModel, automap } from './models/automap.js';
 export { diagram } from './models/diagram.js';
+export type { ReflectedType } from './models/own-types.js';
 export { printModels } from './models/print-models.js';
 export { type Reflection, reflect } from './models/reflect.js';
 export type { ReflectOptions } from './models/survey.js';

@@ -14,12 +14,14 @@ import { isImplicitCounter } from '../reflect/sqlite.js';
 import { isSameTypeName } from '../reflect/types.js';
 import { isNow, isSameLiteral, literalOf } from '../sql/literals.js';
 import { keyword, splitList, textOf, tokenize } from '../sql/tokens.js';
+import { ownTypeTerm } from './own-types.js';
 import { call, options, sqlTerm, type Term } from './terms.js';
 
 const isLabel = (value: unknown): boolean => typeof value === 'number' || !String(value).endsWith(' ');
 
 /** Whether a model has a type for this. */
 export function isKnown(type: DataType): boolean {
+  if (ownTypeTerm(type)) return true;
   if (type.kind === 'array') return isKnown(type.item);
   if (type.kind === 'enum') return type.values.length > 0 && type.values.every(isLabel);
   return type.kind === 'custom' ? !!type.declaration : type.kind !== 'unknown';
@@ -27,6 +29,8 @@ export function isKnown(type: DataType): boolean {
 
 /** `place` is where the column is, which gives an enum type the name that need not be stated. */
 export function typeTerm(type: DataType, sqlType: string, place?: { table: TableSchema; column: string }): Term {
+  const own = ownTypeTerm(type);
+  if (own) return own;
   if (!isKnown(type)) return call('t.custom', { sql: sqlType });
   if (type.declaration) {
     const [name, ...args] = type.declaration;
@@ -84,7 +88,7 @@ export function enumFromCheck(column: ColumnSchema, check: CheckSchema, dialect:
 function defaultOf(sql: string, type: DataType, { name, codec, ddl }: Dialect): unknown {
   if (type.kind === 'timestamp' && type.storage === 'text' && isNow(sql, name)) return call('now');
   const text = literalOf(sql, name);
-  if (text === undefined || !isKnown(type) || type.kind === 'binary') return sqlTerm(sql);
+  if (text === undefined || !isKnown(type) || ownTypeTerm(type) || type.kind === 'binary') return sqlTerm(sql);
   try {
     const value = codec.decoder(type)(text);
     const isPlain = value !== null && !isMisfit(toStored(type, value));

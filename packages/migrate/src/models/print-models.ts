@@ -1,3 +1,4 @@
+import { groupBy } from '@athanor/core/internal';
 import type { Connectable } from '../channel.js';
 import type { Note } from '../reflect/snapshot.js';
 import { Code, comment, printValue, propertyKey, quoted } from '../source.js';
@@ -50,8 +51,9 @@ export async function printModels(
   options: ReflectOptions = {},
 ): Promise<{ source: string; notes: readonly Note[] }> {
   const { blueprints, objects, notes } = await survey(db, options);
+  const modules = new Map(options.types?.map(({ name, from }) => [name, from]));
   const relationships = relationshipsOf(blueprints);
-  const taken = new Set(TAKEN);
+  const taken = new Set([...TAKEN, ...modules.keys()]);
   const variables = new Map<string, string>();
   // Tables of the default schema get the plain names.
   for (const { label, table } of blueprints.toSorted((a, b) => Number(!!a.table.schema) - Number(!!b.table.schema))) {
@@ -75,10 +77,8 @@ export async function printModels(
     declarations.push(`export const ${variables.get(label)} = ${printValue(toCode(term, printing, ''))};\n`);
   }
   const others = notes.filter((note) => !variables.has(note.table)).map((note) => `${note.table}: ${note.message}`);
-  const names = [...printing.imports].sort();
-  const head =
-    names.length > 0
-      ? `import { ${names.join(', ')} } from '@athanor/orm';\n`
-      : '// The database has no tables.\nexport {};\n';
+  const imports = groupBy([...printing.imports].sort(), (name) => modules.get(name) ?? '@athanor/orm');
+  const lines = [...imports].map(([from, names]) => `import { ${names.join(', ')} } from ${quoted(from)};\n`);
+  const head = lines.join('') || '// The database has no tables.\nexport {};\n';
   return { source: [head, remarks(others), ...declarations].filter(Boolean).join('\n'), notes };
 }

@@ -1,4 +1,4 @@
-import { parentsFirst, type TableSchema } from '@athanor/core/internal';
+import { type ColumnSchema, parentsFirst, type TableSchema } from '@athanor/core/internal';
 import { type Connectable, withChannel } from '../channel.js';
 import { MigrationError } from '../errors.js';
 import { readObjects } from '../objects/read-objects.js';
@@ -11,6 +11,7 @@ import { mentions } from '../sql/tokens.js';
 import { attributesOf, type Blueprint, blueprintOf } from './blueprint.js';
 import { columnNotes } from './column-terms.js';
 import { type ObjectBlueprint, objectBlueprints } from './object-terms.js';
+import { checkOwnTypes, type ReflectedType, withOwnType } from './own-types.js';
 import { isLinkTable } from './relationships.js';
 
 /** What to reflect, and how to name it. */
@@ -22,6 +23,8 @@ export interface ReflectOptions {
   readonly schemas?: readonly string[] | undefined;
   /** Names attributes in camelCase, rather than as their columns. */
   readonly camelCase?: boolean | undefined;
+  /** Column types of your own, which come before Athanor's. */
+  readonly types?: readonly ReflectedType[] | undefined;
 }
 
 /** How to declare all that a database holds. */
@@ -55,9 +58,11 @@ function triggerNote(
   return `The trigger ${name} sets ${filled.map((column) => column.name).join(', ')}. To leave that to it, add .serverUpdated() to the column.`;
 }
 
-export function survey(db: Connectable, { schemas, camelCase = false }: ReflectOptions): Promise<Survey> {
+export function survey(db: Connectable, { schemas, camelCase = false, types = [] }: ReflectOptions): Promise<Survey> {
   return withChannel(db, 'snapshot', async (channel) => {
+    checkOwnTypes(types);
     const { dialect } = channel;
+    const typed = (column: ColumnSchema): ColumnSchema => withOwnType(column, types, dialect);
     const snapshot = await readSchema(channel, schemas);
     const stranger = schemas?.find((name) => !snapshot.schemas.includes(name));
     if (stranger !== undefined) {
@@ -78,11 +83,12 @@ export function survey(db: Connectable, { schemas, camelCase = false }: ReflectO
         continue;
       }
       for (const column of table.columns) {
-        for (const note of columnNotes(column, table)) addNote(snapshot, table, note);
+        for (const note of columnNotes(typed(column), table)) addNote(snapshot, table, note);
       }
       mappable.push(table);
     }
-    const tables = await (dialect.name === 'sqlite' ? fitSqliteValues : fitServerValues)(mappable, snapshot, channel);
+    const fitted = await (dialect.name === 'sqlite' ? fitSqliteValues : fitServerValues)(mappable, snapshot, channel);
+    const tables = fitted.map((table) => ({ ...table, columns: table.columns.map(typed) }));
     const views = tables.filter((table) => table.view);
     const ordered = [
       ...tables.filter((table) => !table.view),

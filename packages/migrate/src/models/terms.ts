@@ -10,6 +10,8 @@ type Shape =
   /** A column of the table at hand, or of another. */
   | { readonly is: 'column'; readonly attribute: string; readonly table?: string | undefined }
   | { readonly is: 'thunk'; readonly value: unknown }
+  /** A value that the user's own module exports. */
+  | { readonly is: 'import'; readonly name: string; readonly value: unknown }
   | { readonly is: 'sql'; readonly text: string };
 
 export class Term {
@@ -61,6 +63,7 @@ export interface Scope {
 
 export function evaluate(value: unknown, scope: Scope): unknown {
   return mapValues(value, ({ shape }) => {
+    if (shape.is === 'import') return shape.value;
     if (shape.is === 'sql') return sql.raw(shape.text);
     if (shape.is === 'thunk') return () => evaluate(shape.value, scope);
     if (shape.is === 'table') return scope.table(shape.table);
@@ -90,6 +93,10 @@ export function toCode(value: unknown, printing: Printing, indent: string): unkn
       return new Code(
         `${shape.table === undefined ? '' : `${printing.variable(shape.table)}.`}c${member(shape.attribute)}`,
       );
+    }
+    if (shape.is === 'import') {
+      printing.imports.add(shape.name);
+      return new Code(shape.name);
     }
     if (shape.is === 'sql') {
       printing.imports.add('sql');
