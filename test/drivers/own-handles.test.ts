@@ -5,7 +5,9 @@ import { sqlite } from '@athanor/sqlite';
 import Sqlite from 'better-sqlite3';
 import mysqlCallbacks from 'mysql2';
 import mysqlPromises from 'mysql2/promise';
+import oldMysql from 'mysql2-old/promise';
 import pg from 'pg';
+import oldPg from 'pg-old';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { isMariadb } from '../support/databases.js';
 import { startProxy, type TcpProxy } from '../support/proxy.js';
@@ -45,6 +47,21 @@ const HANDLES = [
       await client.connect();
       return ofPg(client);
     },
+  },
+  {
+    name: 'postgres',
+    kind: 'Client of an old release',
+    async own(url) {
+      const client = new oldPg.Client({ connectionString: url, ...PG });
+      await client.connect();
+      return ofPg(client);
+    },
+  },
+  {
+    name: 'mysql',
+    kind: 'Pool of an old release',
+    own: (uri) =>
+      ofMysql(oldMysql.createPool({ uri, connectionLimit: 1, decimalNumbers: true, bigNumberStrings: true })),
   },
   {
     name: 'mysql',
@@ -119,6 +136,23 @@ describe.each(HANDLES)("a $kind of the user's, on $name", ({ name, kind, own }) 
 
   if (name === 'sqlite') return;
 
+  it('gives JSON and decimals as their text', async () => {
+    const { driver } = await borrow();
+    await rowsOf(driver, 'CREATE TABLE docs (doc json, amount decimal(30, 2), big bigint)');
+    await rowsOf(driver, `INSERT INTO docs VALUES ('"123"', 12345678901234567890.12, 7)`);
+    for (const reusable of [true, false]) {
+      expect(await rowsOf(driver, 'SELECT * FROM docs', [], { reusable })).toEqual([
+        ['"123"', '12345678901234567890.12', 7],
+      ]);
+    }
+  });
+
+  it.runIf(kind.startsWith('Pool'))('closes a connection on which raw SQL has left a temporary table', async () => {
+    const { owner, driver } = await borrow();
+    await rowsOf(driver, 'CREATE TEMPORARY TABLE seen (id integer)', [], { mode: 'raw' });
+    await expect(owner.query('SELECT * FROM seen')).rejects.toThrow(/seen/);
+  });
+
   it('stops a statement at the time limit, and refuses options that cannot apply', async () => {
     const { owner, driver } = await borrow({ statementTimeoutMs: 400 });
     await expect(rowsOf(driver, sleepSql(name, 600))).rejects.toThrow(StatementTimeoutError);
@@ -138,7 +172,7 @@ describe.each(HANDLES)("a $kind of the user's, on $name", ({ name, kind, own }) 
     proxy.cutAll();
     await expect(lent.run('SELECT 2')).rejects.toThrow(ConnectionError);
     lent.release();
-    if (kind === 'Pool') expect(await storedIds(driver)).toEqual([]);
+    if (kind.startsWith('Pool')) expect(await storedIds(driver)).toEqual([]);
     else await expect(storedIds(driver)).rejects.toThrow(ConnectionError);
   });
 });

@@ -72,6 +72,57 @@ describe.each(drivers)('prepared statements on %s', (name) => {
       expect(await attempt()).toEqual([[2, 'b', 7]]);
     });
 
+    const STORE = 'INSERT INTO kept VALUES (?)';
+
+    /** A connection that has kept an INSERT of `first`, into a column whose type another process then changes. */
+    async function keptAcross(type, first, ...changes) {
+      const { driver, other } = await prepared();
+      for (const text of ["CREATE TYPE mood AS ENUM ('a')", `CREATE TABLE kept (value ${type})`])
+        await rowsOf(other, text);
+      const lent = await connect(driver);
+      await lent.run(STORE, [first]);
+      for (const text of ['DELETE FROM kept', ...changes]) await rowsOf(other, text);
+      await lent.begin();
+      await lent.run('SELECT 1');
+      return lent;
+    }
+
+    it.each([
+      ['real', 1, 'float8', 0.1],
+      ['real', 1, 'float8', 16_777_217],
+      ['float8', 1, 'numeric', '0.12345678901234567891'],
+      ['integer', 1, 'bigint', 3_000_000_000],
+      ['integer', 1, 'text', '007'],
+      ['boolean', 'true', 'text', 'yes'],
+      ['date', '2024-01-01', 'timestamp', '2024-01-01 12:30:00'],
+    ])(
+      'stores exactly what a %s column could not, once it is changed (%s, %s, %s)',
+      async (type, first, wider, value) => {
+        const lent = await keptAcross(type, first, `ALTER TABLE kept ALTER value TYPE ${wider}`);
+        await lent.run(STORE, [value]);
+        expect(await lent.rows('SELECT value FROM kept')).toEqual([[value]]);
+      },
+    );
+
+    it.each([
+      [
+        'mood',
+        [
+          "CREATE TYPE wider AS ENUM ('a', 'b')",
+          'ALTER TABLE kept ALTER value TYPE wider USING NULL',
+          'DROP TYPE mood',
+        ],
+      ],
+      ['text', ['ALTER TABLE kept ALTER value TYPE mood USING NULL']],
+    ])('asks for one retry when a column of %s gets another type', async (type, changes) => {
+      const lent = await keptAcross(type, 'a', ...changes);
+      await expect(lent.run(STORE, ['a'])).rejects.toThrow(SerializationError);
+      await lent.rollback();
+      await lent.begin();
+      await lent.run('SELECT 1');
+      expect((await lent.run(STORE, ['a'])).rowCount).toBe(1);
+    });
+
     it('recovers after the server has forgotten its statements', async () => {
       const { driver } = await prepared();
       await rowsOf(driver, 'DEALLOCATE ALL', [], { reusable: false });

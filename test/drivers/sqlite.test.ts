@@ -189,3 +189,15 @@ describe.runIf(drivers.includes('sqlite'))('SQLite', () => {
     expect(await storedIds(closing(sqlite(path)))).toEqual([2]);
   });
 });
+
+it.runIf(drivers.includes('sqlite'))('counts the rows of a view that a write changes through its trigger', async () => {
+  const { driver } = await open('sqlite');
+  const lent = await connect(driver);
+  await lent.run("INSERT INTO items VALUES (1, 'a'), (2, 'a'), (3, 'b')");
+  await lent.run('CREATE VIEW names AS SELECT * FROM items');
+  await lent.run(
+    'CREATE TRIGGER renames INSTEAD OF UPDATE ON names BEGIN UPDATE items SET name = new.name WHERE id = old.id; END',
+  );
+  const rename = () => lent.run(`UPDATE "names" SET name = 'c' WHERE name = ?`, ['a']);
+  expect([await rename(), await rename()]).toEqual([2, 0].map((rowCount) => ({ rows: [], rowCount })));
+});

@@ -27,7 +27,12 @@ beforeAll(() => {
   makeCertificate('stranger');
   makeCertificate('server', ...signed, '-addext', 'subjectAltName=DNS:localhost');
   makeCertificate('holder', ...signed);
-  const rules = ['hostssl all holder all cert', 'hostssl all scram all scram-sha-256', 'host all all all trust'];
+  const rules = [
+    'hostnossl all guarded all reject',
+    'hostssl all holder all cert',
+    'hostssl all scram all scram-sha-256',
+    'host all all all trust',
+  ];
   writeFileSync(file('hba.conf'), rules.join('\n'));
 });
 
@@ -40,7 +45,7 @@ const SETUP = {
       ssl_key_file: file('server.key'),
       hba_file: file('hba.conf'),
     },
-    users: ['CREATE ROLE holder LOGIN', "CREATE ROLE scram LOGIN PASSWORD 'p@ss/word'"],
+    users: ['CREATE ROLE guarded LOGIN', 'CREATE ROLE holder LOGIN', "CREATE ROLE scram LOGIN PASSWORD 'p@ss/word'"],
     encrypted: 'SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()',
   },
   mysql: {
@@ -103,6 +108,17 @@ describe.each(servers.filter(canStart))('TLS to %s', (name) => {
     const identity = `sslcert=${file('holder.crt')}&sslkey=${file('holder.key')}`;
     expect(await isEncrypted(`sslmode=verify-ca&${CA}&${identity}`, { user: 'holder' })).toBe(true);
     await expect(isEncrypted(`sslmode=verify-ca&${CA}`, { user: 'holder' })).rejects.toThrow(ConnectionError);
+  });
+
+  it("takes sslcert without a key for the server's issuer, as Prisma does", async () => {
+    expect(await isEncrypted(`sslaccept=strict&sslcert=${file('ca.crt')}`, { host: 'localhost' })).toBe(true);
+    await expect(isEncrypted(`sslcert=${file('stranger.crt')}`, { host: 'localhost' })).rejects.toThrow(/certificate/);
+  });
+
+  // MariaDB 10.11 refuses such a login as it does a wrong password, so there is nothing to go by.
+  it.runIf(name === 'postgres')('uses TLS for a server that demands it, unless that is turned off', async () => {
+    expect(await isEncrypted('', { user: 'guarded' })).toBe(true);
+    await expect(isEncrypted('sslmode=disable', { user: 'guarded' })).rejects.toThrow(ConnectionError);
   });
 
   async function watched(server) {

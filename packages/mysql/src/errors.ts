@@ -18,9 +18,11 @@ export function isReadOnly({ errno, message }: ClientError): boolean {
 }
 
 /** Whether a statement failed only because the server cannot prepare it, so that it may be sent as text. */
-export function cannotPrepare({ errno }: ClientError, sql: string, parameterCount: number): boolean {
+export function cannotPrepare({ errno, message }: ClientError, sql: string, parameterCount: number): boolean {
+  // An older mysql2 binds the count of a LIMIT as a double, which MySQL refuses.
+  if (errno === 1210) return message.endsWith('mysqld_stmt_execute');
   // A procedure may raise the same errors after it has done some work.
-  if (/^\s*(call|begin|execute)\b/i.test(sql) && errno !== 1390) return false;
+  if (/^\s*(call|begin\s+not|execute)\b/i.test(sql) && errno !== 1390) return false;
   return errno === 1295 || errno === 1390 || errno === 1461 || (errno === 1064 && parameterCount > 0);
 }
 

@@ -8,6 +8,8 @@ const CACHED_STATEMENTS = 500;
 /** Passing arguments is faster than passing an array, but only so many fit on the stack. */
 const SPREAD_LIMIT = 8192;
 
+const WRITTEN_TABLE = /^(?:INSERT INTO|UPDATE|DELETE FROM) "((?:[^"]|"")+)"/;
+
 type NativeStatement = Database.Statement<unknown[], unknown[]>;
 
 /** A compiled statement, with what would cost a native call to ask each time. */
@@ -17,11 +19,17 @@ export class Prepared {
   readonly writes: boolean;
   /** The first word of the SQL, in lower case. */
   readonly verb: string | undefined;
+  /** It writes to a view. SQLite counts no changes there, so it is made to return a row for each. */
+  readonly #countsRows: boolean;
   #bigints = true;
 
-  constructor(database: Database.Database, sql: string) {
-    this.native = database.prepare<unknown[], unknown[]>(sql).safeIntegers(true);
-    this.returnsRows = this.native.reader;
+  constructor(database: Database.Database, sql: string, writesView = false) {
+    const native = database.prepare<unknown[], unknown[]>(sql);
+    this.returnsRows = native.reader;
+    this.#countsRows = writesView && !this.returnsRows;
+    this.native = (
+      this.#countsRows ? database.prepare<unknown[], unknown[]>(`${sql} RETURNING 1`) : native
+    ).safeIntegers(true);
     this.writes = !this.native.readonly;
     this.verb = /^\s*(\w+)/.exec(sql)?.[1].toLowerCase();
     if (this.returnsRows) this.native.raw(true);
@@ -31,6 +39,7 @@ export class Prepared {
     const { native } = this;
     const values = parameters.map(toBound);
     const spread = values.length <= SPREAD_LIMIT;
+    if (this.#countsRows) return { rows: [], rowCount: native.all(values).length };
     if (!this.returnsRows) {
       const { changes, lastInsertRowid } = spread ? native.run(...values) : native.run(values);
       const insertId = changes === 1 && this.verb === 'insert' ? narrow(lastInsertRowid as bigint) : undefined;
@@ -59,6 +68,7 @@ export class Handle {
   readonly #commands: Record<string, NativeStatement | undefined> = {};
   /** Read-only transactions and cursors, which share one native transaction. */
   #snapshots = 0;
+  #findView: NativeStatement | undefined;
 
   constructor(database: Database.Database, prepare: boolean) {
     this.database = database;
@@ -78,13 +88,22 @@ export class Handle {
     return this.#snapshots > 0;
   }
 
-  prepare({ sql, reusable }: Statement): Prepared {
+  prepare({ sql, reusable, mode }: Statement): Prepared {
     const cached = reusable ? this.#cache?.get(sql) : undefined;
     if (cached) return cached;
-    const prepared = new Prepared(this.database, sql);
+    const prepared = new Prepared(this.database, sql, mode === 'typed' && this.#writesView(sql));
     // Many pragmas act when they are compiled rather than when they run.
     if (reusable && prepared.verb !== 'pragma') this.#cache?.set(sql, prepared);
     return prepared;
+  }
+
+  #writesView(sql: string): boolean {
+    const name = WRITTEN_TABLE.exec(sql)?.[1].replaceAll('""', '"');
+    if (name === undefined) return false;
+    this.#findView ??= this.database.prepare(
+      "SELECT 1 FROM sqlite_master WHERE type = 'view' AND name = ? COLLATE NOCASE",
+    );
+    return this.#findView.get(name) !== undefined;
   }
 
   command(sql: 'BEGIN' | 'BEGIN IMMEDIATE' | 'COMMIT' | 'ROLLBACK'): void {

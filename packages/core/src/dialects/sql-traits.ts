@@ -54,7 +54,7 @@ export function anyOf(...alternatives: string[]): RegExp {
 }
 
 /** The index after the block comment that opens at `start`. */
-export function endOfComment(sql: string, start: number, nests: boolean): number {
+function endOfComment(sql: string, start: number, nests: boolean): number {
   const mark = nests ? /\/\*|\*\//g : /\*\//g;
   mark.lastIndex = start + 2;
   for (let depth = 1, found = mark.exec(sql); found; found = mark.exec(sql)) {

@@ -83,9 +83,10 @@ export function planTls(
   const files = { ca: root === 'system' ? undefined : root, cert: serverCert ? undefined : file('sslcert'), key };
 
   const accept = parameters.get('sslaccept');
-  const isOff = (name: string | undefined): boolean => name !== undefined && modeNamed(driver, name) === 'off';
+  // Prisma's `sslaccept` says what to verify where `sslmode` leaves that open.
+  const isOpen = (name: string | undefined): boolean => name === undefined || modeNamed(driver, name) === 'require';
   const names = [
-    isOff(parameters.get('sslmode')) ? undefined : accept,
+    isOpen(parameters.get('sslmode')) ? accept : undefined,
     parameters.get('sslmode'),
     inline ? undefined : inUrl,
   ];

@@ -37,8 +37,11 @@ function describeConstraint(error: IntegrityError, tables: readonly TableInfo[],
       })),
   ];
   error.table ??= written;
-  const table = tables.find(({ name }) => name === error.table);
+  // Under `lower_case_table_names`, MySQL names the table in lower case.
+  const table =
+    tables.find(({ name }) => name === error.table) ?? tables.find(({ name }) => name.toLowerCase() === error.table);
   if (!table) return undefined;
+  error.table = table.name;
   if (error.constraint === 'PRIMARY') error.constraint = table.constraints.primaryKeyName;
   const names = (key: { columns: readonly { name: string }[] }): string[] => key.columns.map((column) => column.name);
   const key = keysOf(table).find((each) =>

@@ -25,7 +25,9 @@ function* select(
   { tables, objects, environment }: Subjects,
   wanted: boolean,
 ): Task<[TableSchema[], ObjectSchema[]]> {
-  const { ddl, qualify } = dialect;
+  const { ddl } = dialect;
+  const fold = (quoted: string): string => (dialect.capabilities.foldsTableNames ? quoted.toLowerCase() : quoted);
+  const qualify = (name: string, schema: string | undefined): string => fold(dialect.qualify(name, schema));
   const described = tables.map((table) => ({
     table: describeTable(table, dialect, environment),
     own: tableObjects(table, dialect, environment),
@@ -38,7 +40,7 @@ function* select(
   ];
   const rows = yield* query(ddl.existingTables(schemas));
   const existing = new Set(rows.flatMap(([schema, name, isDefault]) => spellings(name, schema, isDefault)));
-  const chosen = described.filter(({ table }) => existing.has(ddl.name(table)) === wanted);
+  const chosen = described.filter(({ table }) => existing.has(fold(ddl.name(table))) === wanted);
   // Like its indexes, a table's policies are made only with it. They are dropped before what they use.
   const candidates = [...others, ...chosen.flatMap(({ own }) => own)];
   const found = new Set<string>();
@@ -54,7 +56,7 @@ function* select(
   const selected: ObjectSchema[] = [];
   for (const object of candidates) {
     const { kind, name, on, exists } = object;
-    const place = ddl.name(on && kind !== 'partition' ? on : object);
+    const place = fold(ddl.name(on && kind !== 'partition' ? on : object));
     const isThere = exists
       ? (yield* query(exists)).length > 0
       : found.has(`${kind} ${name}`) || found.has(`${kind} ${name} ${place}`);
@@ -66,7 +68,7 @@ function* select(
 /** Runs DDL on one connection, in a transaction where the database allows. `plan` may first ask what exists. */
 function* runDdl(gateway: Gateway, plan: (query: (sql: string) => Task<unknown[][]>) => Task<string[]>): Task {
   const { driver } = gateway;
-  yield* wait(driver.ready());
+  yield* wait(gateway.ready());
   const { transactionalDdl } = gateway.dialect.capabilities;
   const connection = yield* gateway.acquire(driver, { purpose: 'write', holder: () => 'a change of schema' });
   function* query(sql: string): Task<unknown[][]> {

@@ -25,7 +25,6 @@ export {
 export * from '../ddl/table-schema.js';
 export { isOwnDialect } from '../dialects/make-dialect.js';
 export type { MysqlDdl } from '../dialects/mysql/ddl.js';
-export { endOfComment } from '../dialects/sql-traits.js';
 export { storeTime } from '../dialects/sqlite/timestamps.js';
 export * from '../dialects/stated-types.js';
 export { succeedsWithin } from '../driver/options.js';

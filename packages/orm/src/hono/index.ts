@@ -16,6 +16,11 @@ export function requestScope<E extends Env = Env>(
   return async (c, next) => {
     const { signal } = c.req.raw;
     const headers = commit ? new Headers(c.res.headers) : undefined;
+    if (commit) {
+      // An older Hono can remove a header only if something was appended before that was set.
+      c.header('x-athanor', '', { append: true });
+      c.header('x-athanor', undefined);
+    }
     try {
       await scopeUntil(db, await context?.(c), signal, async (store) => {
         await next();
