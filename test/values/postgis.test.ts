@@ -48,11 +48,11 @@ describe.runIf(process.env.ATHANOR_EXTENSION === 'postgis')('a PostGIS point wri
   });
 
   test('is what reflection gives, once it is told', async () => {
-    const { db } = await open();
+    const { db, project } = await open();
     const types = [{ type: point, name: 'point', from: './postgis-point.js' }];
     expect((await printModels(db, { types })).source).toContain('at: point.nullable(),');
     const { places } = await automap(db, { types, onNote() {} });
-    expect((await db.query(places).where(places.c.at.near(PIER, 2000)).one()).at).toEqual(OSLO);
+    expect((await project.db([places]).query(places).where(places.c.at.near(PIER, 2000)).one()).at).toEqual(OSLO);
   });
 
   test('has its methods, also through a subquery', async () => {

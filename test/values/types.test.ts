@@ -37,6 +37,42 @@ describe.each(databases)('types on %s', (name) => {
     else expect((await tiny).price).toHaveLength(33);
   });
 
+  test('a decimal with no size is never rounded by a column that has one', async () => {
+    class Item extends model('items', { id, price: t.numeric() }) {}
+    const project = await openProject(name);
+    await project.migrate([table('items', { id, price: t.numeric(18, 0) })]);
+    const db = project.db([Item]);
+    await db.bulkInsert(Item, [{ price: '1' }, { price: '2.0' }]);
+    const writes = [
+      () => db.save(Item, { price: '1.5' }),
+      () => db.execute(update(Item).set({ price: '1.5' }).where({ id: 1 })),
+      () =>
+        db.transaction(async (session) => {
+          for (const item of await session.query(Item).all()) item.price = item.id === 2 ? '1.5' : '7';
+        }),
+    ];
+    // SQLite's column is text, which keeps any decimal.
+    if (name !== 'sqlite') {
+      for (const write of writes)
+        await expect(write()).rejects.toThrow(/items\.price: its column is \w+\(18,0\), which would round it/);
+      expect((await db.query(Item).orderBy('id').all()).map(({ price }) => price)).toEqual(['1', '2']);
+      await project.run(
+        `ALTER TABLE items ${name === 'mysql' ? 'MODIFY price decimal(30,2) NOT NULL' : 'ALTER price TYPE numeric'}`,
+      );
+    }
+    for (const write of writes) await write();
+    expect((await db.query(Item).orderBy('id').all()).map(({ price }) => price)).toEqual(['7', '1.5', '7']);
+  });
+
+  test('reflection prints a default with all its digits', async () => {
+    const project = await openProject(name);
+    const type = name === 'postgres' ? 'timestamp' : 'datetime(6)';
+    await project.run(
+      `CREATE TABLE things (id integer NOT NULL PRIMARY KEY, at ${type} DEFAULT '2024-03-01 10:00:00.123456')`,
+    );
+    expect((await printModels(project.db())).source).toMatch(/serverDefault\(sql`'2024-03-01 10:00:00\.123456'/);
+  });
+
   test('a long number in JSON survives a move, a copy and a change beside it', async () => {
     class Doc extends model('docs', { id, body: t.json() }) {}
     const db = await openTestDatabase(name, [Doc]);

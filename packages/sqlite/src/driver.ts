@@ -1,14 +1,22 @@
-import type { AcquireOptions, Awaitable, Connection, Dialect, Driver, PoolStats, Target } from '@athanor/core';
+import {
+  type AcquireOptions,
+  type Awaitable,
+  type Connection,
+  type Dialect,
+  type Driver,
+  type PoolStats,
+  sqliteDialect,
+  type Target,
+} from '@athanor/core';
 import { driverErrors } from '@athanor/core/driver';
 import { SqliteConnection } from './connection.js';
-import { dialect } from './dialect.js';
 import { isBusy, translateError } from './errors.js';
 import { resolveSettings, type Settings, type SqliteHandle, type SqliteOptions } from './options.js';
 import { retryWhileBusy } from './retry.js';
 import { Store } from './store.js';
 
 class SqliteDriver implements Driver {
-  readonly dialect: Dialect = dialect;
+  readonly dialect: Dialect = sqliteDialect;
   readonly target: Target;
   readonly #settings: Settings;
   readonly #listeners: (() => void)[] = [];

@@ -19,7 +19,8 @@ import { readDate, storedTimeOf, writeDate } from '../types/stored-dates.js';
 import { isDateText, trimTime } from '../types/temporal.js';
 import { undecodable } from '../types/undecodable.js';
 import { unreachable } from '../util/values.js';
-import type { Dialect } from './dialect.js';
+import { guardDecimals } from './decimal-writes.js';
+import { type Dialect, mapSchema } from './dialect.js';
 
 /** Converts a value that is not null. */
 export type Encoder = (value: unknown) => Parameter;
@@ -143,8 +144,24 @@ export abstract class Codec {
   readonly #encoders = new WeakMap<DataType, Encoder>();
   readonly #decoders = new WeakMap<DataType, Decoder>();
 
-  /** Where a column might round a decimal silently, the write in a form that lets the driver check its values. */
-  guardWrite?(node: InsertNode | UpdateNode, environment: Environment, dialect: Dialect): GuardedWrite | undefined;
+  /** The SQL function by which the driver checks the decimals that a statement computes. */
+  protected readonly decimalCheck: string | undefined = undefined;
+
+  /** Whether a column may hold fewer digits than this type does, and so round a decimal silently. */
+  mayRound(type: DataType): boolean {
+    return type.kind === 'numeric' && !!type.unsized;
+  }
+
+  /** A query for the name and the SQL type of such a column, where the driver does not check its values itself. */
+  columnTypeQuery?(write: DecimalWrite): { readonly sql: string; readonly parameters: readonly Parameter[] };
+
+  /** Where a column might round a decimal silently, the write in a form that lets its values be checked. */
+  guardWrite(node: InsertNode | UpdateNode, environment: Environment, dialect: Dialect): GuardedWrite | undefined {
+    const { columns, name, schema } = node.kind === 'insert' ? node.target.table : node.assignments[0].column.table;
+    const guarded = columns.filter(({ type }) => this.mayRound(type));
+    if (guarded.length === 0) return undefined;
+    return guardDecimals(node, dialect.qualify(name, mapSchema(schema, environment)), guarded, this.decimalCheck);
+  }
 
   /** From an attribute's value to a parameter. */
   encoder(type: DataType): Encoder {

@@ -2,6 +2,7 @@ import type { Statement } from '../driver/driver.js';
 import type { Environment } from '../nodes/nodes.js';
 import type { ColumnDefinition, TableInfo } from '../schema/definitions.js';
 import type { Parameter } from '../types/data-type.js';
+import { scaleOf } from '../types/decimal.js';
 import { hasSmallIntegers } from './compiled.js';
 import { type Dialect, mapSchema } from './dialect.js';
 import { textWrapper } from './type-wrappers.js';
@@ -36,14 +37,19 @@ export abstract class RowStatements {
     const tuples = this.tuples(count, columns, (row) => (mustNumber ? [this.nextKey(name, key, row)] : []));
     const rows = key && columns.includes(key) ? this.withGivenKeys(tuples, name, shape, count) : tuples;
     const values = names.length > 0 ? `(${names.join(', ')}) VALUES ${rows}` : this.defaultRows(table, count);
-    return this.#statement(`INSERT INTO ${name} ${values}`, shape, isFull || count <= SMALL_BATCH);
+    return this.#guarded(
+      this.#statement(`INSERT INTO ${name} ${values}`, shape, isFull || count <= SMALL_BATCH),
+      name,
+      shape,
+      count,
+    );
   }
 
   /** An UPDATE of `count` rows, whose parameters come from `updateParameters`. */
   update(shape: RowShape, count: number, isFull: boolean, environment: Environment): Statement {
     const name = this.#name(shape.table, environment);
     const sql = count === 1 ? this.#updateOne(name, shape) : this.updateMany(name, shape, count);
-    return this.#statement(sql, shape, isFull || count <= SMALL_BATCH);
+    return this.#guarded(this.#statement(sql, shape, isFull || count <= SMALL_BATCH), name, shape, count);
   }
 
   /** Lays out the cells of an update's rows in the order of its placeholders. */
@@ -127,6 +133,22 @@ export abstract class RowStatements {
 
   #name(table: TableInfo, environment: Environment): string {
     return this.dialect.qualify(table.name, mapSchema(table.schema, environment));
+  }
+
+  /** Adds where the decimals that a column might round are among the parameters of `count` rows. */
+  #guarded(statement: Statement, table: string, shape: RowShape, count: number): Statement {
+    const guarded = shape.columns.filter(({ type }) => this.dialect.codec.mayRound(type));
+    if (guarded.length === 0) return statement;
+    const rows = Array(count).fill([...shape.keys.map(() => undefined), ...shape.columns]);
+    const owners: unknown[] = shape.keys.length > 0 ? this.updateParameters(shape, rows) : rows.flat();
+    const decimals = guarded.map((column) => ({
+      table,
+      column: column.name,
+      scale: scaleOf(column.type),
+      given: (parameters: readonly Parameter[]) => parameters.filter((_, at) => owners[at] === column),
+      isComputed: false,
+    }));
+    return { ...statement, decimals };
   }
 
   #statement(text: string, { returning }: RowShape, reusable: boolean): Statement {

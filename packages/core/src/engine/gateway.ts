@@ -10,6 +10,7 @@ import type { Environment, StatementNode } from '../nodes/nodes.js';
 import type { TableInfo } from '../schema/definitions.js';
 import { runTask, type Task, wait } from '../util/task.js';
 import { NONE } from '../util/values.js';
+import { DecimalScales } from './decimal-scales.js';
 import { echoLine } from './echo.js';
 import { explainError, retraced, shownParameters } from './error-details.js';
 import { type EngineEvents, type FailureEvent, Listeners, type TransactionEvent, type WarningEvent } from './events.js';
@@ -55,6 +56,7 @@ export class Gateway {
   isReady = false;
   readonly #hideAll: boolean;
   /** Streams that hold a connection of their own. */
+  readonly #scales = new DecimalScales();
   readonly #streams = new Map<RowStream, Driver>();
   #cache: StatementCache | undefined;
 
@@ -115,7 +117,7 @@ export class Gateway {
     if (this.#cache?.dialect !== dialect) this.#cache = new StatementCache(dialect);
     const guarded =
       node.kind === 'insert' || node.kind === 'update'
-        ? dialect.codec.guardWrite?.(node, environment, dialect)
+        ? dialect.codec.guardWrite(node, environment, dialect)
         : undefined;
     if (!guarded) return this.#cache.bind(node, environment);
     const { compiled, parameters } = this.#cache.bind(guarded.node, environment);
@@ -138,6 +140,7 @@ export class Gateway {
   }
 
   *run(connection: Connection, bound: Bound, signal: AbortSignal | undefined): Task<DriverResult> {
+    if (bound.compiled.statement.decimals) yield* this.#scales.check(connection, this.dialect.codec, bound, signal);
     const started = this.#start(bound);
     let result: DriverResult;
     try {

@@ -6,6 +6,9 @@ const FLOAT_DIGITS = 15;
 /** Whether SQLite holds this decimal as text, which it cannot compare or add by itself. */
 export const isWideDecimal = (type: DataType): boolean => type.kind === 'numeric' && type.precision > FLOAT_DIGITS;
 
+/** The places after the point that a type of numbers has, which for all but a decimal is none. */
+export const scaleOf = (type: DataType): number => (type.kind === 'numeric' ? type.scale : 0);
+
 /** An exact decimal: `units` divided by ten to the power of `scale`. */
 export interface Decimal {
   readonly units: bigint;

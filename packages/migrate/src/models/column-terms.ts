@@ -7,6 +7,7 @@ import {
   isIntegerType,
   isMisfit,
   shortName,
+  storedTimeOf,
   type TableSchema,
   toStored,
 } from '@athanor/core/internal';
@@ -84,6 +85,17 @@ export function enumFromCheck(column: ColumnSchema, check: CheckSchema, dialect:
   return isKnown(type) ? type : undefined;
 }
 
+/** Whether source code can say all of a value. It cannot for a Date with microseconds, or a `JsonNumber`. */
+function isPrintable(value: unknown): boolean {
+  if (value instanceof Date) return !storedTimeOf(value);
+  if (typeof value === 'number') return Number.isFinite(value);
+  return (
+    typeof value !== 'object' ||
+    value === null ||
+    (!(value instanceof Number) && Object.values(value).every(isPrintable))
+  );
+}
+
 /** A default as a plain value if that means exactly the same, and else as SQL. */
 function defaultOf(sql: string, type: DataType, { name, codec, ddl }: Dialect): unknown {
   if (type.kind === 'timestamp' && type.storage === 'text' && isNow(sql, name)) return call('now');
@@ -91,7 +103,7 @@ function defaultOf(sql: string, type: DataType, { name, codec, ddl }: Dialect): 
   if (text === undefined || !isKnown(type) || ownTypeTerm(type) || type.kind === 'binary') return sqlTerm(sql);
   try {
     const value = codec.decoder(type)(text);
-    const isPlain = value !== null && !isMisfit(toStored(type, value));
+    const isPlain = value !== null && isPrintable(value) && !isMisfit(toStored(type, value));
     if (isPlain && isSameLiteral(sql, ddl.literal(codec.encoder(type)(value)), type, name)) return value;
   } catch {
     // It is not a value of the type, which SQLite allows.

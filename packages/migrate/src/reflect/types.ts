@@ -34,7 +34,7 @@ const NAMED: Record<DialectName, Map<string, DataType>> = {
     ...entries(types.count, 'integer unsigned'),
     ...entries(types.integer, 'smallint unsigned'),
     ['uuid text', types.uuid],
-    ['json text', types.json],
+    ...entries(types.json, 'json text,jsonb'),
   ]),
 };
 

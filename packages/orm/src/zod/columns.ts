@@ -6,6 +6,7 @@ import {
   fit,
   isMisfit,
   isStandardSchema,
+  Misfit,
   type StandardSchema,
   takesJsonNull,
 } from '@athanor/core/internal';
@@ -72,11 +73,15 @@ function shapeOf(type: DataType, truncates: boolean): z.ZodType {
       return z.int().min(-32_768).max(32_767);
     case 'bigint':
       if (type.as === 'number') return z.int();
-      return coerced((text) => (/^-?\d{1,20}$/.test(text) ? BigInt(text) : undefined), {
-        type: 'string',
-        format: 'int64',
-        pattern: '^-?\\d+$',
-      });
+      return coerced(
+        (text) =>
+          /^-?\d{1,20}$/.test(text) ? BigInt(text) : new Misfit("expected the digits of an integer, as in '42'"),
+        {
+          type: 'string',
+          format: 'int64',
+          pattern: '^-?\\d+$',
+        },
+      );
     case 'float':
       return type.special ? z.unknown().meta({ type: 'number' }) : z.number();
     case 'numeric': {
@@ -100,7 +105,10 @@ function shapeOf(type: DataType, truncates: boolean): z.ZodType {
     case 'binary': {
       const base64 = z.base64();
       return coerced(
-        (text) => (base64.safeParse(text).success ? new Uint8Array(Buffer.from(text, 'base64')) : undefined),
+        (text) =>
+          base64.safeParse(text).success
+            ? new Uint8Array(Buffer.from(text, 'base64'))
+            : new Misfit('expected bytes in base64'),
         {
           type: 'string',
           contentEncoding: 'base64',

@@ -1,11 +1,20 @@
 import { Codec, type Encoder } from '../../compiler/codec.js';
+import type { DecimalWrite } from '../../driver/driver.js';
 import { LimitError, UnsupportedError } from '../../errors/index.js';
-import { type DataType, forDialect, MAX_PRECISION, MAX_SCALE } from '../../types/data-type.js';
+import { type DataType, forDialect, MAX_PRECISION, MAX_SCALE, type Parameter } from '../../types/data-type.js';
 
 const UNSIZED = new RegExp(`^-?\\d{1,${MAX_PRECISION - MAX_SCALE}}(\\.\\d{1,${MAX_SCALE}}0*)?$`);
 
 export class MysqlCodec extends Codec {
   readonly name = 'mysql';
+
+  override columnTypeQuery({ table, column }: DecimalWrite): { sql: string; parameters: Parameter[] } {
+    // SHOW takes no placeholder on every server, and a name in hexadecimal needs no escaping.
+    return {
+      sql: `SHOW COLUMNS FROM ${table} WHERE Field = _utf8mb4 x'${Buffer.from(column).toString('hex')}'`,
+      parameters: [],
+    };
+  }
 
   override storedEncoder(type: DataType): Encoder {
     if (type.kind === 'float') {

@@ -1,4 +1,5 @@
 import { Codec, type Decoder, type Encoder } from '../../compiler/codec.js';
+import type { DecimalWrite } from '../../driver/driver.js';
 import type { DataType, Parameter } from '../../types/data-type.js';
 import { innermostItem, isSublist } from '../../types/kinds/array.js';
 import { writeDate } from '../../types/stored-dates.js';
@@ -35,6 +36,12 @@ function parseArray(value: unknown, type: DataType): unknown[] {
 
 export class PostgresCodec extends Codec {
   readonly name = 'postgres';
+
+  override columnTypeQuery({ table, column }: DecimalWrite): { sql: string; parameters: Parameter[] } {
+    const sql =
+      'SELECT attname, format_type(atttypid, atttypmod) FROM pg_attribute WHERE attrelid = to_regclass($1) AND attname = $2';
+    return { sql, parameters: [table, column] };
+  }
 
   override storedEncoder(type: DataType): Encoder {
     switch (type.kind) {

@@ -1,28 +1,18 @@
-import { Codec, type Decoder, type Encoder, type GuardedWrite } from '../../compiler/codec.js';
-import { type Dialect, mapSchema } from '../../compiler/dialect.js';
-import type { Environment, InsertNode, UpdateNode } from '../../nodes/nodes.js';
+import { Codec, type Decoder, type Encoder } from '../../compiler/codec.js';
 import type { DataType } from '../../types/data-type.js';
 import { isWideDecimal } from '../../types/decimal.js';
 import { timeReader, timeWriter } from '../../types/time-storage.js';
 import { undecodable } from '../../types/undecodable.js';
-import { guardDecimals } from './decimal-writes.js';
 
 export { isWideDecimal };
 
-const holdsWideDecimal = ({ type }: { readonly type: DataType }): boolean => isWideDecimal(type);
-
 export class SqliteCodec extends Codec {
   readonly name = 'sqlite';
+  protected override readonly decimalCheck = 'athanor_exact';
 
   // In a table that another tool made, the column may turn the text of a wide decimal into a float.
-  override guardWrite(
-    node: InsertNode | UpdateNode,
-    environment: Environment,
-    dialect: Dialect,
-  ): GuardedWrite | undefined {
-    const { columns, name, schema } = node.kind === 'insert' ? node.target.table : node.assignments[0].column.table;
-    if (!columns.some(holdsWideDecimal)) return undefined;
-    return guardDecimals(node, dialect.qualify(name, mapSchema(schema, environment)), columns.filter(holdsWideDecimal));
+  override mayRound(type: DataType): boolean {
+    return isWideDecimal(type);
   }
 
   override storedEncoder(type: DataType): Encoder {

@@ -1,7 +1,8 @@
-import type { GuardedWrite } from '../../compiler/codec.js';
-import { cast } from '../../nodes/build.js';
-import type { Assignment, Expr, InsertNode, QueryNode, UpdateNode } from '../../nodes/nodes.js';
-import type { ColumnDefinition } from '../../schema/definitions.js';
+import { cast } from '../nodes/build.js';
+import type { Assignment, Expr, InsertNode, QueryNode, UpdateNode } from '../nodes/nodes.js';
+import type { ColumnDefinition } from '../schema/definitions.js';
+import { scaleOf } from '../types/decimal.js';
+import type { GuardedWrite } from './codec.js';
 
 type Check = (value: Expr, column: ColumnDefinition) => Expr;
 
@@ -29,11 +30,12 @@ function checkValues(node: InsertNode | UpdateNode, check: Check): InsertNode | 
   };
 }
 
-/** Lists what a write gives to these decimal columns of `table`, and passes what it computes through a check. */
+/** Lists what a write gives to these decimal columns of `table`, and passes what it computes through the SQL function `check`. */
 export function guardDecimals(
   node: InsertNode | UpdateNode,
   table: string,
   columns: readonly ColumnDefinition[],
+  check: string | undefined,
 ): GuardedWrite {
   const given = columns.map((): unknown[] => []);
   const computed = new Set<number>();
@@ -44,15 +46,16 @@ export function guardDecimals(
       given[at].push(value.value);
       return value;
     }
+    if (check === undefined) return value;
     const { type } = column;
     computed.add(at);
     const stored = value.type.signature === type.signature ? value : cast(value, type);
-    return { kind: 'raw', type, pieces: [`athanor_exact(${at}, `, stored, ')'] };
+    return { kind: 'raw', type, pieces: [`${check}(${at}, `, stored, ')'] };
   });
   const decimals = columns.map(({ name, type }, at) => ({
     table,
     column: name,
-    scale: type.kind === 'numeric' ? type.scale : 0,
+    scale: scaleOf(type),
     given: () => given[at],
     isComputed: computed.has(at),
   }));
