@@ -7,6 +7,7 @@ import type {
   CaseNode,
   ColumnNode,
   CompareNode,
+  DateNode,
   ExcludedNode,
   Expr,
   ExtractNode,
@@ -26,6 +27,7 @@ import { checkDepth, isHidden, visit } from '../nodes/walk.js';
 import { type DataType, decimalType, isNumericEnum, isTextType, types } from '../types/data-type.js';
 import { chunks, unreachable } from '../util/values.js';
 import { CompilerBase } from './compiler-base.js';
+import type { JsonSql, OperandWriter } from './operator-writers.js';
 import { verbatim } from './type-wrappers.js';
 
 /** Kinds whose text needs no brackets as an operand. */
@@ -61,6 +63,7 @@ export abstract class ExpressionCompiler extends CompilerBase {
   #isSecret = false;
   readonly #followed = new Set<ColumnNode>();
   readonly #params = new Map<ParamNode, string>();
+  readonly #fixed = new Map<string, string>();
   readonly #ranks = new Map<ParamNode, string>();
 
   protected abstract subquery(query: QueryNode): string;
@@ -73,6 +76,8 @@ export abstract class ExpressionCompiler extends CompilerBase {
   protected abstract cast(operand: Expr, type: DataType): string;
   protected abstract extract(node: ExtractNode): string;
   protected abstract jsonPath(node: JsonPathNode): string;
+  protected abstract date(node: DateNode, write: OperandWriter): string;
+  protected abstract json(write: OperandWriter): JsonSql;
   protected abstract match(node: MatchNode): string;
   protected abstract arithmetic(node: ArithmeticNode): string;
 
@@ -164,6 +169,16 @@ export abstract class ExpressionCompiler extends CompilerBase {
         return this.extract(node);
       case 'jsonPath':
         return this.jsonPath(node);
+      case 'date':
+        return this.date(node, this.#writer());
+      case 'hasKey':
+        return this.json(this.#writer()).hasKey(node);
+      case 'includes':
+        return this.json(this.#writer()).includes(node);
+      case 'arrayHas':
+        return this.json(this.#writer()).arrayHas(node);
+      case 'jsonSet':
+        return this.json(this.#writer()).jsonSet(node);
       case 'match':
         return this.match(node);
       case 'raw':
@@ -173,6 +188,31 @@ export abstract class ExpressionCompiler extends CompilerBase {
       default:
         return unreachable(node);
     }
+  }
+
+  #writer(): OperandWriter {
+    return {
+      inline: this.inline,
+      atom: (node) => this.atom(node),
+      param: (node) => this.param(node),
+      fixed: (value) => this.fixed(value),
+      partOf: (node, value) => {
+        this.cacheable = false;
+        return this.inline ? this.literal(value) : this.bind(node, () => value);
+      },
+      literal: (value) => this.literal(value),
+      unsupported: (what, fix) => this.unsupported(what, fix),
+    };
+  }
+
+  /** A placeholder for text that belongs to the statement's shape. The same text gets the same one. */
+  protected fixed(value: string): string {
+    if (!this.#fixed.has(value))
+      this.#fixed.set(
+        value,
+        this.bind(undefined, () => value),
+      );
+    return this.#fixed.get(value) as string;
   }
 
   protected list(nodes: readonly Expr[]): string {

@@ -168,11 +168,25 @@ export abstract class StatementCompiler extends SelectCompiler {
     return 'DEFAULT';
   }
 
-  protected onConflict({ columns, assignments, guard }: ConflictNode, table: TableInfo, isFromQuery: boolean): string {
-    const on = ` ON CONFLICT${columns.length > 0 ? ` ${this.columnList(columns)}` : ''}`;
+  protected onConflict(
+    { columns, index, assignments, guard }: ConflictNode,
+    table: TableInfo,
+    isFromQuery: boolean,
+  ): string {
+    const target = index ? this.#indexTarget(index, table) : this.columnList(columns);
+    const on = ` ON CONFLICT${columns.length > 0 ? ` ${target}` : ''}`;
     if (assignments.length === 0) return `${on} DO NOTHING`;
     const check = guard && isFromQuery ? this.#orFail(guard, table) : guard;
     return `${on} DO UPDATE SET ${this.assignments(assignments)}${check ? ` WHERE ${this.expr(check)}` : ''}`;
+  }
+
+  // The database finds the index by its text, so this is written as the index was.
+  #indexTarget({ parts, where }: NonNullable<ConflictNode['index']>, table: TableInfo): string {
+    const written = (node: Expr): string => this.dialect.compiler(this.environment).ddlExpression(node, table);
+    const list = parts.map(({ expression }) =>
+      expression.kind === 'column' ? written(expression) : `(${written(expression)})`,
+    );
+    return `(${list.join(', ')})${where ? ` WHERE ${written(where)}` : ''}`;
   }
 
   // Nobody knows how many rows a query gives, so no count would show that one was passed over.

@@ -6,6 +6,7 @@ import { isIntegerType } from '../types/data-type.js';
 import { isPlainObject } from '../util/values.js';
 import { type Condition, Expression, Ordering, type Typed } from './expression.js';
 import { conditionNode, NODE, requireNode } from './operands.js';
+import { noMoreArguments } from './options.js';
 
 /** An expression to sort by, ascending unless it says otherwise. */
 export type SortKey = Typed | Ordering;
@@ -79,13 +80,15 @@ export class FunctionCall<T = unknown> extends Expression<T, never> {
   }
 
   /** Aggregates each value once. */
-  distinct(): FunctionCall<T> {
+  distinct(...extra: []): FunctionCall<T> {
+    noMoreArguments(extra, 'distinct()');
     if ((this[NODE] as CallNode).args.length > 0) return this.#with({ distinct: true });
     throw new QueryError('distinct() needs an argument to tell rows apart: write count(User.c.name).distinct().');
   }
 
   /** Aggregates only the rows that meet the condition. */
-  filter(condition: Condition): FunctionCall<T> {
+  filter(condition: Condition, ...extra: []): FunctionCall<T> {
+    noMoreArguments(extra, 'filter()');
     const earlier = toList((this[NODE] as CallNode).filter);
     return this.#with({ filter: logical('and', [...earlier, conditionNode(condition)]) });
   }
@@ -96,7 +99,8 @@ export class FunctionCall<T = unknown> extends Expression<T, never> {
   }
 
   /** Computes over a window of rows instead of a group. */
-  over(window: WindowOptions = {}): FunctionCall<T> {
+  over(window: WindowOptions = {}, ...extra: []): FunctionCall<T> {
+    noMoreArguments(extra, 'over()');
     // An option that went unread would give other numbers, and no error.
     if (!isPlainObject(window) || Object.keys(window).some((key) => !/^(partitionBy|orderBy|frame)$/.test(key)))
       throw new QueryError('over() takes an object with partitionBy, orderBy and frame, and nothing else.');

@@ -1,14 +1,16 @@
-import { LimitError, QueryError } from '../errors/index.js';
-import { limits } from '../limits.js';
+import { QueryError } from '../errors/index.js';
 import { logical, test } from '../nodes/build.js';
 import type { Comparison, Expr, OrderNode } from '../nodes/nodes.js';
-import { type DataType, types } from '../types/data-type.js';
+import type { DataType } from '../types/data-type.js';
 import { describeValue } from '../util/values.js';
 import { conversion } from './casts.js';
+import { type Duration, dateAddition, isDateNode, type ZoneOptions } from './dates.js';
 import { IndexKey } from './index-key.js';
-import { labelOf, NODE, type Subquery } from './operands.js';
+import { arrayHas, hasKey, jsonIncludes, jsonPath, withPath } from './json.js';
+import type { At, CheckedPath, ItemOf, KeyIn, PartOf } from './json-types.js';
+import { NODE, type Subquery } from './operands.js';
 import { arithmetic, comparison, concatenation, fullTextMatch, like, likeText, membership } from './operators.js';
-import { checkFlag, knownOptions } from './options.js';
+import { checkFlag, knownOptions, noMoreArguments } from './options.js';
 
 /** The part of an expression that carries its types: `T` is its value, and `S` names the sources it reads. */
 export interface Typed<T = unknown, S extends string = string> {
@@ -59,11 +61,11 @@ export type Common<T> = string extends T ? Exclude<T, number | bigint> : bigint 
 type Sum<A, B> = Widest<A, ValueOf<B>> | NullOf<A | ValueOf<B>>;
 type Quotient<A, B> = (Widest<A, ValueOf<B>> extends string ? string : number) | null;
 
-type At<T, Path> = Path extends readonly [infer Key, ...infer Rest]
-  ? unknown extends T
-    ? unknown
-    : At<Key extends keyof NonNullable<T> ? NonNullable<T>[Key] : unknown, Rest>
-  : Exclude<T, undefined>;
+/** A date or timestamp, which may be text or any kind of object. */
+type Moment = Typed<object | string | null>;
+type Amount = number | Typed<number | null> | Subquery<number | null>;
+
+type Items<A> = readonly (ItemOf<A> & {})[] | ReadonlySet<ItemOf<A> & {}> | Typed<readonly ItemOf<A>[] | null>;
 
 /** Marks a value inside JSON, which an aggregate reads as a float whatever its type. */
 export interface InJson {
@@ -112,12 +114,14 @@ export class Expression<T = unknown, S extends string = string> implements Typed
   }
 
   /** `=`. With `null` it is IS NULL. */
-  eq(other: Operand<T>): Expression<boolean, S> {
+  eq(other: Operand<T>, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'eq()');
     return this.compare('=', other);
   }
 
   /** `<>`, which is NULL for a NULL value. With `null` it is IS NOT NULL. */
-  ne(other: Operand<T>): Expression<boolean, S> {
+  ne(other: Operand<T>, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'ne()');
     return this.compare('<>', other);
   }
 
@@ -125,7 +129,8 @@ export class Expression<T = unknown, S extends string = string> implements Typed
   lt(this: Typed<Numeric | null>, other: Quantity): Expression<boolean, S>;
   /** `<` */
   lt(other: Operand<T & {}>): Expression<boolean, S>;
-  lt(other: unknown): Expression<boolean, S> {
+  lt(other: unknown, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'lt()');
     return this.compare('<', other);
   }
 
@@ -133,7 +138,8 @@ export class Expression<T = unknown, S extends string = string> implements Typed
   lte(this: Typed<Numeric | null>, other: Quantity): Expression<boolean, S>;
   /** `<=` */
   lte(other: Operand<T & {}>): Expression<boolean, S>;
-  lte(other: unknown): Expression<boolean, S> {
+  lte(other: unknown, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'lte()');
     return this.compare('<=', other);
   }
 
@@ -141,7 +147,8 @@ export class Expression<T = unknown, S extends string = string> implements Typed
   gt(this: Typed<Numeric | null>, other: Quantity): Expression<boolean, S>;
   /** `>` */
   gt(other: Operand<T & {}>): Expression<boolean, S>;
-  gt(other: unknown): Expression<boolean, S> {
+  gt(other: unknown, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'gt()');
     return this.compare('>', other);
   }
 
@@ -149,7 +156,8 @@ export class Expression<T = unknown, S extends string = string> implements Typed
   gte(this: Typed<Numeric | null>, other: Quantity): Expression<boolean, S>;
   /** `>=` */
   gte(other: Operand<T & {}>): Expression<boolean, S>;
-  gte(other: unknown): Expression<boolean, S> {
+  gte(other: unknown, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'gte()');
     return this.compare('>=', other);
   }
 
@@ -157,42 +165,50 @@ export class Expression<T = unknown, S extends string = string> implements Typed
   between(this: Typed<Numeric | null>, low: Quantity | (T & {}), high: Quantity | (T & {})): Expression<boolean, S>;
   /** From `low` to `high`, both included. */
   between(low: Operand<T & {}>, high: Operand<T & {}>): Expression<boolean, S>;
-  between(low: unknown, high: unknown): Expression<boolean, S> {
+  between(low: unknown, high: unknown, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'between()');
     return new Expression(logical('and', [this.compare('>=', low)[NODE], this.compare('<=', high)[NODE]]));
   }
 
   /** Whether the value is in a list of any length, or in the rows of a query. */
-  in(among: readonly Operand<T>[] | ReadonlySet<T> | Subquery<T | null>): Expression<boolean, S> {
+  in(among: readonly Operand<T>[] | ReadonlySet<T> | Subquery<T | null>, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'in()');
     return new Expression(membership(this[NODE], among));
   }
 
   /** The negation of `in`. It is true for an empty list. */
-  notIn(among: readonly Operand<T>[] | ReadonlySet<T> | Subquery<T | null>): Expression<boolean, S> {
+  notIn(among: readonly Operand<T>[] | ReadonlySet<T> | Subquery<T | null>, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'notIn()');
     return new Expression(test('not', this.in(among)[NODE]));
   }
 
   /** IS NULL. On a JSON path, also true for a JSON null. */
-  isNull(): Expression<boolean, never> {
+  isNull(...extra: []): Expression<boolean, never> {
+    noMoreArguments(extra, 'isNull()');
     return new Expression(test('isNull', this[NODE]));
   }
 
   /** IS NOT NULL. */
-  isNotNull(): Expression<boolean, never> {
+  isNotNull(...extra: []): Expression<boolean, never> {
+    noMoreArguments(extra, 'isNotNull()');
     return new Expression(test('isNotNull', this[NODE]));
   }
 
   /** Like `ne`, but NULL is a value as any other, so the answer is never NULL. */
-  isDistinctFrom(other: Operand<T | null>): Expression<boolean, never> {
+  isDistinctFrom(other: Operand<T | null>, ...extra: []): Expression<boolean, never> {
+    noMoreArguments(extra, 'isDistinctFrom()');
     return this.compare('distinct', other) as Expression<boolean, never>;
   }
 
   /** Matches a pattern with `%` and `_`, escaped by a backslash. Case matters, on every database. */
-  like(this: Text, pattern: Operand<string>): Expression<boolean, S> {
+  like(this: Text, pattern: Operand<string>, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'like()');
     return new Expression(like(this[NODE], pattern, false));
   }
 
   /** `like` that ignores case. */
-  ilike(this: Text, pattern: Operand<string>): Expression<boolean, S> {
+  ilike(this: Text, pattern: Operand<string>, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'ilike()');
     return new Expression(like(this[NODE], pattern, true));
   }
 
@@ -212,32 +228,60 @@ export class Expression<T = unknown, S extends string = string> implements Typed
   }
 
   /** Full-text search on a `.fullText()` column: whether it holds every word of the text, in any case. */
-  match(this: Text, text: string): Expression<boolean, S> {
+  match(this: Text, text: string, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'match()');
     return new Expression(fullTextMatch(this[NODE], text));
   }
 
   /** `+` */
-  plus<A, B extends NumberOperand>(this: Typed<A>, other: B): Expression<Sum<A, B>, S | SourceOf<B>> {
-    return new Expression(arithmetic('+', this[NODE], other));
+  plus<A, B extends NumberOperand>(this: Typed<A>, other: B): Expression<Sum<A, B>, S | SourceOf<B>>;
+  /**
+   * A later date or timestamp. A month past 31 January is the last of February.
+   *
+   * @example
+   * Ticket.c.dueAt.plus({ days: 3 }).lt(now());
+   */
+  plus(this: Moment, duration: Duration, options?: ZoneOptions): Expression<T, S>;
+  /** A later date or timestamp, by amounts that are expressions. If one is NULL, so is the result. */
+  plus(this: Moment, duration: Duration<Amount>, options?: ZoneOptions): Expression<T | null, S>;
+  plus(other: unknown, ...more: unknown[]): unknown {
+    return new Expression(sumOf(this[NODE], 1, other, more));
   }
 
   /** `-` */
-  minus<A, B extends NumberOperand>(this: Typed<A>, other: B): Expression<Sum<A, B>, S | SourceOf<B>> {
-    return new Expression(arithmetic('-', this[NODE], other));
+  minus<A, B extends NumberOperand>(this: Typed<A>, other: B): Expression<Sum<A, B>, S | SourceOf<B>>;
+  /**
+   * An earlier date or timestamp.
+   *
+   * @example
+   * Ticket.c.createdAt.gt(now().minus({ months: 1 }));
+   */
+  minus(this: Moment, duration: Duration, options?: ZoneOptions): Expression<T, S>;
+  /** An earlier date or timestamp, by amounts that are expressions. If one is NULL, so is the result. */
+  minus(this: Moment, duration: Duration<Amount>, options?: ZoneOptions): Expression<T | null, S>;
+  minus(other: unknown, ...more: unknown[]): unknown {
+    return new Expression(sumOf(this[NODE], -1, other, more));
   }
 
   /** `*` */
-  times<A, B extends NumberOperand>(this: Typed<A>, other: B): Expression<Sum<A, B>, S | SourceOf<B>> {
+  times<A, B extends NumberOperand>(this: Typed<A>, other: B, ...extra: []): Expression<Sum<A, B>, S | SourceOf<B>> {
+    noMoreArguments(extra, 'times()');
     return new Expression(arithmetic('*', this[NODE], other));
   }
 
   /** True division: 7 by 2 is 3.5, a decimal gains four places, and dividing by zero gives NULL. */
-  div<A, B extends NumberOperand>(this: Typed<A>, other: B): Expression<Quotient<A, B>, S | SourceOf<B>> {
+  div<A, B extends NumberOperand>(this: Typed<A>, other: B, ...extra: []): Expression<Quotient<A, B>, S | SourceOf<B>> {
+    noMoreArguments(extra, 'div()');
     return new Expression(arithmetic('/', this[NODE], other));
   }
 
   /** The remainder, with the sign of this value, or NULL for a divisor of zero. */
-  mod<A, B extends NumberOperand>(this: Typed<A>, other: B): Expression<Sum<A, B> | null, S | SourceOf<B>> {
+  mod<A, B extends NumberOperand>(
+    this: Typed<A>,
+    other: B,
+    ...extra: []
+  ): Expression<Sum<A, B> | null, S | SourceOf<B>> {
+    noMoreArguments(extra, 'mod()');
     return new Expression(arithmetic('%', this[NODE], other));
   }
 
@@ -250,7 +294,8 @@ export class Expression<T = unknown, S extends string = string> implements Typed
   }
 
   /** Converts to another type, such as `t.text()`. A fraction becomes an integer by rounding half away from zero. */
-  cast<A, U>(this: Typed<A>, to: TypeCarrier<U>): Expression<U | NullOf<A>, S> {
+  cast<A, U>(this: Typed<A>, to: TypeCarrier<U>, ...extra: []): Expression<U | NullOf<A>, S> {
+    noMoreArguments(extra, 'cast()');
     return new Expression(conversion(this[NODE], typeFrom(to, 'cast()')));
   }
 
@@ -259,22 +304,67 @@ export class Expression<T = unknown, S extends string = string> implements Typed
     return new Expression({ kind: 'raw', type: typeFrom(as, 'typed()'), pieces: [this[NODE]] });
   }
 
-  /** A value inside JSON, by keys and array indexes, or NULL if there is none. */
+  /** A value inside JSON, by keys and array indexes, or NULL if there is none. The steps are checked against its type. */
   path<A, const Path extends readonly (string | number)[]>(
     this: Typed<A>,
-    ...path: Path
+    ...path: Path extends CheckedPath<A, Path> ? Path : CheckedPath<A, Path>
   ): Expression<At<A, Path> | null, S> & InJson {
-    const node = this[NODE];
-    if (node.type.kind !== 'json')
-      throw new QueryError(`path() works on JSON, and ${labelOf(node)} is ${node.type.kind}.`);
-    for (const step of path) {
-      if (typeof step === 'string' ? !step.includes('\0') : Number.isSafeInteger(step) && step >= 0) continue;
-      throw new QueryError(`A step of path() is a key or an index from 0, and this is ${describeValue(step)}.`);
-    }
-    const [operand, steps] = node.kind === 'jsonPath' ? [node.operand, [...node.path, ...path]] : [node, path];
-    if (steps.length > limits.jsonDepth)
-      throw new LimitError(`A path has at most ${limits.jsonDepth} steps, since no JSON value is deeper.`);
-    return new Expression({ kind: 'jsonPath', type: types.json, operand, path: steps }) as never;
+    return new Expression(jsonPath(this[NODE], path as Path)) as never;
+  }
+
+  /** Whether this JSON is an object with that key, even if its value is null. */
+  hasKey<A, const Key extends string>(
+    this: Typed<A>,
+    key: string extends Key ? Key : Key extends KeyIn<A> ? Key : KeyIn<A>,
+    ...extra: []
+  ): Expression<boolean, S> {
+    noMoreArguments(extra, 'hasKey()');
+    return new Expression(hasKey(this[NODE], key));
+  }
+
+  /**
+   * Whether this JSON contains that: an object has those keys, and an array those items, each of which may be a part too.
+   *
+   * @example
+   * Ticket.c.meta.includes({ source: 'mail', tags: ['urgent'] });
+   */
+  includes<A>(this: Typed<A>, part: NoInfer<PartOf<A> & {}>, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'includes()');
+    return new Expression(jsonIncludes(this[NODE], part));
+  }
+
+  /**
+   * This JSON with a value at a path, for an update. Missing parents are made, and an index past the end appends.
+   *
+   * @example
+   * query.update({ meta: Ticket.c.meta.withPath(['sla', 'hours'], 4) });
+   */
+  withPath<A, const Path extends readonly [string | number, ...(string | number)[]]>(
+    this: Typed<A>,
+    path: Path extends CheckedPath<A, Path> ? Path : CheckedPath<A, Path>,
+    value: NoInfer<Operand<At<A, Path>>>,
+    ...extra: []
+  ): Expression<A & {}, never> {
+    noMoreArguments(extra, 'withPath()');
+    return new Expression(withPath(this[NODE], path, value));
+  }
+
+  /** Whether this array, or this array in JSON, has the item. */
+  has<A>(this: Typed<A>, item: NoInfer<Operand<ItemOf<A> & {}>>, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'has()');
+    return new Expression(arrayHas(this[NODE], 'one', item));
+  }
+
+  /** Whether this array has every one of the items. */
+  hasAll<A>(this: Typed<A>, items: NoInfer<Items<A>>, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'hasAll()');
+    return new Expression(arrayHas(this[NODE], 'all', items));
+  }
+
+  /** Whether this array has at least one of the items. */
+  hasAny<A>(this: Typed<A>, items: NoInfer<Items<A>>, ...extra: []): Expression<boolean, S> {
+    noMoreArguments(extra, 'hasAny()');
+    return new Expression(arrayHas(this[NODE], 'any', items));
   }
 
   /** Sorts from low to high. */
@@ -298,11 +388,19 @@ export class Expression<T = unknown, S extends string = string> implements Typed
   }
 }
 
+function sumOf(node: Expr, sign: 1 | -1, other: unknown, [options, ...extra]: readonly unknown[]): Expr {
+  const isDate = isDateNode(node);
+  noMoreArguments(isDate ? extra : [options, ...extra], sign > 0 ? 'plus()' : 'minus()');
+  return isDate
+    ? dateAddition(node, other, sign, options as ZoneOptions)
+    : arithmetic(sign > 0 ? '+' : '-', node, other);
+}
+
 function ignoresCase(options: TextSearchOptions | undefined, use: string): boolean {
   return options !== undefined && checkFlag(knownOptions(options, use, ['ignoreCase']).ignoreCase, 'ignoreCase', use);
 }
 
-function typeFrom(carrier: TypeCarrier, use: string): DataType {
+export function typeFrom(carrier: TypeCarrier, use: string): DataType {
   if (typeof carrier?.type?.signature === 'string') return carrier.type;
   throw new QueryError(`${use} needs a column type such as t.integer(), and got ${describeValue(carrier)}.`);
 }

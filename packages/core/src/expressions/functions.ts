@@ -1,11 +1,12 @@
 import { QueryError } from '../errors/index.js';
 import { call, constant, existsNode, logical, test } from '../nodes/build.js';
-import type { DatePart, Expr } from '../nodes/nodes.js';
+import type { DatePart, DateUnit, Expr } from '../nodes/nodes.js';
 import { checkSize, checkWidth } from '../nodes/walk.js';
 import { type DataType, decimalType, isIntegerType, isTextType, types } from '../types/data-type.js';
 import { describeValue, showName } from '../util/values.js';
 import { FunctionCall, type SortKey, sortKeysOf } from './aggregate.js';
 import { convertPath } from './casts.js';
+import { dateDifference, dateTruncation, type ZoneOptions } from './dates.js';
 import {
   type Common,
   type Condition,
@@ -20,9 +21,11 @@ import {
 } from './expression.js';
 import { conditionNode, isSubquery, operand, requireNode, requireType, SUBQUERY, type Subquery } from './operands.js';
 import { alternatives, concatenation, numberOf, textOf } from './operators.js';
-import { knownOptions } from './options.js';
+import { knownOptions, noMoreOperands } from './options.js';
 import { inUnitOf, requireUnit, withTransform } from './units.js';
 
+export type { DateUnit } from '../nodes/nodes.js';
+export type { Duration, ZoneOptions } from './dates.js';
 export { grouping, Rollup, rollup } from './rollup.js';
 
 type Conditions = readonly (Condition | readonly Condition[])[];
@@ -45,12 +48,14 @@ export function or(...conditions: Conditions): Expression<boolean, never> {
 }
 
 /** The negation of a condition. */
-export function not(condition: Condition): Expression<boolean, never> {
+export function not(condition: Condition, ...extra: []): Expression<boolean, never> {
+  noMoreOperands(extra, 'not()');
   return new Expression(test('not', conditionNode(condition)));
 }
 
 /** Whether a query has any row. It may read the columns of the query around it. */
-export function exists(query: Subquery): Expression<boolean, never> {
+export function exists(query: Subquery, ...extra: []): Expression<boolean, never> {
+  noMoreOperands(extra, 'exists()');
   if (!isSubquery(query)) throw new QueryError(`exists() needs a query, and got ${describeValue(query)}.`);
   return new Expression(existsNode(query[SUBQUERY]()));
 }
@@ -140,8 +145,10 @@ type TextFunction<R> = <X extends Operand<string>>(text: X) => Expression<R | Nu
 
 const textFunction =
   <R>(name: string, type: DataType): TextFunction<R> =>
-  (text) =>
-    new Expression(call(name, type, [textOf(operand(text), `${name}()`)]));
+  (text, ...extra) => {
+    noMoreOperands(extra, `${name}()`);
+    return new Expression(call(name, type, [textOf(operand(text), `${name}()`)]));
+  };
 
 /** The text in lower case, beyond ASCII too. */
 export const lower: TextFunction<string> = textFunction<string>('lower', types.text);
@@ -164,7 +171,9 @@ const DATE_PARTS = ['year', 'quarter', 'month', 'day', 'dow', 'doy', 'epoch', ..
 export function extract<X extends Operand<Date | string>>(
   part: DatePart,
   from: X,
+  ...extra: []
 ): Expression<number | NullOf<ValueOf<X>>, SourceOf<X>> {
+  noMoreOperands(extra, 'extract()');
   const node = operand(from);
   const parts = node.type.kind === 'time' ? CLOCK_PARTS : DATE_PARTS;
   if (!parts.includes(part))
@@ -178,8 +187,41 @@ export function extract<X extends Operand<Date | string>>(
   return new Expression({ kind: 'extract', type: types.count, part, operand: node });
 }
 
+type Moment = Date | Typed<object | string | null> | Subquery<object | string | null>;
+
+/**
+ * The start of the year, month, day or other unit that a date or timestamp lies in. A week starts on Monday.
+ *
+ * @example
+ * const month = dateTrunc('month', Ticket.c.createdAt, { timeZone: 'Europe/Oslo' });
+ * select({ month, tickets: count() }).groupBy(month);
+ */
+export function dateTrunc<X extends Moment>(
+  unit: DateUnit,
+  of: X,
+  options?: ZoneOptions,
+): Expression<ValueOf<X>, SourceOf<X>> {
+  return new Expression(dateTruncation(unit, operand(of), options));
+}
+
+/**
+ * How many whole units pass from one date or timestamp to another. It is negative if `to` is the earlier.
+ *
+ * @example
+ * dateDiff('day', Ticket.c.createdAt, now()).gte(3);
+ */
+export function dateDiff<From extends Moment, To extends Moment>(
+  unit: DateUnit,
+  from: From,
+  to: To,
+  options?: ZoneOptions,
+): Expression<number | NullOf<ValueOf<From | To>>, SourceOf<From | To>> {
+  return new Expression(dateDifference(unit, operand(from), operand(to), options));
+}
+
 /** The number of rows, or of values that are not NULL. */
-export function count(of?: Typed): FunctionCall<number> {
+export function count(of?: Typed, ...extra: []): FunctionCall<number> {
+  noMoreOperands(extra, 'count()');
   return new FunctionCall(call('count', types.count, of === undefined ? [] : [requireNode(of, 'count()')]));
 }
 
@@ -187,7 +229,8 @@ export function count(of?: Typed): FunctionCall<number> {
 export function sum(of: Typed & InJson): FunctionCall<number | null>;
 /** The total, exact for integers and decimals, or NULL for no rows. */
 export function sum<T>(of: Typed<T>): FunctionCall<Widen<T> | null>;
-export function sum(of: Typed): FunctionCall {
+export function sum(of: Typed, ...extra: []): FunctionCall {
+  noMoreOperands(extra, 'sum()');
   const node = numberOf(requireNode(of, 'sum()'), 'sum()');
   requireUnit(node, 'sum()');
   let { type } = node;
@@ -197,7 +240,8 @@ export function sum(of: Typed): FunctionCall {
 }
 
 /** The mean as a float, or NULL for no rows. */
-export function avg(of: Typed): FunctionCall<number | null> {
+export function avg(of: Typed, ...extra: []): FunctionCall<number | null> {
+  noMoreOperands(extra, 'avg()');
   const node = numberOf(requireNode(of, 'avg()'), 'avg()');
   return new FunctionCall(
     call('avg', requireUnit(node, 'avg()') ? inUnitOf(types.float, node.type, true) : types.float, [node]),
@@ -214,7 +258,8 @@ function extreme<T>(name: string, of: Typed<T>): FunctionCall<T | null> {
 export function min(of: Typed & InJson): FunctionCall<number | null>;
 /** The lowest value, or NULL for no rows. */
 export function min<T>(of: Typed<T>): FunctionCall<T | null>;
-export function min(of: Typed): FunctionCall {
+export function min(of: Typed, ...extra: []): FunctionCall {
+  noMoreOperands(extra, 'min()');
   return extreme('min', of);
 }
 
@@ -222,7 +267,8 @@ export function min(of: Typed): FunctionCall {
 export function max(of: Typed & InJson): FunctionCall<number | null>;
 /** The highest value, or NULL for no rows. */
 export function max<T>(of: Typed<T>): FunctionCall<T | null>;
-export function max(of: Typed): FunctionCall {
+export function max(of: Typed, ...extra: []): FunctionCall {
+  noMoreOperands(extra, 'max()');
   return extreme('max', of);
 }
 
@@ -242,8 +288,12 @@ export function stringAgg(
   return orderBy ? result.orderBy(...sortKeysOf(orderBy)) : result;
 }
 
-const ranking = (name: string) => (): FunctionCall<number> =>
-  new FunctionCall<number>(call(name, types.count, [])).over();
+const ranking =
+  (name: string) =>
+  (...extra: []): FunctionCall<number> => {
+    noMoreOperands(extra, `${name}(), which takes its window in over(),`);
+    return new FunctionCall<number>(call(name, types.count, [])).over();
+  };
 
 /** The row's place in its window, from 1. */
 export const rowNumber: () => FunctionCall<number> = ranking('row_number');

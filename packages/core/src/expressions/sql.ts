@@ -1,10 +1,11 @@
 import { LimitError, QueryError } from '../errors/index.js';
 import { limits } from '../limits.js';
+import { constant } from '../nodes/build.js';
 import type { RawNode, Source } from '../nodes/nodes.js';
 import { types } from '../types/data-type.js';
 import { describeValue, showName } from '../util/values.js';
-import { Expression } from './expression.js';
-import { isSubquery, NODE, operand, SUBQUERY } from './operands.js';
+import { Expression, type TypeCarrier, typeFrom } from './expression.js';
+import { isSubquery, NODE, nodeOf, operand, SUBQUERY } from './operands.js';
 
 /** The key under which a table, model, alias or subquery holds its source. */
 export const SOURCE: unique symbol = Symbol('athanor.source');
@@ -58,7 +59,9 @@ function piecesOf(value: unknown): RawNode['pieces'] {
   const source = (value as { [SOURCE]?: Source } | null | undefined)?.[SOURCE];
   if (source) return [source];
   if (Array.isArray(value))
-    throw new QueryError('An array cannot be bound as one value. Use sql.join(list) to bind each item.');
+    throw new QueryError(
+      'An array cannot be bound as one value. Use sql.join(list) to bind each item, or sql.value(list, t.array(...)).',
+    );
   return [operand(value)];
 }
 
@@ -88,6 +91,19 @@ sql.identifier = (...names: string[]): Sql => {
     return new Sql([{ kind: 'identifier', names }]);
   }
   throw new QueryError('sql.identifier() needs one or more names that are not empty and hold no NUL character.');
+};
+
+/**
+ * Binds a value as a column of this type would be, for those that `sql` cannot tell the type of.
+ *
+ * @example
+ * sql`select * from posts where tags && ${sql.value(['a', 'b'], t.array(t.text()))}`;
+ */
+sql.value = <T>(value: NoInfer<T> | null, type: TypeCarrier<T>): Expression<T, never> => {
+  const bound = typeFrom(type, 'sql.value()');
+  if (nodeOf(value))
+    throw new QueryError('sql.value() takes a plain value. To give an expression a type, use cast() or typed().');
+  return new Expression(operand(value, constant(null, bound)));
 };
 
 /** Splices text into SQL as it is. Never give it text from outside. */

@@ -1,4 +1,4 @@
-import type { ColumnDefinition, TableInfo } from '../schema/definitions.js';
+import type { ColumnDefinition, IndexInfo, TableInfo } from '../schema/definitions.js';
 import type { DataType } from '../types/data-type.js';
 
 // The SQL tree. Nodes are immutable data, and builders share them freely. A node marked `fixed` lives as long as
@@ -187,6 +187,50 @@ export interface JsonPathNode extends Typed<'jsonPath'> {
   readonly path: readonly (string | number)[];
 }
 
+/** A unit of the calendar or the clock. A week starts on Monday. */
+export type DateUnit = 'year' | 'quarter' | 'month' | 'week' | 'day' | 'hour' | 'minute' | 'second' | 'millisecond';
+
+/**
+ * Arithmetic on a date or timestamp, in UTC. For another zone, `toZone` first gives the UTC time that reads as the
+ * zone's clock does, and `fromZone` takes the result back.
+ */
+export type DateNode = Typed<'date'> & { readonly operand: Expr } & (
+    | {
+        readonly operation: 'add';
+        readonly months: Expr | undefined;
+        readonly days: Expr | undefined;
+        readonly milliseconds: Expr | undefined;
+      }
+    | { readonly operation: 'trunc'; readonly unit: DateUnit }
+    | { readonly operation: 'diff'; readonly unit: DateUnit; readonly to: Expr }
+    | { readonly operation: 'toZone' | 'fromZone'; readonly zone: string }
+  );
+
+export interface HasKeyNode extends Typed<'hasKey'> {
+  readonly operand: Expr;
+  readonly key: string;
+}
+
+/** Whether JSON contains a JSON value, as PostgreSQL's `@>` has it. */
+export interface IncludesNode extends Typed<'includes'> {
+  readonly operand: Expr;
+  readonly value: ParamNode;
+}
+
+/** Whether an array has `all` or `any` of the items of another, or has `one` value. */
+export interface ArrayHasNode extends Typed<'arrayHas'> {
+  readonly operand: Expr;
+  readonly how: 'all' | 'any' | 'one';
+  readonly items: Expr;
+}
+
+/** A JSON object with some keys set, or an array with one index set. Any other operand counts as an empty one. */
+export interface JsonSetNode extends Typed<'jsonSet'> {
+  readonly operand: Expr;
+  /** A value is JSON, text, a number or a boolean. NULL is set as JSON's null. */
+  readonly entries: readonly (readonly [step: string | number, value: Expr])[];
+}
+
 export interface MatchNode extends Typed<'match'> {
   readonly column: ColumnNode;
   readonly words: readonly string[];
@@ -226,6 +270,11 @@ export type Expr =
   | CallNode
   | ExtractNode
   | JsonPathNode
+  | DateNode
+  | HasKeyNode
+  | IncludesNode
+  | ArrayHasNode
+  | JsonSetNode
   | MatchNode
   | RawNode
   | ExcludedNode;
@@ -305,6 +354,8 @@ export interface Assignment {
 /** What an INSERT does when a row with the same `columns` exists. No assignments means nothing. */
 export interface ConflictNode {
   readonly columns: readonly ColumnDefinition[];
+  /** The unique index that is meant, if it is partial or has an expression. `columns` are those that it reads. */
+  readonly index?: Pick<IndexInfo, 'parts' | 'where'> | undefined;
   readonly assignments: readonly Assignment[];
   /** The existing row must meet this, or the statement fails. */
   readonly guard?: Expr | undefined;

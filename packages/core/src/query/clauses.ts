@@ -2,6 +2,7 @@ import { QueryError } from '../errors/index.js';
 import { toList } from '../expressions/aggregate.js';
 import type { Condition, Typed } from '../expressions/expression.js';
 import { conditionNode, NODE, requireNode, SUBQUERY } from '../expressions/operands.js';
+import { noMoreArguments } from '../expressions/options.js';
 import { Rollup } from '../expressions/rollup.js';
 import { logical } from '../nodes/build.js';
 import type {
@@ -189,12 +190,14 @@ export abstract class Clauses<C = unknown, Extra = unknown> {
   }
 
   /** Gives at most this many rows. `null` clears the limit. */
-  limit(count: number | null): this {
+  limit(count: number | null, ...extra: []): this {
+    noMoreArguments(extra, 'limit()');
     return this.derive({ limit: count === null ? undefined : checkCount(count, 'A limit') });
   }
 
   /** Skips this many rows. `null` clears the offset. */
-  offset(count: number | null): this {
+  offset(count: number | null, ...extra: []): this {
+    noMoreArguments(extra, 'offset()');
     return this.derive({ offset: count === null ? undefined : checkCount(count, 'An offset') });
   }
 
@@ -240,17 +243,20 @@ export abstract class Clauses<C = unknown, Extra = unknown> {
   }
 
   /** Joins along a relationship, or a source. With no condition, the one foreign key between them gives it. */
-  join(target: Selectable | JoinPath, on?: Condition): this {
+  join(target: Selectable | JoinPath, on?: Condition, ...extra: []): this {
+    noMoreArguments(extra, 'join()');
     return this.joined('inner', target, on);
   }
 
   /** Pairs every row with every row of a source. */
-  crossJoin(target: Selectable | JoinPath, on?: Condition): this {
+  crossJoin(target: Selectable | JoinPath, on?: Condition, ...extra: []): this {
+    noMoreArguments(extra, 'crossJoin()');
     return this.joined(on || JOINS in Object(target) ? 'inner' : 'cross', target, on);
   }
 
   /** Includes soft-deleted rows, in subqueries and includes too. */
-  withDeleted(): this {
+  withDeleted(...extra: []): this {
+    noMoreArguments(extra, 'withDeleted()');
     return this.#lift(['#deleted']);
   }
 

@@ -9,7 +9,7 @@ import type { ColumnDefinition } from '../schema/definitions.js';
 import { describeValue, isPlainObject, showName } from '../util/values.js';
 import { attributeOf, columnsOf, nameOf } from './sources.js';
 
-export { checkFlag, knownOptions } from '../expressions/options.js';
+export { checkFlag, knownOptions, noMoreArguments } from '../expressions/options.js';
 
 /** Attributes that must equal these values. `null` means IS NULL. */
 export type Filter<C> = unknown extends C

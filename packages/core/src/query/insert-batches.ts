@@ -26,7 +26,15 @@ const folded = (text: string): string => text.normalize('NFD').replace(/\p{M}/gu
  * Splits the rows of an upsert where a key comes again, which one database refuses in a single statement and another
  * miscounts. Rows that are to be skipped are also split by their columns, so that no default is needed to test them.
  */
-function conflictRuns(table: Table, rows: readonly Values[], { columns, assignments }: ConflictNode): Values[][] {
+function conflictRuns(
+  table: Table,
+  rows: readonly Values[],
+  { columns, index, assignments }: ConflictNode,
+): Values[][] {
+  // Only the database knows which values any other expression takes for one.
+  const isFolded = (node: Expr): boolean =>
+    node.kind === 'column' || (node.kind === 'call' && /^(lower|upper)$/.test(node.name) && isFolded(node.args[0]));
+  if (index?.parts.some(({ expression }) => !isFolded(expression))) return rows.map((row) => [row]);
   const keys = columns.length > 0 ? [columns] : uniqueKeys(table);
   const runs: Values[][] = [];
   const seen = new Set<string>();

@@ -2,6 +2,7 @@ import type { Dialect } from '../compiler/dialect.js';
 import { QueryError } from '../errors/index.js';
 import { type Condition, Expression, type Typed } from '../expressions/expression.js';
 import { isSubquery, requireNode, SUBQUERY, type Subquery } from '../expressions/operands.js';
+import { noMoreOperands } from '../expressions/options.js';
 import type { Rollup } from '../expressions/rollup.js';
 import { subquerySource } from '../nodes/build.js';
 import type { Expr, QueryNode, SetOperator } from '../nodes/nodes.js';
@@ -179,6 +180,7 @@ for (const name of Object.getOwnPropertyNames(Expression.prototype)) {
  * @example
  * select({ name: users.c.name, devices: count(devices.c.id) }).from(users).leftJoin(devices).groupBy(users.c.id);
  */
-export function select<const X extends Selection>(selection: X): Select<X> {
+export function select<const X extends Selection>(selection: X, ...extra: []): Select<X> {
+  noMoreOperands(extra, 'select()');
   return new Select(newSelectState(selectionOf(selection, 'select()'), NONE, undefined));
 }

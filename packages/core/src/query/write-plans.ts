@@ -26,11 +26,11 @@ import {
   showPath,
 } from '../schema/column-values.js';
 import type { ColumnDefinition } from '../schema/definitions.js';
-import { isSameColumns, uniqueKeys } from '../schema/resolve-constraints.js';
 import type { Table } from '../schema/table.js';
 import { toStored } from '../types/check.js';
 import { isIntegerType, isTextType, storedType, takesJsonNull, types } from '../types/data-type.js';
 import { describeValue, isPlainObject, NONE, showName } from '../util/values.js';
+import { conflictIndex } from './conflict-targets.js';
 import type { Field } from './selection.js';
 
 export { checkTied } from '../compiler/from-clause.js';
@@ -40,7 +40,11 @@ export type Values = Readonly<Record<string, unknown>>;
 
 /** What an INSERT does about a row that exists. Without `update` it does nothing. */
 export interface Conflict {
+  /** The attributes of the unique key, with those that `expressions` read. */
   readonly keys: readonly string[];
+  readonly expressions?: readonly Expr[] | undefined;
+  /** The condition of a partial index. */
+  readonly where?: Expr | undefined;
   readonly update: ((excluded: never) => Values) | Values | undefined;
 }
 
@@ -170,10 +174,16 @@ export function checkBounded(
 }
 
 /** The ON CONFLICT clause of an INSERT. */
-export function conflictNode(target: Writable, { keys, update }: Conflict, context: Context): ConflictNode {
+export function conflictNode(
+  target: Writable,
+  { keys, expressions = NONE, where, update }: Conflict,
+  context: Context,
+): ConflictNode {
   const columns = keys.map((key) => target.columns.get(key) ?? writableColumn(target, key));
-  if (columns.length > 0) checkUniqueKey(columns, target.name);
-  if (!update) return { columns, assignments: NONE };
+  if (where && columns.length === 0)
+    throw new QueryError('where() after onConflict() needs the columns of the index too.');
+  const index = columns.length > 0 ? conflictIndex(columns, expressions, where, target.name) : undefined;
+  if (!update) return { columns, index, assignments: NONE };
   if (columns.length === 0)
     throw new QueryError('doUpdate() needs the columns of a unique key: onConflict([User.c.email]).');
   const excluded = Object.fromEntries(
@@ -184,15 +194,9 @@ export function conflictNode(target: Writable, { keys, update }: Conflict, conte
   );
   return {
     columns,
+    index,
     assignments: assignmentsOf(target, typeof update === 'function' ? update(excluded as never) : update, context),
   };
-}
-
-function checkUniqueKey(columns: readonly ColumnDefinition[], name: string): void {
-  if (uniqueKeys(columns[0].table).some((key) => isSameColumns(key, columns))) return;
-  throw new QueryError(
-    `${name} has no unique key on (${columns.map((column) => column.key).join(', ')}). Name one that it declares, or add it.`,
-  );
 }
 
 /** An INSERT of a query's rows. Columns that it leaves out get `fixed`, or their default, computed once. */

@@ -1,13 +1,16 @@
 import type { Dialect } from '../compiler/dialect.js';
 import { QueryError } from '../errors/index.js';
 import type { Expression, Operand, Typed } from '../expressions/expression.js';
-import type { Subquery } from '../expressions/operands.js';
-import type { DeleteNode, InsertNode, OutputList, UpdateNode } from '../nodes/nodes.js';
+import { nodeOf, type Subquery } from '../expressions/operands.js';
+import { noMoreArguments, noMoreOperands } from '../expressions/options.js';
+import { logical } from '../nodes/build.js';
+import type { DeleteNode, Expr, InsertNode, OutputList, UpdateNode } from '../nodes/nodes.js';
 import { Column } from '../schema/column.js';
 import type { Context } from '../schema/column-builder.js';
 import { Table } from '../schema/table.js';
 import { describeValue, isPlainObject, NONE } from '../util/values.js';
 import { STATE } from './clauses.js';
+import { definitionsIn } from './conflict-targets.js';
 import { addCriteria, type Criterion } from './criteria.js';
 import { insertNodes } from './insert-batches.js';
 import { keysOf, queryNode } from './select.js';
@@ -96,7 +99,8 @@ export abstract class Write<Row = never> {
     return new (this.constructor as new (state: WriteState) => this)({ ...this[STATE], ...change });
   }
 
-  protected withReturning(selection: unknown): never {
+  protected withReturning(selection: unknown, extra: readonly unknown[]): never {
+    noMoreArguments(extra, 'returning()');
     return this.derive({ returning: selectionOf(selection ?? this[STATE].target.owner, 'returning()') }) as never;
   }
 
@@ -118,10 +122,23 @@ const keyOf = (column: unknown): string => (column instanceof Column ? column.ke
 
 const oneSource = (): QueryError => new QueryError('An insert takes values() or fromSelect(), not both. Write two.');
 
+/** What an INSERT can do about a row that exists. */
+export interface OnConflict<X extends WriteTarget, Row> {
+  /** Chooses the partial unique index that was declared with this condition. */
+  where(...criteria: Criterion<X['c']>[]): OnConflict<X, Row>;
+  /** Skips the new row. */
+  doNothing(): Insert<X, Row>;
+  /** Changes the row that exists. `excluded` has the values of the new one. */
+  doUpdate(
+    values: UpdateValues<X['~fields']> | ((excluded: Excluded<X['~fields']>) => UpdateValues<X['~fields']>),
+  ): Insert<X, Row>;
+}
+
 /** An INSERT. */
 export class Insert<X extends WriteTarget = WriteTarget, Row = never> extends Write<Row> {
   /** Adds rows. Any number are split into statements as the database needs. */
-  values(rows: InsertValues<X['~fields']> | readonly InsertValues<X['~fields']>[]): this {
+  values(rows: InsertValues<X['~fields']> | readonly InsertValues<X['~fields']>[], ...extra: []): this {
+    noMoreArguments(extra, 'values()');
     if (this[STATE].query) throw oneSource();
     const copies = [rows].flat().map((row) => (isPlainObject(row) ? { ...row } : row) as Values);
     return this.derive({ rows: this[STATE].rows.concat(copies) });
@@ -136,30 +153,45 @@ export class Insert<X extends WriteTarget = WriteTarget, Row = never> extends Wr
     return this.derive({ query: { keys: Array.isArray(first) ? first.map(keyOf) : keysOf(first), node } });
   }
 
-  /** Says what to do about a row that has the same values in these columns, which must be a unique key. */
-  onConflict(...columns: (ColumnRef<X['~fields']> | readonly ColumnRef<X['~fields']>[])[]): {
-    /** Skips the new row. */
-    doNothing(): Insert<X, Row>;
-    /** Changes the row that exists. `excluded` has the values of the new one. */
-    doUpdate(
-      values: UpdateValues<X['~fields']> | ((excluded: Excluded<X['~fields']>) => UpdateValues<X['~fields']>),
-    ): Insert<X, Row>;
-  } {
-    const keys = columns.flat().map(keyOf);
-    return {
-      doNothing: () => this.derive({ conflict: { keys, update: undefined } }),
-      doUpdate: (update) => this.derive({ conflict: { keys, update: update ?? {} } }),
+  /**
+   * Says what to do about a row that has the same values in these columns or expressions, which must be a unique key.
+   *
+   * @example
+   * Agent.insert().values(rows).onConflict(Agent.c.email).where(Agent.c.deletedAt.isNull()).doNothing();
+   */
+  onConflict(...columns: (ColumnRef<X['~fields']> | readonly ColumnRef<X['~fields']>[])[]): OnConflict<X, Row> {
+    const given = columns.flat();
+    const expressions = given.flatMap((each) => (each instanceof Column ? [] : (nodeOf(each) ?? [])));
+    const named = given.filter((each) => each instanceof Column || !nodeOf(each)).map(keyOf);
+    const keys = [...new Set([...named, ...definitionsIn(expressions).map(({ key }) => key)])];
+    if (expressions.length > 0 && keys.length === 0)
+      throw new QueryError('An expression in onConflict() must be that of an index, built from its columns.');
+    const actions = (conditions: readonly Expr[]): OnConflict<X, Row> => {
+      const target = { keys, expressions, where: conditions.length > 0 ? logical('and', conditions) : undefined };
+      return {
+        where: (...criteria) => actions(addCriteria([...conditions], criteria, () => this[STATE].target)),
+        doNothing: (...extra) => {
+          noMoreArguments(extra, 'doNothing()');
+          return this.derive({ conflict: { ...target, update: undefined } });
+        },
+        doUpdate: (update, ...extra) => {
+          noMoreArguments(extra, 'doUpdate()');
+          return this.derive({ conflict: { ...target, update: update ?? {} } });
+        },
+      };
     };
+    return actions(NONE);
   }
 
   /** Lets `doUpdate` change a soft-deleted row, which is otherwise a `UniqueViolationError`. */
-  withDeleted(): this {
+  withDeleted(...extra: []): this {
+    noMoreArguments(extra, 'withDeleted()');
     return this.derive({ lifted: ['#deleted'] });
   }
 
   /** Gives these values of each new row, or all its columns. */
-  returning<const S extends Selection = X>(selection?: S): Insert<X, Returned<S>> {
-    return this.withReturning(selection);
+  returning<const S extends Selection = X>(selection?: S, ...extra: []): Insert<X, Returned<S>> {
+    return this.withReturning(selection, extra);
   }
 }
 
@@ -174,12 +206,14 @@ export abstract class Change<X extends WriteTarget, Row> extends Write<Row> {
   }
 
   /** Confirms that it is meant to run with no condition. */
-  allRows(): this {
+  allRows(...extra: []): this {
+    noMoreArguments(extra, 'allRows()');
     return this.derive({ allRows: true });
   }
 
   /** Includes soft-deleted rows. */
-  withDeleted(): this {
+  withDeleted(...extra: []): this {
+    noMoreArguments(extra, 'withDeleted()');
     return this.derive({ lifted: [...(this[STATE].lifted ?? NONE), '#deleted'] });
   }
 
@@ -193,28 +227,29 @@ export abstract class Change<X extends WriteTarget, Row> extends Write<Row> {
 /** An UPDATE. */
 export class Update<X extends WriteTarget = WriteTarget, Row = never> extends Change<X, Row> {
   /** Adds new values, which may be expressions on the row as it was. */
-  set(values: UpdateValues<X['~fields']>): this {
+  set(values: UpdateValues<X['~fields']>, ...extra: []): this {
+    noMoreArguments(extra, 'set()');
     if (!isPlainObject(values))
       throw new QueryError(`set() needs an object of values, and got ${describeValue(values)}.`);
     return this.derive({ values: { ...this[STATE].values, ...values } });
   }
 
   /** The same as `set`. */
-  values(values: UpdateValues<X['~fields']>): this {
-    return this.set(values);
+  values(values: UpdateValues<X['~fields']>, ...extra: []): this {
+    return this.set(values, ...extra);
   }
 
   /** Gives these values of each changed row, or all its columns. */
-  returning<const S extends Selection = X>(selection?: S): Update<X, Returned<S>> {
-    return this.withReturning(selection);
+  returning<const S extends Selection = X>(selection?: S, ...extra: []): Update<X, Returned<S>> {
+    return this.withReturning(selection, extra);
   }
 }
 
 /** A DELETE. */
 export class Delete<X extends WriteTarget = WriteTarget, Row = never> extends Change<X, Row> {
   /** Gives these values of each deleted row, or all its columns. */
-  returning<const S extends Selection = X>(selection?: S): Delete<X, Returned<S>> {
-    return this.withReturning(selection);
+  returning<const S extends Selection = X>(selection?: S, ...extra: []): Delete<X, Returned<S>> {
+    return this.withReturning(selection, extra);
   }
 }
 
@@ -239,16 +274,19 @@ export function newWriteState(kind: WriteState['kind'], target: unknown): WriteS
 }
 
 /** Starts an INSERT into a table or model. */
-export function insert<X extends WriteTarget>(into: X): Insert<X> {
+export function insert<X extends WriteTarget>(into: X, ...extra: []): Insert<X> {
+  noMoreOperands(extra, 'insert()');
   return new Insert(newWriteState('insert', into));
 }
 
 /** Starts an UPDATE of a table or model. */
-export function update<X extends WriteTarget>(target: X): Update<X> {
+export function update<X extends WriteTarget>(target: X, ...extra: []): Update<X> {
+  noMoreOperands(extra, 'update()');
   return new Update(newWriteState('update', target));
 }
 
 /** Starts a DELETE from a table or model. */
-export function deleteFrom<X extends WriteTarget>(target: X): Delete<X> {
+export function deleteFrom<X extends WriteTarget>(target: X, ...extra: []): Delete<X> {
+  noMoreOperands(extra, 'deleteFrom()');
   return new Delete(newWriteState('delete', target));
 }

@@ -21,6 +21,7 @@ import {
   NONE,
   newSelectState,
   newWriteState,
+  noMoreArguments,
   type QueryNode,
   type RawNode,
   type SelectNode,
@@ -180,7 +181,8 @@ export class Query<E = object, Paths = true, AsDicts = false> extends Runnable<
   }
 
   /** Makes the entities from the rows of your own SQL, to which no filter applies. Columns that it lacks are read after it. */
-  fromSQL(statement: Sql | Subquery): this {
+  fromSQL(statement: Sql | Subquery, ...extra: []): this {
+    noMoreArguments(extra, 'fromSQL()');
     if (statement instanceof Sql) return this.told({ raw: statement[NODE] as RawNode });
     if (isSubquery(statement)) return this.told({ raw: namedAsColumns(statement, this[STATE].extra.view as View) });
     throw new QueryError(`fromSQL() needs sql\`…\`, text() or a query, and got ${describeValue(statement)}.`);
@@ -227,12 +229,14 @@ export class Query<E = object, Paths = true, AsDicts = false> extends Runnable<
   }
 
   /** Confirms that `update` or `delete` is meant to run with no condition. */
-  allRows(): this {
+  allRows(...extra: []): this {
+    noMoreArguments(extra, 'allRows()');
     return this.told({ allRows: true });
   }
 
   /** Changes the rows in the database, and gives how many matched. Loaded entities follow; no handlers run. */
-  update(values: Changes<E>): Promise<number> {
+  update(values: Changes<E>, ...extra: []): Promise<number> {
+    noMoreArguments(extra, 'update()');
     if (isPlainObject(values)) return this.#write('update', values, false);
     return Promise.reject(new QueryError(`update() needs an object of values, and got ${describeValue(values)}.`));
   }

@@ -5,6 +5,7 @@ import {
   firstSource,
   knownOptions,
   nameOf,
+  noMoreArguments,
   type QueryNode,
   rawRows,
   STATE,
@@ -60,43 +61,51 @@ export abstract class Runnable<Row, Scalar, C> extends Clauses<C, QueryOptions> 
   }
 
   /** Every result. */
-  all(): Promise<Row[]> {
+  all(...extra: []): Promise<Row[]> {
+    noMoreArguments(extra, 'all()');
     return this.run(readAll) as Promise<Row[]>;
   }
 
   /** The first result, or `null`. */
-  first(): Promise<Row | null> {
+  first(...extra: []): Promise<Row | null> {
+    noMoreArguments(extra, 'first()');
     return this.run(readFirst) as Promise<Row | null>;
   }
 
   /** The only result. None is a `NoResultError`, and more a `MultipleResultsError`. */
-  one(): Promise<Row> {
+  one(...extra: []): Promise<Row> {
+    noMoreArguments(extra, 'one()');
     return this.run((executor, state) => readOne(executor, state, true)) as Promise<Row>;
   }
 
   /** The only result, or `null`. More is a `MultipleResultsError`. */
-  oneOrNull(): Promise<Row | null> {
+  oneOrNull(...extra: []): Promise<Row | null> {
+    noMoreArguments(extra, 'oneOrNull()');
     return this.run((executor, state) => readOne(executor, state, false)) as Promise<Row | null>;
   }
 
   /** The first value of the first result, or `null`. */
-  async scalar(): Promise<Scalar | null> {
+  async scalar(...extra: []): Promise<Scalar | null> {
+    noMoreArguments(extra, 'scalar()');
     const result = await this.first();
     return result === null ? null : (firstValue(this[STATE], result) as Scalar);
   }
 
   /** The first value of every result. */
-  async scalars(): Promise<Scalar[]> {
+  async scalars(...extra: []): Promise<Scalar[]> {
+    noMoreArguments(extra, 'scalars()');
     return (await this.all()).map((result) => firstValue(this[STATE], result) as Scalar);
   }
 
   /** How many results there are. */
-  count(): Promise<number> {
+  count(...extra: []): Promise<number> {
+    noMoreArguments(extra, 'count()');
     return this.run(countResults);
   }
 
   /** Whether there is a result. */
-  exists(): Promise<boolean> {
+  exists(...extra: []): Promise<boolean> {
+    noMoreArguments(extra, 'exists()');
     return this.run(hasResults);
   }
 
@@ -121,12 +130,14 @@ export abstract class Runnable<Row, Scalar, C> extends Clauses<C, QueryOptions> 
   }
 
   /** The results one by one, in bounded memory. The session flushes and lets go of them as it goes. */
-  stream(): AsyncGenerator<Row, void, undefined> {
+  stream(...extra: []): AsyncGenerator<Row, void, undefined> {
+    noMoreArguments(extra, 'stream()');
     return readEach(this[STATE]) as AsyncGenerator<Row, void, undefined>;
   }
 
   /** The results in lists of `size`, in bounded memory. The session flushes and lets go of each. */
-  batches(size = 1000): AsyncGenerator<Row[], void, undefined> {
+  batches(size = 1000, ...extra: []): AsyncGenerator<Row[], void, undefined> {
+    noMoreArguments(extra, 'batches()');
     return readBatches(this[STATE], checkCount(size, 'The size of a batch', 1)) as AsyncGenerator<
       Row[],
       void,
@@ -147,17 +158,20 @@ export abstract class Runnable<Row, Scalar, C> extends Clauses<C, QueryOptions> 
   }
 
   /** Refreshes the entities that it meets, even those that this transaction has read. Unwritten changes stay. */
-  populateExisting(): this {
+  populateExisting(...extra: []): this {
+    noMoreArguments(extra, 'populateExisting()');
     return this.told({ always: true });
   }
 
   /** The text and parameters of its first statement. */
-  toSQL(): SqlText {
+  toSQL(...extra: []): SqlText {
+    noMoreArguments(extra, 'toSQL()');
     return sqlTextOf(planReading(this[STATE].extra.runner.preview(), resolved(this[STATE])).bound);
   }
 
   /** The database's plan for it, in the rows that the database gives. */
-  explain(): Promise<Record<string, unknown>[]> {
+  explain(...extra: []): Promise<Record<string, unknown>[]> {
+    noMoreArguments(extra, 'explain()');
     return this.run(function* (executor, state) {
       const { channel, bound } = planReading(executor, state);
       const sql = channel.gateway.dialect.compiler({}).explainPrefix() + bound.compiled.statement.sql;

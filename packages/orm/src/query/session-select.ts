@@ -17,6 +17,7 @@ import {
   type JoinPath,
   NONE,
   newSelectState,
+  noMoreArguments,
   type RolledUp,
   type RowOfSource,
   type ScalarOf,
@@ -103,15 +104,18 @@ export class SelectQuery<X = Selection, Outer = never> extends Runnable<
    */
   include<const More extends SelectInclude<X>>(
     paths: Exactly<More, SelectInclude<X>>,
+    ...extra: []
   ): SelectQuery<Including<X, More>, Outer> {
-    const { selection, extra } = this[STATE];
-    const pathsBySource = new Map(extra.pathsBySource);
+    noMoreArguments(extra, 'include()');
+    const { selection, extra: options } = this[STATE];
+    const pathsBySource = new Map(options.pathsBySource);
     addSelectIncludes(pathsBySource, selection, paths, 'The selection');
     return this.told({ pathsBySource }) as never;
   }
 
   /** Gives its entities as plain objects that the session does not track, without the hidden columns. */
-  asDicts(): SelectQuery<Untracked<X>, Outer> {
+  asDicts(...extra: []): SelectQuery<Untracked<X>, Outer> {
+    noMoreArguments(extra, 'asDicts()');
     return this.told({ asDicts: true }) as never;
   }
 

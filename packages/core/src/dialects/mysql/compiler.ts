@@ -1,7 +1,7 @@
 import { UniqueViolationError } from '../../errors/index.js';
-import { outputsOf } from '../../nodes/build.js';
+import { ascending, columnNode, constant, outputsOf, rawNode, simpleSource } from '../../nodes/build.js';
 import type { Assignment, ConflictNode, Expr, InsertNode, Range } from '../../nodes/nodes.js';
-import { columnsIn } from '../../nodes/walk.js';
+import { columnsIn, replaceColumns } from '../../nodes/walk.js';
 import type { ColumnDefinition, TableInfo } from '../../schema/definitions.js';
 import { uniqueKeys } from '../../schema/resolve-constraints.js';
 import { types } from '../../types/data-type.js';
@@ -10,6 +10,19 @@ import { MysqlQueries } from './queries.js';
 
 /** The server's number for a subquery that gave two rows where one was allowed. */
 const TWO_ROWS = 1242;
+
+type UniqueKey = NonNullable<ConflictNode['index']>;
+
+const hasExpression = ({ parts }: UniqueKey): boolean => parts.some(({ expression }) => expression.kind !== 'column');
+
+/** The key that an upsert names, in the form of an index. */
+function keyOf({ columns, index }: Pick<ConflictNode, 'columns' | 'index'>): UniqueKey {
+  const { table } = columns[0];
+  const source = simpleSource(table.range, { kind: 'table', table, fixed: true });
+  return (
+    index ?? { parts: columns.map((column) => ascending(columnNode(column, source, table.range))), where: undefined }
+  );
+}
 
 /** How MySQL and MariaDB spell writes. */
 export class MysqlCompiler extends MysqlQueries {
@@ -52,15 +65,18 @@ export class MysqlCompiler extends MysqlQueries {
     if (columns.length === 0) return '() VALUES ()';
     if (!conflict) return super.insertRows(node);
     // A skipped row would still be counted and returned, so rows that exist are left out beforehand.
-    const named = conflict.columns.length > 0 ? [conflict.columns] : uniqueKeys(target.table);
-    const keys =
-      conflict.assignments.length > 0 ? [] : named.filter((key) => key.every((part) => columns.includes(part)));
+    const keys = conflict.assignments.length > 0 ? [] : this.#skippingKeys(conflict, target.table, columns);
     const [given, existing] = [this.uniqueName('given'), this.uniqueName('existing')];
     const isNew = (cell: (column: ColumnDefinition, at: number) => string): string => {
-      const absent = keys.map((key) => {
-        const same = key.map((part) => `${existing}.${this.quote(part.name)} = ${cell(part, columns.indexOf(part))}`);
-        return `NOT EXISTS (SELECT 1 FROM ${this.tableName(target.table)} AS ${existing} WHERE ${same.join(' AND ')})`;
-      });
+      const stored = ({ name, type }: ColumnDefinition): Expr => rawNode(type, `${existing}.${this.quote(name)}`);
+      const incoming = (column: ColumnDefinition): Expr =>
+        columns.includes(column)
+          ? rawNode(column.type, cell(column, columns.indexOf(column)))
+          : (column.serverDefault ?? constant(null, column.type));
+      const absent = keys.map(
+        (key) =>
+          `NOT EXISTS (SELECT 1 FROM ${this.tableName(target.table)} AS ${existing} WHERE ${this.#clashes(key, stored, incoming).join(' AND ')})`,
+      );
       return absent.length > 0 ? ` WHERE ${absent.join(' AND ')}` : '';
     };
     // Inside a derived table, the query's tables cannot be confused with the target in the update.
@@ -73,6 +89,25 @@ export class MysqlCompiler extends MysqlQueries {
       return `SELECT ${values} FROM DUAL${isNew((column, at) => this.side(row[at], column.type))}`;
     });
     return from(selects.join(' UNION ALL '));
+  }
+
+  /** The unique keys on which a row with these columns may be skipped. */
+  #skippingKeys(conflict: ConflictNode, table: TableInfo, columns: readonly ColumnDefinition[]): UniqueKey[] {
+    const special = table.constraints.indexes.filter((index) => index.unique && (index.where || hasExpression(index)));
+    const keys =
+      conflict.columns.length > 0
+        ? [keyOf(conflict)]
+        : [...uniqueKeys(table).map((each) => keyOf({ columns: each })), ...special];
+    return keys.filter(({ parts }) =>
+      columnsIn(parts).every(({ definition }) => columns.includes(definition as ColumnDefinition)),
+    );
+  }
+
+  /** The conditions under which two rows have the same entry in a unique key. */
+  #clashes({ parts, where }: UniqueKey, ...rows: ((column: ColumnDefinition) => Expr)[]): string[] {
+    const onEach = (node: Expr): string[] =>
+      rows.map((row) => this.atom(replaceColumns(node, ({ definition }) => row(definition as ColumnDefinition))));
+    return [...parts.map(({ expression }) => onEach(expression).join(' = ')), ...(where ? onEach(where) : [])];
   }
 
   // A value of a custom type may be long text too, which only the value itself tells.
@@ -90,12 +125,23 @@ export class MysqlCompiler extends MysqlQueries {
   }
 
   // The clause fires on any unique key. On a row that the named columns do not match, it fails on purpose.
-  protected override onConflict({ columns, assignments, guard }: ConflictNode, table: TableInfo): string {
+  protected override onConflict(conflict: ConflictNode, table: TableInfo): string {
+    const { columns, index, assignments, guard } = conflict;
+    // The check needs a column to assign to. Under `lower(email)`, the email itself may have to change.
+    const checked =
+      (index && hasExpression(index) ? table.primaryKey[0] : columns[0]) ??
+      table.primaryKey[0] ??
+      columns[0] ??
+      table.columns[0];
     const own = (name: string): string => `${this.rangeName(table.range)}.${this.quote(name)}`;
-    const first = own((columns[0] ?? table.primaryKey[0] ?? table.columns[0]).name);
+    const first = own(checked.name);
     if (columns.length === 0) return ` ON DUPLICATE KEY UPDATE ${first} = ${first}`;
     const matches = [
-      ...columns.map(({ name }) => `${own(name)} = VALUES(${this.quote(name)})`),
+      ...this.#clashes(
+        keyOf(conflict),
+        ({ name, type }) => rawNode(type, own(name)),
+        ({ name, type, hidden }) => ({ kind: 'excluded', name, type, hidden }),
+      ),
       ...(guard ? [this.term(guard)] : []),
     ];
     this.translateFailure(TWO_ROWS, (error) => {
@@ -105,9 +151,11 @@ export class MysqlCompiler extends MysqlQueries {
     });
     const check = `${first} = IF(${matches.join(' AND ')}, ${first}, (SELECT ${first} UNION ALL SELECT ${first}))`;
     // MariaDB refuses to set a column twice, and a key that matches needs no setting.
-    const rest = assignments.filter(({ column }) => column !== columns[0]);
+    const rest = assignments.filter(({ column }) => column !== checked);
     const changed = assignments.find(
-      ({ column, value }) => column === columns[0] && !(value.kind === 'excluded' && value.name === column.name),
+      ({ column, value }) =>
+        column === checked &&
+        ((index && hasExpression(index)) || !(value.kind === 'excluded' && value.name === column.name)),
     );
     if (changed)
       this.unsupported(

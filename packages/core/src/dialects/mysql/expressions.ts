@@ -1,3 +1,4 @@
+import type { JsonSql, OperandWriter } from '../../compiler/operator-writers.js';
 import { StatementCompiler } from '../../compiler/statement-compiler.js';
 import { type AthanorError, DatabaseError } from '../../errors/index.js';
 import { ascending, ONE, test } from '../../nodes/build.js';
@@ -5,6 +6,7 @@ import type {
   ArithmeticNode,
   CallNode,
   CompareNode,
+  DateNode,
   DatePart,
   ExcludedNode,
   Expr,
@@ -27,6 +29,8 @@ import {
 import { fullTextIndex } from '../full-text.js';
 import { jsonPathText } from '../json-path.js';
 import { mayClamp, OFFSET, TEXT_FORMS, type TextForm, TRUE_WORDS, textFormOf } from '../text-forms.js';
+import { mysqlDate } from './dates.js';
+import { JSON_NUMBERS, type KeySpelling, mysqlJson } from './json.js';
 import { fractionOf, isUnsigned } from './type-names.js';
 
 const PARTS: Record<Exclude<DatePart, 'dow' | 'epoch'>, string> = {
@@ -90,13 +94,6 @@ function unrounded(node: Expr, value: DataType): Expr {
 export function nullsKey({ expression, descending, nulls }: OrderNode): OrderNode[] {
   if (nulls === undefined || (nulls === 'first') !== descending) return [];
   return [{ expression: test('isNull', expression), descending: nulls === 'first', nulls: undefined }];
-}
-
-/** The SQL for a path, and for a document on its way into and out of the function that takes that path. */
-interface KeySpelling {
-  escaped(json: string): string;
-  restored(json: string): string;
-  path(steps: JsonPathNode['path']): string;
 }
 
 /** How MySQL and MariaDB spell expressions. */
@@ -277,6 +274,14 @@ export abstract class MysqlExpressions extends StatementCompiler {
     };
   }
 
+  protected date(node: DateNode, write: OperandWriter): string {
+    return mysqlDate(node, write);
+  }
+
+  protected json(write: OperandWriter): JsonSql {
+    return mysqlJson(write, (keys) => this.keySpelling(keys));
+  }
+
   protected jsonPath({ operand, path, type }: JsonPathNode): string {
     const spelling = this.keySpelling(path);
     const json = spelling.escaped(this.expr(operand));
@@ -292,7 +297,7 @@ export abstract class MysqlExpressions extends StatementCompiler {
     if (type.kind === 'boolean') return `CASE WHEN ${kind} = 'BOOLEAN' THEN JSON_UNQUOTE(${value}) = 'true' END`;
     if (type.kind !== 'float')
       return `CASE WHEN ${kind} = 'STRING' THEN CONVERT(JSON_UNQUOTE(${value}) USING utf8mb4) COLLATE utf8mb4_bin END`;
-    return `CASE WHEN ${kind} IN ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL') THEN CAST(JSON_UNQUOTE(${value}) AS DOUBLE) END`;
+    return `CASE WHEN ${kind} IN ${JSON_NUMBERS} THEN CAST(JSON_UNQUOTE(${value}) AS DOUBLE) END`;
   }
 
   protected match({ column, words, attached }: MatchNode): string {

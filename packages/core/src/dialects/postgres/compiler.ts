@@ -1,6 +1,7 @@
 import { mapSchema } from '../../compiler/dialect.js';
 import { isLabelEnum } from '../../compiler/expression-compiler.js';
 import { equatesSides, type FromItem } from '../../compiler/from-clause.js';
+import type { JsonSql, OperandWriter } from '../../compiler/operator-writers.js';
 import { StatementCompiler } from '../../compiler/statement-compiler.js';
 import { variantOf } from '../../expressions/by-dialect.js';
 import { cast, logical, outputsOf, rawNode, test } from '../../nodes/build.js';
@@ -8,6 +9,7 @@ import type {
   ArithmeticNode,
   CallNode,
   ColumnNode,
+  DateNode,
   Expr,
   ExtractNode,
   InNode,
@@ -31,8 +33,11 @@ import {
   types,
 } from '../../types/data-type.js';
 import { fullTextIndex } from '../full-text.js';
+import { isIndexedPath, type PathComparison, withPathIndexes } from '../path-indexes.js';
 import { arrayText } from './codec.js';
+import { postgresDate } from './dates.js';
 import { textVector } from './ddl.js';
+import { postgresJson } from './json.js';
 import { advanceSequence } from './sequences.js';
 import { isTextualJson, parameterTypeName } from './type-names.js';
 
@@ -222,13 +227,37 @@ export class PostgresCompiler extends StatementCompiler {
     return `CAST(floor(EXTRACT(${part.toUpperCase()} FROM ${from})) AS bigint)`;
   }
 
-  protected jsonPath({ operand, path, type }: JsonPathNode): string {
+  protected override conditions(terms: readonly Expr[]): string {
+    const widen = ({ json, operator, values }: PathComparison): Expr => {
+      if (values.kind === 'param') return rawNode(types.boolean, json, ` ${operator} to_jsonb(${this.atom(values)})`);
+      const encode = this.dialect.codec.storedEncoder(types.json);
+      const list = this.bind(values, (items) => arrayText(items as unknown[], encode));
+      return rawNode(types.boolean, json, ` = ANY(CAST(${list} AS jsonb[]))`);
+    };
+    return super.conditions(this.inline ? terms : terms.map((term) => withPathIndexes(term, widen)));
+  }
+
+  #arrayTypeName(type: DataType): string {
+    return type.kind === 'array' && type.item.kind === 'enum' ? this.#typeName(type) : this.dialect.ddl.typeName(type);
+  }
+
+  protected date(node: DateNode, write: OperandWriter): string {
+    return postgresDate(node, write);
+  }
+
+  protected json(write: OperandWriter): JsonSql {
+    return postgresJson(write, (type) => this.#arrayTypeName(type));
+  }
+
+  protected jsonPath(node: JsonPathNode): string {
+    const { operand, path, type } = node;
+    const isIndexed = isIndexedPath(node);
     let place = `CAST(${this.expr(operand)} AS jsonb)`;
     const arrays: string[] = [];
     for (const step of path) {
       // The server takes a scalar as an array of itself.
       if (step === 0) arrays.push(`jsonb_typeof(${place}) = 'array'`);
-      place += ` -> ${typeof step === 'number' ? step : `CAST(${this.#once(step, () => [this.bind(undefined, () => step)])[0]} AS text)`}`;
+      place += ` -> ${typeof step === 'number' ? step : `CAST(${isIndexed ? this.literal(step) : this.fixed(step)} AS text)`}`;
     }
     const value = `NULLIF(${arrays.length > 0 ? `CASE WHEN ${arrays.join(' AND ')} THEN ${place} END` : place}, 'null')`;
     if (type.kind === 'json') return value;

@@ -1,11 +1,13 @@
 import type { Encoder } from '../../compiler/codec.js';
 import { mapSchema } from '../../compiler/dialect.js';
+import type { JsonSql, OperandWriter } from '../../compiler/operator-writers.js';
 import { isSingleRow } from '../../compiler/select-shapes.js';
 import { StatementCompiler } from '../../compiler/statement-compiler.js';
-import { cast, outputsOf } from '../../nodes/build.js';
+import { cast, logical, outputsOf, rawNode } from '../../nodes/build.js';
 import type {
   ArithmeticNode,
   CallNode,
+  DateNode,
   DatePart,
   Expr,
   ExtractNode,
@@ -31,10 +33,13 @@ import {
 import { SORTABLE_STORAGE } from '../../types/time-storage.js';
 import { fullTextIndex } from '../full-text.js';
 import { jsonPathText } from '../json-path.js';
+import { isIndexedPath, type PathComparison, withPathIndexes } from '../path-indexes.js';
 import { mayClamp, TRUE_WORDS, textFormOf } from '../text-forms.js';
 import { isWideDecimal } from './codec.js';
+import { sqliteDate } from './dates.js';
 import { ftsKey } from './ddl.js';
 import { likeToGlob, lowerCase } from './functions.js';
+import { commonStart, sqliteJson } from './json.js';
 import { storageOf, storeTime, timeArguments } from './timestamps.js';
 
 /** A list up to this long gets a placeholder for each value. A longer one is bound as one JSON array. */
@@ -259,8 +264,34 @@ export abstract class SqliteExpressions extends StatementCompiler {
     return part === 'quarter' ? `((${number} + 2) / 3)` : number;
   }
 
-  protected jsonPath({ operand, path, type }: JsonPathNode): string {
-    const [json, at] = [this.atom(operand), this.bind(undefined, () => jsonPathText(path))];
+  // The index holds JSON as text, in whatever spelling it was written, so it is asked for a range.
+  protected override conditions(terms: readonly Expr[]): string {
+    const widen = ({ json, operator, values }: PathComparison): Expr | undefined => {
+      const count = values.kind === 'list' ? this.listShape(values) : 1;
+      if (operator !== '=' || count === 0) return undefined;
+      const ranges = Array.from({ length: count }, (_, at) => {
+        const start = (given: unknown): string =>
+          commonStart(values.kind === 'list' ? (given as unknown[])[at] : given);
+        const [low, high] = ['', '\u{10FFFF}'].map((end) => this.bind(values, (given) => start(given) + end));
+        return rawNode(types.boolean, json, ` BETWEEN ${low} AND ${high}`);
+      });
+      return logical('or', ranges);
+    };
+    return super.conditions(this.inline ? terms : terms.map((term) => withPathIndexes(term, widen)));
+  }
+
+  protected date(node: DateNode, write: OperandWriter): string {
+    return sqliteDate(node, write);
+  }
+
+  protected json(write: OperandWriter): JsonSql {
+    return sqliteJson(write);
+  }
+
+  protected jsonPath(node: JsonPathNode): string {
+    const { operand, path, type } = node;
+    const json = this.atom(operand);
+    const at = isIndexedPath(node) ? this.literal(jsonPathText(path)) : this.fixed(jsonPathText(path));
     if (type.kind === 'json') return `NULLIF(${json} -> ${at}, 'null')`;
     const kinds = type.kind === 'float' ? "'integer', 'real'" : type.kind === 'boolean' ? "'true', 'false'" : "'text'";
     return `CASE WHEN json_type(${json}, ${at}) IN (${kinds}) THEN ${json} ->> ${at} END`;

@@ -9,6 +9,8 @@ import {
 import { canonicalJson, readJson } from '../../types/json-text.js';
 import { isDateText } from '../../types/temporal.js';
 import { TEXT_FORMS, type TextForm } from '../text-forms.js';
+import { dateFunctions } from './date-functions.js';
+import { includesJson } from './json.js';
 import { convertTime } from './timestamps.js';
 import { measureVectors } from './vectors.js';
 
@@ -118,6 +120,8 @@ export const sqliteFunctions: SqliteFunctions = {
       return 1;
     },
     athanor_json: onText((text) => canonicalJson(readJson(text))),
+    athanor_includes: includesJson,
+    ...dateFunctions,
     athanor_time: convertTime,
     athanor_vector: measureVectors,
     athanor_decimal(value, precision, scale) {
