@@ -1,8 +1,21 @@
 import { diff } from '@athanor/migrate';
 import { mysql } from '@athanor/mysql';
-import { alias, count, Database, LimitError, model, select, sql, t, table, UniqueViolationError } from '@athanor/orm';
+import {
+  alias,
+  count,
+  Database,
+  LimitError,
+  model,
+  select,
+  sql,
+  t,
+  table,
+  tuple,
+  UniqueViolationError,
+} from '@athanor/orm';
 import mysql2 from 'mysql2/promise';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { asAdmin, urlOf } from '../support/admin.js';
 import { createTestDatabase, databases, isMariadb, makeDriver } from '../support/databases.js';
 import { openTestDatabase } from '../support/orm.js';
 import { canStart, type OwnServer, startMariadb } from '../support/servers.js';
@@ -79,6 +92,39 @@ it.runIf(databases.includes('postgres'))(
   },
 );
 
+describe.runIf(databases.includes('postgres'))('text beyond ASCII on PostgreSQL', () => {
+  class Page extends model('pages', { id, text: t.text().fullText() }) {}
+
+  it('is found in any case in a database with the C locale', async () => {
+    const name = `${JSON.parse(process.env.ATHANOR_TEST_RUN).prefix}_c_locale`;
+    await asAdmin('postgres', (query) =>
+      query(`CREATE DATABASE ${name} TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C'`),
+    );
+    const db = connectTo(makeDriver('postgres', urlOf('postgres', name)), [Page]);
+    await db.createAll();
+    await db.bulkInsert(Page, [{ text: 'École МОСКВА' }, { text: 'ecole' }]);
+    const { text } = Page.c;
+    for (const condition of [
+      text.ilike('ecole'),
+      text.ilike('éCOLE%'),
+      text.ilike('%Москва'),
+      text.match('москва ÉCOLE'),
+    ]) {
+      expect(await db.query(Page).where(condition).count()).toBe(1);
+    }
+  });
+
+  it('is searched through its index where the locale knows its case', async ({ skip }) => {
+    const db = await openTestDatabase('postgres', [Page]);
+    skip((await db.execute(sql`SELECT lower('É') AS small`)).rows[0].small !== 'é');
+    const plan = await db.transaction(async () => {
+      await db.execute(sql`SET LOCAL enable_seqscan = off`);
+      return db.query(Page).where(Page.c.text.match('École')).explain();
+    });
+    expect(JSON.stringify(plan)).toMatch(/Index Cond.*to_tsvector/);
+  });
+});
+
 describe.runIf(databases.includes('sqlite'))('SQLite', () => {
   it('names the column of a violation in a table with a schema', async () => {
     class Payer extends model('payers', { id, email: t.string(40).unique() }, { schema: 'billing' }) {}
@@ -135,6 +181,25 @@ describe.runIf(databases.includes('mysql'))('a session of MySQL that starts othe
   it.skipIf(isMariadb)('sees no difference in a generated invisible key', async () => {
     const db = await startingWith('sql_generate_invisible_primary_key = ON', [table('pairs', { a: t.integer() })]);
     expect(await diff(db)).toEqual([]);
+  });
+
+  it('finds rows of a latin1 table by a list of composite keys, with and without accents', async () => {
+    class Town extends model(
+      'towns',
+      { name: t.string(20).primaryKey(), zone: id },
+      { mysql: { charset: 'latin1' } },
+    ) {}
+    const db = await openTestDatabase('mysql', [Town]);
+    await db.bulkInsert(
+      Town,
+      ['Bonn', 'Köln', 'Zürich'].map((name) => ({ name, zone: 1 })),
+    );
+    const among = (...keys) => db.query(Town).where(tuple(Town.c.name, Town.c.zone).in(keys)).count();
+    expect([
+      await among(['Bonn', 1], ['Ulm', 1]),
+      await among(['Köln', 1], ['Zürich', 1]),
+      await among(['Köln', 2], ['Bonn', 1]),
+    ]).toEqual([1, 2, 1]);
   });
 
   it.each(['latin1', 'utf8mb3'])('finds no emoji in a column of %s, and still finds the rest', async (charset) => {

@@ -349,24 +349,25 @@ export abstract class ExpressionCompiler extends CompilerBase {
 
   /** One placeholder for each value. */
   protected inList(operands: readonly Expr[], list: ListNode): string {
+    const rows = this.listRows(operands, list).map((cells) => this.row(cells));
+    return `${this.row(operands.map((node) => this.atom(node)))} IN (${rows.join(', ')})`;
+  }
+
+  /** The placeholders of a list, by row. */
+  protected listRows(operands: readonly Expr[], list: ListNode): string[][] {
     this.checkGrowth(list.values.length * operands.length, 0);
     const encoders = list.types.map((type) => this.dialect.codec.storedEncoder(type));
-    const rows = list.values.map((_, at) =>
-      this.row(
-        operands.map((node, column) => {
-          const pick = (values: unknown): unknown =>
-            operands.length === 1 ? (values as unknown[])[at] : (values as unknown[][])[at][column];
-          const marker = this.#written(
-            this.bind(list, (values) => encoders[column](pick(values))),
-            list.types[column],
-          );
-          return this.takesTypeFrom(list.types[column], node.type)
-            ? marker
-            : this.typedParam(marker, list.types[column]);
-        }),
-      ),
+    return list.values.map((_, at) =>
+      operands.map((node, column) => {
+        const pick = (values: unknown): unknown =>
+          operands.length === 1 ? (values as unknown[])[at] : (values as unknown[][])[at][column];
+        const marker = this.#written(
+          this.bind(list, (values) => encoders[column](pick(values))),
+          list.types[column],
+        );
+        return this.takesTypeFrom(list.types[column], node.type) ? marker : this.typedParam(marker, list.types[column]);
+      }),
     );
-    return `${this.row(operands.map((node) => this.atom(node)))} IN (${rows.join(', ')})`;
   }
 
   /** What the text of `inList` depends on, besides types. */

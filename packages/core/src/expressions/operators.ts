@@ -15,6 +15,7 @@ import {
   types,
 } from '../types/data-type.js';
 import { parseDecimal } from '../types/decimal.js';
+import { casePairs } from '../util/letters.js';
 import { describeValue } from '../util/values.js';
 import { convertPath } from './casts.js';
 import {
@@ -184,6 +185,7 @@ export function like(subject: Expr, pattern: unknown, ignoreCase: boolean): Expr
     operand: textOf(subject, use),
     pattern: textOperand(pattern, subject, use),
     ignoreCase,
+    beyondAscii: (ignoreCase && typeof pattern === 'string' && casePairs(pattern)[0] !== '') || undefined,
   };
 }
 

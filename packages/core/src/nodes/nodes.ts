@@ -132,6 +132,8 @@ export interface LikeNode extends Typed<'like'> {
   readonly operand: Expr;
   readonly pattern: Expr;
   readonly ignoreCase: boolean;
+  /** The pattern is a value with letters beyond ASCII, whose case not every locale knows. */
+  readonly beyondAscii?: true | undefined;
 }
 
 /** An expression with a subquery. */

@@ -3,6 +3,13 @@ import { type RequestScopeOptions, type Scoped, scopeUntil } from '../database/r
 
 export type { RequestScopeOptions };
 
+function headersSoFar(c: Context): Headers {
+  // An older Hono can remove a header later only if something was appended before it was set.
+  c.header('x-athanor', '', { append: true });
+  c.header('x-athanor', undefined);
+  return new Headers(c.newResponse(null, 500).headers);
+}
+
 /**
  * Hono middleware that gives each request a session at `db.current`, until the handler returns or the client leaves.
  *
@@ -15,12 +22,7 @@ export function requestScope<E extends Env = Env>(
 ): MiddlewareHandler<E> {
   return async (c, next) => {
     const { signal } = c.req.raw;
-    const headers = commit ? new Headers(c.res.headers) : undefined;
-    if (commit) {
-      // An older Hono can remove a header only if something was appended before that was set.
-      c.header('x-athanor', '', { append: true });
-      c.header('x-athanor', undefined);
-    }
+    const headers = commit ? headersSoFar(c) : undefined;
     try {
       await scopeUntil(db, await context?.(c), signal, async (store) => {
         await next();
@@ -29,7 +31,9 @@ export function requestScope<E extends Env = Env>(
           await store();
         } catch (error) {
           // Hono would copy the headers and the status of the success to the error's response.
-          for (const name of [...c.res.headers.keys()]) c.header(name, headers?.get(name) ?? undefined);
+          for (const [name, value] of [...c.res.headers]) {
+            if (value !== headers?.get(name)) c.header(name, headers?.get(name) ?? undefined);
+          }
           c.res = undefined;
           c.res = new Response(null, { status: 500, headers });
           c.status(500);

@@ -26,6 +26,7 @@ import {
   type Parameter,
   types,
 } from '../../types/data-type.js';
+import { isAscii } from '../../util/letters.js';
 import { fullTextIndex } from '../full-text.js';
 import { jsonPathText } from '../json-path.js';
 import { mayClamp, OFFSET, TEXT_FORMS, type TextForm, TRUE_WORDS, textFormOf } from '../text-forms.js';
@@ -156,10 +157,23 @@ export abstract class MysqlExpressions extends StatementCompiler {
   }
 
   protected override inList(operands: readonly Expr[], list: ListNode): string {
-    return super.inList(
-      operands.map((node, at) => unrounded(node, list.types[at])),
-      list,
+    const exact = operands.map((node, at) => unrounded(node, list.types[at]));
+    if (!this.#needsEqualities(list)) return super.inList(exact, list);
+    const names = exact.map((node) => this.atom(node));
+    const tests = this.listRows(exact, list).map((cells) =>
+      cells.map((cell, at) => `${names[at]} = ${cell}`).join(' AND '),
     );
+    return `(${tests.join(' OR ')})`;
+  }
+
+  override listShape(list: ListNode): number {
+    return super.listShape(list) + (this.#needsEqualities(list) ? 0.5 : 0);
+  }
+
+  /** In a list of rows MariaDB converts no text to its column's character set, so a latin1 'Köln' is never found. */
+  #needsEqualities({ types: columns, values }: ListNode): boolean {
+    const isPlain = (value: unknown): boolean => typeof value !== 'string' || isAscii(value);
+    return columns.length > 1 && this.isMariadb && !values.every((row) => (row as unknown[]).every(isPlain));
   }
 
   protected override isDistinct(left: string, right: string): string {

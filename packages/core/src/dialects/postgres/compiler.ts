@@ -32,8 +32,10 @@ import {
   type Parameter,
   types,
 } from '../../types/data-type.js';
+import { casePairs } from '../../util/letters.js';
 import { fullTextIndex } from '../full-text.js';
 import { isIndexedPath, type PathComparison, withPathIndexes } from '../path-indexes.js';
+import { inAnyLocale } from './any-locale.js';
 import { arrayText } from './codec.js';
 import { postgresDate } from './dates.js';
 import { textVector } from './ddl.js';
@@ -183,8 +185,14 @@ export class PostgresCompiler extends StatementCompiler {
       : `${subject} IN (SELECT * FROM unnest(${arrays.join(', ')}))`;
   }
 
-  protected like({ operand, pattern, ignoreCase }: LikeNode): string {
-    return `${this.atom(operand)} ${ignoreCase ? 'ILIKE' : 'LIKE'} ${this.side(pattern, types.text)}`;
+  protected like(node: LikeNode): string {
+    const { operand, pattern, ignoreCase, beyondAscii } = node;
+    const [text, wanted] = [this.atom(operand), this.side(pattern, types.text)];
+    if (!beyondAscii || pattern.kind !== 'param') return `${text} ${ignoreCase ? 'ILIKE' : 'LIKE'} ${wanted}`;
+    const letters = this.#once(node, () =>
+      [0, 1].map((at) => this.bind(pattern, (value) => casePairs(value as string)[at])),
+    );
+    return inAnyLocale(letters, (fold) => `${fold(text)} ILIKE ${fold(wanted)}`);
   }
 
   protected arithmetic({ operator, left, right, type }: ArithmeticNode): string {
@@ -268,8 +276,14 @@ export class PostgresCompiler extends StatementCompiler {
   protected match({ column, words }: MatchNode): string {
     this.cacheable = false;
     fullTextIndex(column);
-    const [query] = this.#once(words, () => [this.bind(undefined, () => words.join(' '), column.hidden)]);
-    return `${textVector(this.column(column))} @@ plainto_tsquery('simple', ${query})`;
+    const pairs = casePairs(words.join(''));
+    const [query, ...letters] = this.#once(words, () =>
+      [words.join(' '), ...pairs.filter(Boolean)].map((value) => this.bind(undefined, () => value, column.hidden)),
+    );
+    return inAnyLocale(
+      letters,
+      (fold) => `${textVector(fold(this.column(column)))} @@ plainto_tsquery('simple', ${query})`,
+    );
   }
 
   protected override portableCall(node: CallNode): string {
