@@ -17,7 +17,7 @@ import {
   tuple,
 } from '@athanor/orm';
 import { describe, expect, test } from 'vitest';
-import { databases } from '../support/databases.js';
+import { databases, isMariadb } from '../support/databases.js';
 import { openTestDatabase, recordQueries } from '../support/orm.js';
 
 const SECRET = 's3cret';
@@ -106,7 +106,7 @@ describe.each(databases)('hidden columns on %s', (name) => {
     expect(await db.select(select({ token }).as('named')).all()).toEqual([{ token: SECRET }]);
   });
 
-  test.skipIf(name === 'mysql8')('returning() lists one only when it is named', async () => {
+  test.skipIf(name === 'mysql' && !isMariadb)('returning() lists one only when it is named', async () => {
     const db = await open(name);
     const insert = User.insert().values({ id: 2, name: 'bo', token: SECRET });
     expect(JSON.stringify((await db.execute(insert.returning())).rows)).toBe('[{"id":2,"name":"bo"}]');

@@ -3,6 +3,8 @@ import {
   caseWhen,
   coalesce,
   concat,
+  dateDiff,
+  dateTrunc,
   exists,
   length,
   literal,
@@ -28,6 +30,9 @@ const columns = {
   word: t.string(5).nullable(),
   flag: t.boolean().nullable(),
   level: t.enum(LEVELS).nullable(),
+  at: t.timestamp().nullable(),
+  tags: t.array(t.string(5)).nullable(),
+  doc: t.json().nullable(),
 };
 export const tables = { a: table('a', columns), b: table('b', columns), c: table('c', columns) };
 
@@ -35,6 +40,13 @@ const whole = fc.integer({ min: -2, max: 3 });
 const quarter = fc.integer({ min: -4, max: 44 }).map((n) => n / 4);
 const word = fc.constantFrom('', 'a', 'ab', 'b', 'ba', 'bb');
 const level = fc.constantFrom(...LEVELS);
+const instant = fc
+  .tuple(
+    fc.constantFrom('2023-12-31', '2024-01-31', '2024-02-29', '2024-03-01', '2024-03-31'),
+    fc.constantFrom('00:00:00', '12:30:00.250', '23:59:59.999'),
+  )
+  .map(([day, time]) => new Date(`${day}T${time}Z`));
+const words = fc.array(word, { maxLength: 3 });
 const orNull = (values) => fc.option(values, { freq: 4 });
 
 /** Random rows for one of the tables. */
@@ -48,6 +60,9 @@ export const rows = fc
       word: orNull(word),
       flag: orNull(fc.boolean()),
       level: orNull(level),
+      at: orNull(instant),
+      tags: orNull(words),
+      doc: orNull(fc.record({ n: whole, word }, { requiredKeys: [], noNullPrototype: true })),
     }),
     { minLength: 7, maxLength: 7 },
   )
@@ -71,6 +86,31 @@ const isAmong = (value, list) => either(list.map((item) => (value === null || it
 const pick = (object) => fc.constantFrom(...Object.keys(object));
 const from = (parts, make) => fc.tuple(...parts).map((values) => make(...values));
 const constant = (value) => term(literal(value), () => value);
+
+const DAY = 86_400_000;
+
+function later(time, { months, days, hours }) {
+  const date = new Date(time);
+  const day = date.getUTCDate();
+  date.setUTCMonth(date.getUTCMonth() + months, 1);
+  date.setUTCDate(Math.min(day, new Date(Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + 1, 0)).getUTCDate()));
+  return +date + days * DAY + hours * 3_600_000;
+}
+
+const START_OF = {
+  month: (time) => +new Date(new Date(time).toISOString().slice(0, 7)),
+  week: (time) => START_OF.day(time) - ((new Date(time).getUTCDay() + 6) % 7) * DAY,
+  day: (time) => time - (time % DAY),
+};
+
+function wholeMonths(start, end) {
+  if (end < start) return 0 - wholeMonths(end, start);
+  const [x, y] = [start, end].map((time) => new Date(time));
+  const months = (y.getUTCFullYear() - x.getUTCFullYear()) * 12 + y.getUTCMonth() - x.getUTCMonth();
+  return y.toISOString().slice(8) < x.toISOString().slice(8) ? months - 1 : months;
+}
+
+const BETWEEN = { month: wholeMonths, week: (start, end) => Math.trunc((end - start) / (7 * DAY)) + 0 };
 
 /** Generators of numbers, text and conditions over these sources, nested up to `depth`. */
 export function terms(sources: string[], depth: number) {
@@ -108,6 +148,31 @@ export function terms(sources: string[], depth: number) {
       term(x.sql.in(list), (row) => isAmong(x.of(row), list)),
     ),
   ];
+  const time = column(['at'], Number);
+  const moment = fc.oneof(
+    time,
+    from([time, fc.record({ months: whole, days: whole, hours: whole })], (x, by) =>
+      strict(x.sql.plus(by), [x], (at) => later(at, by)),
+    ),
+    from([time, column(['whole'])], (x, n) =>
+      strict(x.sql.minus({ months: n.sql }), [x, n], (at, months) => later(at, { months: -months, days: 0, hours: 0 })),
+    ),
+    from([time, pick(START_OF)], (x, unit) => strict(dateTrunc(unit, x.sql), [x], START_OF[unit])),
+  );
+  const tags = column(['tags']);
+  const doc = fc.oneof(
+    column(['doc']),
+    from([column(['doc']), column(['whole'])], (x, n) =>
+      term(x.sql.withPath(['n'], n.sql), (row) => ({ ...x.of(row), n: n.of(row) })),
+    ),
+  );
+  const containments = fc.oneof(
+    from([tags, word], (x, y) => strict(x.sql.has(y), [x], (list) => list.includes(y))),
+    from([tags, words], (x, y) => strict(x.sql.hasAll(y), [x], (list) => y.every((each) => list.includes(each)))),
+    from([tags, words], (x, y) => strict(x.sql.hasAny(y), [x], (list) => y.some((each) => list.includes(each)))),
+    from([doc, fc.constantFrom('n', 'word')], (x, key) => strict(x.sql.hasKey(key), [x], (value) => key in value)),
+    from([doc, whole], (x, n) => strict(x.sql.includes({ n }), [x], (value) => value.n === n)),
+  );
   const inner = sources.includes('c') ? undefined : terms(['c'], 0);
   const subqueries = !inner
     ? []
@@ -136,6 +201,9 @@ export function terms(sources: string[], depth: number) {
       from([number, fc.constantFrom(0, -2, 4)], (x, y) => strict(x.sql.div(y), [x], (value) => (y ? value / y : null))),
       from([number, whole], (x, y) => strict(x.sql.mod(y), [x], (value) => (y ? value % y : null))),
       from([text], (x) => strict(length(x.sql), [x], (value) => value.length)),
+      from([pick(BETWEEN), moment, moment], (unit, x, y) =>
+        strict(dateDiff(unit, x.sql, y.sql), [x, y], BETWEEN[unit]),
+      ),
       ...choices(number, quarter),
     ),
     text: fc.oneof(
@@ -158,6 +226,8 @@ export function terms(sources: string[], depth: number) {
       ),
       ...tests(number, quarter),
       ...tests(text, word),
+      from([moment, pick(COMPARE), moment], (x, op, y) => strict(x.sql[op](y.sql), [x, y], COMPARE[op])),
+      containments,
       ...subqueries,
     ),
   };

@@ -1,4 +1,4 @@
-import { count, max, min, rank, select, sum } from '@athanor/core';
+import { count, max, min, rank, rollup, select, sum } from '@athanor/core';
 import fc from 'fast-check';
 import { tables, terms } from './random-expressions.js';
 
@@ -73,6 +73,31 @@ function selections(sources) {
       },
     }),
   );
+  const key = fc.oneof(typed('number', simple.number), typed('text', simple.text));
+  // A key that comes twice is not rolled up until its first place is.
+  const keyLists = fc.uniqueArray(key, { minLength: 1, maxLength: 2, selector: fc.stringify });
+  const rolledUp = from([keyLists, aggregate(true)], (keys, total) => ({
+    outputs: [...keys, total],
+    finish: (query) => query.groupBy(rollup(...keys.map((each) => each.sql))),
+    rows: (rows) =>
+      [0, ...keys.map((_, at) => at + 1)].flatMap((kept) => {
+        const keyOf = (row) => keys.map((each, at) => (at < kept ? each.of(row) : null));
+        return (kept > 0 ? unique(rows.map(keyOf)) : [keyOf()]).map((values) => [
+          ...values,
+          total.of(rows.filter((row) => JSON.stringify(keyOf(row)) === JSON.stringify(values))),
+        ]);
+      }),
+  }));
+  const firstOfEach = from([key, typed('number', simple.number), direction], (by, rest, way) => ({
+    outputs: [by, rest],
+    // The order decides which row is kept, so the query that is checked reads this one as a source.
+    isOrdered: true,
+    finish: (query) => query.distinctOn(by.sql).orderBy(sortKey(rest.sql, way)),
+    rows: (rows) => {
+      const sorted = rows.map((row) => [by.of(row), rest.of(row)]).sort((x, y) => compare(x[1], y[1], way));
+      return sorted.filter(([value], at) => sorted.findIndex(([other]) => other === value) === at);
+    },
+  }));
   const windowed = from([aggregate(false), simple.condition, simple.number, direction], (total, part, key, way) => {
     const over = { partitionBy: part.sql, orderBy: sortKey(key.sql, way) };
     return {
@@ -86,7 +111,7 @@ function selections(sources) {
         }),
     };
   });
-  return fc.oneof(plain, grouped, grouped, windowed);
+  return fc.oneof(plain, grouped, grouped, windowed, rolledUp, firstOfEach);
 }
 
 function queriesWith(kind) {
@@ -104,7 +129,8 @@ function queriesWith(kind) {
       fc.option(fc.tuple(fc.nat(2), fc.nat(9)), { freq: 2 }),
       fc.boolean(),
     ],
-    (on, where, { outputs, finish, rows }, ways, slice, nested) => {
+    (on, where, { outputs, finish, rows, isOrdered }, ways, slice, mayNest) => {
+      const nested = mayNest || isOrdered;
       let query = select(Object.fromEntries(outputs.map(({ sql }, at) => [`v${at}`, sql]))).from(a);
       if (kind !== 'none') query = query[kind](b, on.sql);
       query = finish(where ? query.where(where.sql) : query);

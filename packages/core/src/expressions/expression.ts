@@ -304,12 +304,18 @@ export class Expression<T = unknown, S extends string = string> implements Typed
     return new Expression({ kind: 'raw', type: typeFrom(as, 'typed()'), pieces: [this[NODE]] });
   }
 
+  /** The value at a key of JSON, or NULL if there is none. This form also serves generic code. */
+  path<A, const Key extends keyof NonNullable<A> & (string | number)>(
+    this: Typed<A>,
+    key: Key,
+  ): Expression<At<A, [Key]> | null, S> & InJson;
   /** A value inside JSON, by keys and array indexes, or NULL if there is none. The steps are checked against its type. */
   path<A, const Path extends readonly (string | number)[]>(
     this: Typed<A>,
     ...path: Path extends CheckedPath<A, Path> ? Path : CheckedPath<A, Path>
-  ): Expression<At<A, Path> | null, S> & InJson {
-    return new Expression(jsonPath(this[NODE], path as Path)) as never;
+  ): Expression<At<A, Path> | null, S> & InJson;
+  path(...path: (string | number)[]): unknown {
+    return new Expression(jsonPath(this[NODE], path));
   }
 
   /** Whether this JSON is an object with that key, even if its value is null. */
@@ -341,7 +347,7 @@ export class Expression<T = unknown, S extends string = string> implements Typed
    */
   withPath<A, const Path extends readonly [string | number, ...(string | number)[]]>(
     this: Typed<A>,
-    path: Path extends CheckedPath<A, Path> ? Path : CheckedPath<A, Path>,
+    path: Path & NoInfer<CheckedPath<A, Path>>,
     value: NoInfer<Operand<At<A, Path>>>,
     ...extra: []
   ): Expression<A & {}, never> {
@@ -350,7 +356,11 @@ export class Expression<T = unknown, S extends string = string> implements Typed
   }
 
   /** Whether this array, or this array in JSON, has the item. */
-  has<A>(this: Typed<A>, item: NoInfer<Operand<ItemOf<A> & {}>>, ...extra: []): Expression<boolean, S> {
+  has<A>(
+    this: Typed<A>,
+    item: NoInfer<[ItemOf<A>] extends [never] ? never : Operand<ItemOf<A> & {}>>,
+    ...extra: []
+  ): Expression<boolean, S> {
     noMoreArguments(extra, 'has()');
     return new Expression(arrayHas(this[NODE], 'one', item));
   }

@@ -34,6 +34,7 @@ import { conflictIndex } from './conflict-targets.js';
 import type { Field } from './selection.js';
 
 export { checkTied } from '../compiler/from-clause.js';
+export { conflictIndex };
 
 /** Values by attribute. */
 export type Values = Readonly<Record<string, unknown>>;

@@ -49,7 +49,9 @@ type ShapedValue<Given, Field> =
 
 type Off = false | undefined;
 type Values<S, F> = { -readonly [K in keyof S]: ShapedValue<Exclude<S[K], Off>, F[K & keyof F]> };
-type Always<S> = { [K in keyof S]-?: K extends Option ? never : [S[K] & Off] extends [never] ? K : never }[keyof S];
+type Always<S> = {
+  [K in keyof S]-?: K extends Option ? never : [Extract<S[K], Off>] extends [never] ? K : never;
+}[keyof S];
 type Sometimes<S> = {
   [K in keyof S]-?: K extends Option | Always<S> ? never : [S[K]] extends [Off] ? never : K;
 }[keyof S];

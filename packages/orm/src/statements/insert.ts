@@ -1,8 +1,10 @@
 import { type Dialect, QueryError, UnsupportedError } from '@athanor/core';
 import {
   acceptRow,
+  type Conflict,
   type ConflictNode,
   checkWritable,
+  conflictIndex,
   conflictNode,
   type Expr,
   fillDefaults,
@@ -162,4 +164,11 @@ export function selectInsert(
     conflict: conflictOf(mapper, state, environment),
     returning,
   };
+}
+
+/** Whether the rows that an upsert changes have the very values that it was given. Under `lower(email)` they may not. */
+export function upsertFindsByValue(mapper: Mapper, { keys, expressions = NONE, where }: Conflict): boolean {
+  const columns = keys.map((key) => mapper.attribute(key).column);
+  const index = conflictIndex(columns, expressions, where, mapper.name);
+  return !index || index.parts.every(({ expression }) => expression.kind === 'column');
 }
