@@ -1,4 +1,4 @@
-import type { Author, Book, Dataset } from './data.js';
+import type { Author, Book, Dataset, ListedBook } from './data.js';
 
 function mix(hash: number, value: number): number {
   // Bit operations would take the text '7' for 7.
@@ -36,6 +36,11 @@ export class Checksum {
   /** `ownerId` is the author in whose collection the book was found. */
   book(book: Book, ownerId: number): void {
     this.value = (this.value + mix(hashBook(book, book.id, book.authorId), ownerId)) | 0;
+  }
+
+  listed({ id, title, author, reviewCount, reviews }: ListedBook, place: number): void {
+    const hash = mix(mixText(mixText(mix(place, id), title), author.email), reviewCount);
+    this.value = (this.value + reviews.reduce((sum, { body }) => mixText(sum, body), hash)) | 0;
   }
 }
 

@@ -28,10 +28,21 @@ export interface AuthorWithBooks extends Author {
   books: Iterable<Book>;
 }
 
+/** One line of a list screen, such as a help desk's: a ticket, its customer, a count of replies and the latest three. */
+export interface ListedBook {
+  id: number;
+  title: string;
+  author: { email: string };
+  reviewCount: number;
+  reviews: { body: string }[];
+}
+
 /** How many rows each table starts with, in multiples of `BLOCK`. */
 export interface Dataset {
   readonly authors: number;
   readonly books: number;
+  /** At most one block. Default: none. */
+  readonly reviews?: number;
 }
 
 /** Larger data sets repeat the first block of rows under new keys, so that the database can copy them itself. */
@@ -62,6 +73,9 @@ export function seedBook(id: number): Book {
   const n = placeInBlock(id);
   return { id, authorId: id - n + Math.ceil(n / 10), ...bookData(n) };
 }
+
+/** The first 1,000 books have ten reviews each. */
+export const seedReview = (id: number) => ({ id, bookId: Math.ceil(id / 10), body: `Review ${id}` });
 
 /** Calls `make` with 1 to `count`. */
 export function times<T>(count: number, make: (n: number) => T): T[] {

@@ -286,6 +286,42 @@ describe.each(databases)('shapes and aggregates of other mappings on %s', (name)
     expect(await db.query(Car).join(Car.r.parts).count()).toBe(1);
   });
 
+  test('a limit gives the same rows with an index on the foreign key as without', async () => {
+    const results = [];
+    for (const key of [t.integer(), t.integer().index()]) {
+      class Node extends model(
+        'nodes',
+        {
+          id,
+          n: t.integer(),
+          gone: t.boolean().default(false),
+          parentId: key.nullable().references(() => Node.c.id),
+          parent: manyToOne(() => Node, { nullable: true }),
+          children: oneToMany(() => Node),
+        },
+        { softDelete: 'gone' },
+      ) {}
+      const db = await openTestDatabase(name, [Node]);
+      const parents = [null, null, 1, 1, 1, 1, 1, 2, 3];
+      await db.bulkInsert(
+        Node,
+        parents.map((parentId, at) => ({ id: at + 1, n: at % 3, parentId, gone: at === 5 })),
+      );
+      const children = {
+        $where: Node.c.id.ne(5),
+        $orderBy: Node.c.n.plus(1).desc(),
+        $limit: 2,
+        id: true,
+        parent: { id: true },
+        n: Node.r.children.count(),
+      };
+      results.push(await db.query(Node).where({ parentId: null }).orderBy('id').asDicts({ children }).all());
+    }
+    const child = (key, parent, n = 0) => ({ id: key, parent: { id: parent }, n });
+    const expected = [{ children: [child(3, 1, 1), child(4, 1)] }, { children: [child(8, 2)] }];
+    expect(results).toEqual([expected, expected]);
+  });
+
   test('the number of statements does not grow with the rows', async () => {
     class Box extends model('boxes', { id, toys: oneToMany(() => Toy) }) {}
     class Toy extends model('toys', { id, boxId: t.integer().references(() => Box.c.id) }) {}

@@ -1,10 +1,10 @@
 import type { Checksum } from '../checksum.js';
-import type { Awaitable, ContenderName, DatabaseName, UnitOfWork } from '../contenders/contender.js';
+import type { Awaitable, ContenderName, DatabaseName, Screens, UnitOfWork } from '../contenders/contender.js';
 import type { AuthorWithBooks, Dataset } from '../data.js';
 
 /** What a case is given for one sample. */
 export interface Sample {
-  readonly contender: UnitOfWork;
+  readonly contender: UnitOfWork & Screens;
   readonly dataset: Dataset;
   /** Takes every row that the case reads. */
   readonly read: Checksum;
@@ -16,7 +16,7 @@ export interface Sample {
   heap(): number;
 }
 
-export type Group = 'speed' | 'heap' | 'commits' | 'startup' | 'scaling' | 'loops' | 'growth';
+export type Group = 'speed' | 'screens' | 'heap' | 'commits' | 'startup' | 'scaling' | 'loops' | 'growth';
 
 export interface Case {
   readonly name: string;

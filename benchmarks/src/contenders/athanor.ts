@@ -1,6 +1,6 @@
 import { Database, type Driver, manyToOne, model, oneToMany, sql, t } from '@athanor/orm';
 import type { AuthorWithBooks } from '../data.js';
-import type { DatabaseName, UnitOfWork } from './contender.js';
+import type { DatabaseName, Screens, UnitOfWork } from './contender.js';
 
 class Author extends model('authors', {
   id: t.integer().primaryKey(),
@@ -21,6 +21,13 @@ class Book extends model('books', {
   title: t.string(100),
   pages: t.integer(),
   author: manyToOne(() => Author, { inverse: 'books' }),
+  reviews: oneToMany(() => Review, { viewOnly: true, foreignKey: () => Review.c.bookId }),
+}) {}
+
+class Review extends model('reviews', {
+  id: t.integer().primaryKey(),
+  bookId: t.integer().named('book_id').index(),
+  body: t.string(100),
 }) {}
 
 async function driverFor(database: DatabaseName, location: string): Promise<Driver> {
@@ -31,7 +38,7 @@ async function driverFor(database: DatabaseName, location: string): Promise<Driv
   return (await import('@athanor/sqlite')).sqlite(new Sqlite(location));
 }
 
-export async function connect(database: DatabaseName, location: string): Promise<UnitOfWork> {
+export async function connect(database: DatabaseName, location: string): Promise<UnitOfWork & Screens> {
   const db = new Database(await driverFor(database, location), { models: [Author, Book] });
   return {
     async load() {
@@ -62,6 +69,20 @@ export async function connect(database: DatabaseName, location: string): Promise
       await session.close();
       return authors;
     },
+    list: (afterId) =>
+      db
+        .query(Book)
+        .where(Book.c.id.gt(afterId))
+        .orderBy('id')
+        .limit(50)
+        .asDicts({
+          id: true,
+          title: true,
+          author: { email: true },
+          reviewCount: Book.r.reviews.count(),
+          reviews: { $orderBy: '-id', $limit: 3, body: true },
+        })
+        .all(),
     insert: (list) =>
       db.transaction(async (session) => {
         const authors = list.map((data) => new Author(data));

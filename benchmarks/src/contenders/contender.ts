@@ -1,4 +1,4 @@
-import type { Author, AuthorWithBooks, Book, BookData, NewAuthor } from '../data.js';
+import type { Author, AuthorWithBooks, Book, BookData, ListedBook, NewAuthor } from '../data.js';
 
 export const DATABASES = { sqlite: 'SQLite', postgres: 'PostgreSQL', mysql: 'MariaDB' } as const;
 export type DatabaseName = keyof typeof DATABASES;
@@ -42,6 +42,12 @@ export interface Contender {
   insert(authors: NewAuthor[]): Awaitable<AuthorWithBooks[]>;
   /** One transaction: gets the author, adds one to its score, and adds the book. */
   addBook(id: number, book: BookData): Awaitable<Author>;
+}
+
+/** What the libraries with nested selections run as well. */
+export interface Screens {
+  /** The first 50 books by key after `afterId`, with their reviews from the highest key down. */
+  list(afterId: number): Awaitable<ListedBook[]>;
 }
 
 /** Loops in one session whose cost must follow their length, and not what the session holds. */
@@ -92,7 +98,7 @@ export interface UnitOfWork extends Contender {
 }
 
 /** What each contender's module exports. `location` is a URL, or a path on SQLite. */
-export type Connect = (database: DatabaseName, location: string) => Promise<Contender>;
+export type Connect = (database: DatabaseName, location: string) => Promise<Contender & Partial<Screens>>;
 
 /** Gives each author the books that point at it. */
 export function attachBooks(authors: Author[], books: Book[]): AuthorWithBooks[] {

@@ -31,6 +31,21 @@ export const connect: Connect = async (database, location) => {
         take: 20,
       }),
     withBooks: async (maxId) => prisma.author.findMany({ where: { id: { lte: maxId } }, include: { books: true } }),
+    async list(afterId) {
+      const books = await prisma.book.findMany({
+        where: { id: { gt: afterId } },
+        orderBy: { id: 'asc' },
+        take: 50,
+        select: {
+          id: true,
+          title: true,
+          author: { select: { email: true } },
+          _count: { select: { reviews: true } },
+          reviews: { orderBy: { id: 'desc' }, take: 3, select: { body: true } },
+        },
+      });
+      return books.map((book) => Object.assign(book, { reviewCount: book._count.reviews }));
+    },
     insert: (list) =>
       prisma.$transaction(async (tx) => {
         const data = list.map(withoutBooks);

@@ -63,6 +63,10 @@ function columnsOf(group: Group, present: ContenderName[]): Column[] {
       const score = (row: Row) => row.of('athanor') / row.of('raw');
       return [TITLE, DATABASE, ...ratios, ...verdict(score, (limit) => `${limit}×`)];
     }
+    case 'screens': {
+      const score = (row: Row) => row.of('athanor') / Math.min(row.of('drizzle'), row.of('prisma'));
+      return [TITLE, DATABASE, ...times, ...verdict(score, () => 'the faster peer')];
+    }
     case 'heap':
       return [
         DATABASE,
@@ -93,6 +97,7 @@ function columnsOf(group: Group, present: ContenderName[]): Column[] {
 
 const HEADINGS: Record<Group, string> = {
   speed: 'Time, as a multiple of the raw driver',
+  screens: 'A list screen, as nested plain objects',
   heap: 'Heap for each loaded author, its data included',
   commits: '100 commits of one change, with 10,000 entities loaded',
   startup: 'Import, connect and first query',

@@ -2,10 +2,10 @@
 import { Session } from 'node:inspector/promises';
 import { cases } from '../cases/index.js';
 import { Checksum } from '../checksum.js';
-import type { Awaitable, UnitOfWork } from '../contenders/contender.js';
+import type { Awaitable, Screens, UnitOfWork } from '../contenders/contender.js';
 import type { Outcome, Reply, Request } from './messages.js';
 
-let contender: UnitOfWork;
+let contender: UnitOfWork & Screens;
 
 async function time(work: () => Awaitable<void>): Promise<number> {
   const start = performance.now();

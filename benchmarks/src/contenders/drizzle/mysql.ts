@@ -2,8 +2,8 @@ import { and, eq, gt, gte, inArray, lte, relations, sql } from 'drizzle-orm';
 import { boolean, datetime, int, mysqlTable, text } from 'drizzle-orm/mysql-core';
 import { drizzle } from 'drizzle-orm/mysql2';
 import mysql from 'mysql2/promise';
-import type { Author } from '../../data.js';
-import { attachBooks, bookRows, type Contender, withoutBooks } from '../contender.js';
+import type { Author, ListedBook } from '../../data.js';
+import { attachBooks, bookRows, type Contender, type Screens, withoutBooks } from '../contender.js';
 import { scoreByKey } from './score-by-key.js';
 
 const authors = mysqlTable('authors', {
@@ -22,16 +22,27 @@ const books = mysqlTable('books', {
   pages: int().notNull(),
 });
 
+const reviews = mysqlTable('reviews', {
+  id: int().primaryKey(),
+  bookId: int('book_id').notNull(),
+  body: text().notNull(),
+});
+
 const schema = {
   authors,
   books,
+  reviews,
   authorRelations: relations(authors, ({ many }) => ({ books: many(books) })),
-  bookRelations: relations(books, ({ one }) => ({
+  bookRelations: relations(books, ({ one, many }) => ({
     author: one(authors, { fields: [books.authorId], references: [authors.id] }),
+    reviews: many(reviews),
+  })),
+  reviewRelations: relations(reviews, ({ one }) => ({
+    book: one(books, { fields: [reviews.bookId], references: [books.id] }),
   })),
 };
 
-export function connect(url: string): Contender {
+export function connect(url: string): Contender & Screens {
   // The default mode uses lateral joins, which MariaDB lacks.
   const db = drizzle(mysql.createPool(url), { schema, mode: 'planetscale' });
   const all = db.select().from(authors).prepare();
@@ -43,6 +54,35 @@ export function connect(url: string): Contender {
   const withBooks = db.query.authors
     .findMany({ where: lte(authors.id, sql.placeholder('maxId')), with: { books: true } })
     .prepare();
+  // A relational query with a limit on children reads the outer row inside FROM, which MariaDB refuses.
+  const page = db
+    .select({
+      id: books.id,
+      title: books.title,
+      author: { email: authors.email },
+      reviewCount: db.$count(reviews, eq(reviews.bookId, books.id)),
+    })
+    .from(books)
+    .innerJoin(authors, eq(authors.id, books.authorId))
+    .where(gt(books.id, sql.placeholder('afterId')))
+    .orderBy(books.id)
+    .limit(50)
+    .prepare();
+  async function listPage(afterId: number): Promise<ListedBook[]> {
+    const rows = (await page.execute({ afterId })).map((row): ListedBook => Object.assign(row, { reviews: [] }));
+    const byKey = new Map(rows.map((row) => [row.id, row]));
+    const place = sql<number>`row_number() over (partition by ${reviews.bookId} order by ${reviews.id} desc)`.as(
+      'place',
+    );
+    const ranked = db
+      .select({ bookId: reviews.bookId, body: reviews.body, place })
+      .from(reviews)
+      .where(inArray(reviews.bookId, [...byKey.keys()]))
+      .as('ranked');
+    for (const review of await db.select().from(ranked).where(lte(ranked.place, 3)).orderBy(ranked.place))
+      byKey.get(review.bookId)?.reviews.push(review);
+    return rows;
+  }
   const commit = async (changed: Author[]) =>
     db
       .update(authors)
@@ -65,6 +105,7 @@ export function connect(url: string): Contender {
         .orderBy(authors.id)
         .limit(20),
     withBooks: (maxId) => withBooks.execute({ maxId }),
+    list: listPage,
     insert: (list) =>
       db.transaction(async (tx) => {
         const authorRows = list.map(withoutBooks);

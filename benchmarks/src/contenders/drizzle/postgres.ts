@@ -1,8 +1,8 @@
-import { and, eq, gt, gte, inArray, lte, relations, sql } from 'drizzle-orm';
+import { and, desc, eq, gt, gte, inArray, lte, relations, sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { boolean, integer, pgTable, serial, text, timestamp } from 'drizzle-orm/pg-core';
 import type { Author } from '../../data.js';
-import { attachBooks, bookRows, type Contender, withoutBooks } from '../contender.js';
+import { attachBooks, bookRows, type Contender, type Screens, withoutBooks } from '../contender.js';
 import { scoreByKey } from './score-by-key.js';
 
 const authors = pgTable('authors', {
@@ -21,16 +21,27 @@ const books = pgTable('books', {
   pages: integer().notNull(),
 });
 
+const reviews = pgTable('reviews', {
+  id: integer().primaryKey(),
+  bookId: integer('book_id').notNull(),
+  body: text().notNull(),
+});
+
 const schema = {
   authors,
   books,
+  reviews,
   authorRelations: relations(authors, ({ many }) => ({ books: many(books) })),
-  bookRelations: relations(books, ({ one }) => ({
+  bookRelations: relations(books, ({ one, many }) => ({
     author: one(authors, { fields: [books.authorId], references: [authors.id] }),
+    reviews: many(reviews),
+  })),
+  reviewRelations: relations(reviews, ({ one }) => ({
+    book: one(books, { fields: [reviews.bookId], references: [books.id] }),
   })),
 };
 
-export function connect(url: string): Contender {
+export function connect(url: string): Contender & Screens {
   const db = drizzle(url, { schema });
   const all = db.select().from(authors).prepare('all');
   const byKey = db
@@ -41,6 +52,23 @@ export function connect(url: string): Contender {
   const withBooks = db.query.authors
     .findMany({ where: lte(authors.id, sql.placeholder('maxId')), with: { books: true } })
     .prepare('withBooks');
+  const page = db.query.books
+    .findMany({
+      where: gt(books.id, sql.placeholder('afterId')),
+      orderBy: books.id,
+      limit: 50,
+      columns: { id: true, title: true },
+      extras: {
+        reviewCount: sql`(select count(*)::int from reviews r where r.book_id = books.id)`
+          .mapWith(Number)
+          .as('review_count'),
+      },
+      with: {
+        author: { columns: { email: true } },
+        reviews: { columns: { body: true }, orderBy: desc(reviews.id), limit: 3 },
+      },
+    })
+    .prepare('list');
   const commit = async (changed: Author[]) =>
     db
       .update(authors)
@@ -63,6 +91,7 @@ export function connect(url: string): Contender {
         .orderBy(authors.id)
         .limit(20),
     withBooks: (maxId) => withBooks.execute({ maxId }),
+    list: (afterId) => page.execute({ afterId }),
     insert: (list) =>
       db.transaction(async (tx) => {
         const authorRows = list.map(withoutBooks);

@@ -1,9 +1,9 @@
 import Sqlite from 'better-sqlite3';
-import { and, eq, gt, gte, inArray, lte, relations, sql } from 'drizzle-orm';
+import { and, desc, eq, gt, gte, inArray, lte, relations, sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/better-sqlite3';
 import { integer, sqliteTable, text } from 'drizzle-orm/sqlite-core';
 import type { Author } from '../../data.js';
-import { attachBooks, bookRows, type Contender, withoutBooks } from '../contender.js';
+import { attachBooks, bookRows, type Contender, type Screens, withoutBooks } from '../contender.js';
 import { scoreByKey } from './score-by-key.js';
 
 const authors = sqliteTable('authors', {
@@ -22,16 +22,27 @@ const books = sqliteTable('books', {
   pages: integer().notNull(),
 });
 
+const reviews = sqliteTable('reviews', {
+  id: integer().primaryKey(),
+  bookId: integer('book_id').notNull(),
+  body: text().notNull(),
+});
+
 const schema = {
   authors,
   books,
+  reviews,
   authorRelations: relations(authors, ({ many }) => ({ books: many(books) })),
-  bookRelations: relations(books, ({ one }) => ({
+  bookRelations: relations(books, ({ one, many }) => ({
     author: one(authors, { fields: [books.authorId], references: [authors.id] }),
+    reviews: many(reviews),
+  })),
+  reviewRelations: relations(reviews, ({ one }) => ({
+    book: one(books, { fields: [reviews.bookId], references: [books.id] }),
   })),
 };
 
-export function connect(path: string): Contender {
+export function connect(path: string): Contender & Screens {
   const db = drizzle(new Sqlite(path), { schema });
   const all = db.select().from(authors).prepare();
   const byKey = db
@@ -41,6 +52,23 @@ export function connect(path: string): Contender {
     .prepare();
   const withBooks = db.query.authors
     .findMany({ where: lte(authors.id, sql.placeholder('maxId')), with: { books: true } })
+    .prepare();
+  const page = db.query.books
+    .findMany({
+      where: gt(books.id, sql.placeholder('afterId')),
+      orderBy: books.id,
+      limit: 50,
+      columns: { id: true, title: true },
+      extras: {
+        reviewCount: sql`(select count(*) from reviews r where r.book_id = books.id)`
+          .mapWith(Number)
+          .as('review_count'),
+      },
+      with: {
+        author: { columns: { email: true } },
+        reviews: { columns: { body: true }, orderBy: desc(reviews.id), limit: 3 },
+      },
+    })
     .prepare();
   const commit = (changed: Author[]) =>
     db
@@ -66,6 +94,7 @@ export function connect(path: string): Contender {
         .limit(20)
         .all(),
     withBooks: (maxId) => withBooks.all({ maxId }),
+    list: (afterId) => page.all({ afterId }),
     insert: (list) =>
       db.transaction((tx) => {
         const added = tx.insert(authors).values(list.map(withoutBooks)).returning().all();

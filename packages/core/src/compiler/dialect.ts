@@ -29,6 +29,10 @@ export interface Capabilities {
   readonly transactionalDdl: boolean;
   /** Rows are locked one by one, rather than the whole database for one writer. */
   readonly rowLocks: boolean;
+  /** A join can run a subquery for each row before it. */
+  readonly lateralJoins: boolean;
+  /** In a join's condition, `key IN (a subquery with a limit that reads an earlier row)` runs once for that row. */
+  readonly joinsByLimitedIn: boolean;
   /** NULL sorts below every value unless a query says otherwise. */
   readonly nullsSortFirst: boolean;
   /** Text is compared exactly, whatever the collation. */

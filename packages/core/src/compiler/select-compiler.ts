@@ -249,10 +249,6 @@ export abstract class SelectCompiler extends ExpressionCompiler {
     return false;
   }
 
-  protected get hasLateral(): boolean {
-    return false;
-  }
-
   protected noteFilters(restriction: Expr | undefined): void {
     visit(restriction, (node) => node.kind !== 'select' || !!this.#ofFilters.add(node));
   }
@@ -352,7 +348,7 @@ export abstract class SelectCompiler extends ExpressionCompiler {
   }
 
   #lateral(items: readonly FromItem[], index: number): string {
-    if (!this.hasLateral)
+    if (!this.dialect.capabilities.lateralJoins)
       this.unsupported(
         'A lateral join',
         'Use distinctOn(), a $limit in include() or asDicts(), or a subquery that is a value.',

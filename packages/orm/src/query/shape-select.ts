@@ -2,36 +2,26 @@ import { QueryError, UnsupportedError } from '@athanor/core';
 import {
   ascending,
   type Channel,
-  type ColumnNode,
-  call,
   chunks,
-  compare,
   type Expr,
   isIntegerType,
   isSameColumns,
   type JoinNode,
   type Lifted,
-  logical,
   NONE,
-  outputList,
-  param,
-  type SelectNode,
   setOwn,
-  subquerySource,
   type Task,
   tokenText,
-  types,
   uniqueKeys,
   valueToken,
 } from '@athanor/core/internal';
-import { channelFor, keyCondition, type QueryExecutor, selectRows } from '../loading/executor.js';
-import { branchColumn, branchesOf, classesOf, equalities, identityOf, needsUnion } from '../mapping/expansion.js';
-import { joinsAlong, linksOnce, targetSource, throughOf } from '../mapping/joins.js';
-import type { Mapper } from '../mapping/mapper.js';
+import { channelFor, type QueryExecutor, selectRows } from '../loading/executor.js';
+import { branchColumn, branchesOf, classesOf, identityOf, needsUnion } from '../mapping/expansion.js';
+import { joinsAlong, linksOnce } from '../mapping/joins.js';
 import { movedTo } from '../mapping/rebind.js';
 import type { Relationship } from '../mapping/relationship.js';
-import { WITH_DELETED } from '../mapping/restrictions.js';
 import type { View } from '../mapping/view.js';
+import { joinedView, relatedRows, routeOf } from './related-rows.js';
 import type { RelatedEntry, Shape } from './shape.js';
 
 // Reads the rows of `asDicts(shape)` straight into plain objects, with no entities. A to-one is joined to its owner's
@@ -58,16 +48,18 @@ interface Waiting {
 
 /** What a `Map` knows these values of these columns by. */
 function tokenOf(columns: readonly Expr[], values: readonly unknown[]): unknown {
-  if (values.length === 1 && typeof values[0] === 'number') return String(values[0]);
+  // An owner's key may be a bigint where its children's is a number.
+  const isNumber =
+    values.length === 1 &&
+    (typeof values[0] === 'number' || typeof values[0] === 'bigint') &&
+    Number.isSafeInteger(Number(values[0]));
+  if (isNumber) return Number(values[0]);
   return values
     .map((value, at) =>
       typeof value === 'bigint' || typeof value === 'number' ? value : tokenText(valueToken(columns[at].type, value)),
     )
     .join();
 }
-
-/** A to-one parent is shown even if it is soft-deleted, as it is on an entity. */
-const liftsOf = ({ toParent }: Relationship): Lifted | undefined => (toParent ? [WITH_DELETED] : undefined);
 
 /** The outputs and joins of one SELECT, and the relationships that its rows still need. */
 export class ShapeSelect {
@@ -146,7 +138,7 @@ export class ShapeSelect {
   }
 
   #join({ relationship, shape }: RelatedEntry, own: View): Read {
-    const target = relationship.target.view.aliased({ lifted: liftsOf(relationship) });
+    const target = joinedView(this.#executor, relationship, this.joins.length);
     this.joins.push(...joinsAlong(relationship, own, target, 'left', undefined));
     const present = this.place(target.key[0]);
     const read = this.add(shape, target, true);
@@ -203,30 +195,27 @@ export class ShapeSelect {
   *#fetch({ entry, relationship, joinsOwner, owners }: Waiting, keys: readonly unknown[][]): Task {
     const executor = this.#executor;
     const { key, shape, limit } = entry;
-    const route = routeOf(relationship, joinsOwner);
-    const { target, through, ownerColumns } = route;
-    const channel = channelFor(executor, target.mapper);
+    const channel = channelFor(executor, relationship.target);
+    const route = routeOf(executor, relationship, joinsOwner);
+    const { target, through } = route;
     const select = new ShapeSelect(executor, channel, this.#lifted, true);
     const read = select.add(shape, target, true);
+    const { ownerColumns } = route;
     const ownerAt = select.#values(ownerColumns);
     const identity = identityOf(target, executor.unit.environment);
     const identityAt = through && !linksOnce(through) ? select.#values(identity) : undefined;
     const stated = entry.orderBy ? movedTo(entry.orderBy, target) : relationship.order(target, through);
     const isSorted = (node: Expr): boolean => stated.some(({ expression }) => expression === node);
-    const node: SelectNode = {
-      kind: 'select',
-      outputs: outputList(select.outputs, 'c'),
-      from: route.from,
-      joins: [...route.joins, ...select.joins],
-      where: [keyCondition(ownerColumns, keys), ...route.where, ...movedTo(entry.where, target)],
-      orderBy: [...stated, ...identity.filter((each) => !isSorted(each)).map(ascending)],
-      lifted: this.#lifted,
-    };
-    const ranking = identityAt ? 'dense_rank' : 'row_number';
     const rows = yield* selectRows(
       executor,
       channel,
-      limit === undefined ? node : firstOfEach(node, ranking, ownerColumns, limit),
+      relatedRows(executor, route, keys, limit, {
+        outputs: select.outputs,
+        joins: select.joins,
+        where: movedTo(entry.where, target),
+        orderBy: [...stated, ...identity.filter((each) => !isSorted(each)).map(ascending)],
+        lifted: this.#lifted,
+      }),
     );
     const seen = new Set<string>();
     for (const row of rows) {
@@ -239,46 +228,4 @@ export class ShapeSelect {
     }
     yield* select.finish();
   }
-}
-
-/** How a statement reaches the targets of a relationship, and the columns that say whose each is. */
-function routeOf(relationship: Relationship, joinsOwner: boolean) {
-  const { owner, targetNames, junction } = relationship;
-  const lifted = liftsOf(relationship);
-  const aliased = (mapper: Mapper): View => (lifted || joinsOwner ? mapper.view.aliased({ lifted }) : mapper.view);
-  const target = aliased(relationship.target);
-  const through = junction && throughOf(relationship, true);
-  if (joinsOwner) {
-    // The owners have been chosen, so nothing may hide them now.
-    const own = owner.view.aliased({ lifted: ['*', WITH_DELETED], ownRows: true });
-    const joins = joinsAlong(relationship, own, target, 'inner', through);
-    return { target, through, from: [own.source], joins, where: NONE, ownerColumns: own.key };
-  }
-  const joins: JoinNode[] = through
-    ? [
-        {
-          join: 'inner',
-          source: through.source,
-          on: logical('and', equalities(through.target, target.named(targetNames))),
-        },
-      ]
-    : [];
-  const ownerColumns: readonly ColumnNode[] = through?.own ?? target.named(targetNames);
-  const where = relationship.conditions(target, target);
-  return { target, through, from: [targetSource(relationship, target)], joins, where, ownerColumns };
-}
-
-/** Keeps the first rows of each owner, in the query's order. */
-function firstOfEach(node: SelectNode, ranking: string, partitionBy: readonly Expr[], limit: number): SelectNode {
-  const rank: Expr = { ...call(ranking, types.count, []), over: { partitionBy, orderBy: node.orderBy ?? NONE } };
-  const outputs = outputList([...node.outputs.items.map(({ expression }) => expression), rank], 'c');
-  const { source, columns } = subquerySource('ranked', { ...node, outputs, orderBy: undefined });
-  const place = columns.pop() as Expr;
-  return {
-    kind: 'select',
-    outputs: outputList(columns),
-    from: [source],
-    where: [compare('<=', place, param(limit, types.count))],
-    orderBy: [ascending(place)],
-  };
 }

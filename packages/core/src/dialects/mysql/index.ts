@@ -98,6 +98,8 @@ export function mysqlDialect(
         alterForeignKeys: true,
         transactionalDdl: false,
         rowLocks: true,
+        lateralJoins: actual === 'mysql',
+        joinsByLimitedIn: false,
         nullsSortFirst: true,
         exactTextEquality: false,
         selfReferentialOnUpdate: false,

@@ -32,10 +32,6 @@ export abstract class MysqlQueries extends MysqlExpressions {
     return 2_000_000;
   }
 
-  protected override get hasLateral(): boolean {
-    return !this.isMariadb;
-  }
-
   protected override lockMode(node: LockNode, items: readonly FromItem[]): string {
     if (!this.isMariadb) return super.lockMode(node, items);
     return node.shared ? 'LOCK IN SHARE MODE' : 'FOR UPDATE';

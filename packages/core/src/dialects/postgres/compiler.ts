@@ -346,10 +346,6 @@ export class PostgresCompiler extends StatementCompiler {
     return true;
   }
 
-  protected override get hasLateral(): boolean {
-    return true;
-  }
-
   // The nullable side of an outer join cannot be locked.
   protected override lockedRanges(items: readonly FromItem[]): Range[] {
     const lockable = items.flatMap(({ join, expansion }) =>

@@ -50,6 +50,8 @@ export const postgresDialect: Dialect = makeDialect({
     alterForeignKeys: true,
     transactionalDdl: true,
     rowLocks: true,
+    lateralJoins: true,
+    joinsByLimitedIn: false,
     nullsSortFirst: false,
     exactTextEquality: true,
     selfReferentialOnUpdate: true,

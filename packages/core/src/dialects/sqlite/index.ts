@@ -40,6 +40,8 @@ export const sqliteDialect: Dialect = makeDialect({
     alterForeignKeys: false,
     transactionalDdl: true,
     rowLocks: false,
+    lateralJoins: false,
+    joinsByLimitedIn: true,
     nullsSortFirst: true,
     exactTextEquality: true,
     selfReferentialOnUpdate: true,
