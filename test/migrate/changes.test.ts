@@ -369,7 +369,7 @@ describe.each(systems)('a generated migration on %s', (name) => {
     await project.run('CREATE VIEW theirs AS SELECT a FROM n', 'CREATE VIEW unharmed AS SELECT id FROM n');
     await project.run(...triggers.map((text) => `CREATE TRIGGER ${text}`));
     const { warnings } = await project.migrate(declare('b'), { renames: { 'n.a': 'b' } });
-    expect(warnings).toEqual(named.map((words) => expect.stringContaining(words)));
+    expect(warnings).toEqual([...named, 'uses the old name'].map((words) => expect.stringContaining(words)));
     const kept = (await reflect(project.db())).objects.map((object) => object.name);
     expect(kept.sort()).toEqual(triggers.map((text) => text.split(' ')[0]));
   });

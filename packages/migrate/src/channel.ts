@@ -1,5 +1,14 @@
 import type { AcquireOptions, Connection, Dialect, Driver, DriverResult, Parameter, SchemaObject } from '@athanor/core';
-import { type Bound, type Gateway, plainStatement, promiseOf, rawRows, type TableInfo } from '@athanor/core/internal';
+import {
+  type Bound,
+  type Gateway,
+  plainStatement,
+  promiseOf,
+  rawRows,
+  SUBCLASSES,
+  type SubclassStorage,
+  type TableInfo,
+} from '@athanor/core/internal';
 import { MigrationError } from './errors.js';
 
 /** What reflection needs of a `Database`. */
@@ -12,6 +21,7 @@ export interface Connectable {
 /** What a diff needs of a `Database`. */
 export interface Migratable extends Connectable {
   readonly tables: readonly TableInfo[];
+  readonly [SUBCLASSES]?: readonly SubclassStorage[] | undefined;
   readonly objects?: readonly SchemaObject[] | undefined;
 }
 

@@ -174,7 +174,8 @@ export abstract class DdlCompiler {
     return false;
   }
 
-  protected nullsClause({ name, nullsNotDistinct }: KeySchema | IndexSchema): string {
+  /** The clause of a key or index that counts two NULLs as the same. */
+  nullsClause({ name, nullsNotDistinct }: KeySchema | IndexSchema): string {
     if (!nullsNotDistinct) return '';
     throw new UnsupportedError(
       `nullsNotDistinct() of ${name} is not supported on ${this.dialect.system}. Index coalesce(column, a value that no row has) instead.`,

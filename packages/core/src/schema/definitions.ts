@@ -199,3 +199,18 @@ export interface TableInfo {
   /** The expression of a generated column. */
   generatedExpression(column: ColumnDefinition): Expr | undefined;
 }
+
+/** The key under which a database tells migrations where its subclasses keep their values. */
+export const SUBCLASSES: unique symbol = Symbol('athanor.subclasses');
+
+/** A subclass whose rows are also rows of its parent's table. */
+export interface SubclassStorage {
+  readonly parent: TableInfo;
+  /** Its own table, unless it shares its parent's. */
+  readonly table: TableInfo | undefined;
+  /** The names of the columns that it adds. */
+  readonly columns: readonly string[];
+  readonly discriminator: ColumnDefinition;
+  /** What the discriminator holds for it and for the classes below it. */
+  readonly identities: readonly (string | number)[];
+}

@@ -13,6 +13,7 @@ interface Flags extends Range {
   readonly lockTimeout?: number;
   readonly allowDestructive?: boolean;
   readonly empty?: boolean;
+  readonly online?: boolean;
   readonly rename?: Record<string, string>;
   readonly drop?: string[];
   readonly all?: boolean;
@@ -35,6 +36,8 @@ function addRename(value: string, earlier: Record<string, string> = {}): Record<
 }
 
 function progressLine(progress: Progress): string {
+  if (progress.kind === 'waiting' && progress.for)
+    return '  The table is in use. Letting others pass, and trying again...';
   if (progress.kind === 'waiting') return 'Waiting for another process to finish its migrations...';
   if (progress.kind === 'step') return `  ${progress.description}`;
   if (progress.kind === 'done') return `  done in ${Math.round(progress.durationMs)} ms`;
@@ -73,9 +76,10 @@ export function addMigrateCommands(program: Command, terminal: Terminal): void {
       .option('--to <migration>', 'leave this as the latest applied migration')
       .addOption(new Option('--steps <count>', steps).argParser(wholeNumber).conflicts('to'));
   const lockTimeout = (): Option =>
-    new Option('--lock-timeout <seconds>', 'how long to wait for another deployment (default: 600)').argParser(
-      wholeNumber,
-    );
+    new Option(
+      '--lock-timeout <seconds>',
+      'how long to wait for another deployment or a table (default: 600)',
+    ).argParser(wholeNumber);
 
   command(
     'generate <name>',
@@ -94,7 +98,12 @@ export function addMigrateCommands(program: Command, terminal: Terminal): void {
     },
   )
     .option('--allow-destructive', 'allow steps that can lose data')
-    .option('--rename <old=new>', 'a table (old=new) or column (table.old=new) was renamed; may be repeated', addRename)
+    .option('--online', 'write steps that let reads and writes go on, or refuse')
+    .option(
+      '--rename <old=new>',
+      'a table (old=new), column (table.old=new) or enum label (table.column.old=new) was renamed; may be repeated',
+      addRename,
+    )
     .option('--drop <name>', 'drop a table, view or object that is not declared; may be repeated', collect)
     .addOption(
       new Option('--empty', 'write a migration with no steps, to fill in by hand').conflicts(['rename', 'drop']),

@@ -1,5 +1,6 @@
-import { type ColumnSchema, type Dialect, isTextType, type TableSchema } from '@athanor/core/internal';
-import { asTimestamp, conversion, dayOf } from '../edit/sqlite-conversions.js';
+import { type ColumnSchema, type Dialect, isNumberType, isTextType, type TableSchema } from '@athanor/core/internal';
+import { isConvertible } from '../edit/conversions.js';
+import { asInteger, asTimestamp, conversion, dayOf } from '../edit/sqlite-conversions.js';
 import { columnSpec, compact } from '../operations/convert.js';
 import type { ColumnDefinition } from '../operations/specs.js';
 import { isImplicitCounter } from '../reflect/sqlite.js';
@@ -19,6 +20,8 @@ export interface TablePair {
 export interface Conversions {
   readonly up?: string | undefined;
   readonly down?: string | undefined;
+  /** The type of the items of an array that is stored as JSON. */
+  readonly items?: string | undefined;
 }
 
 /** A column that stays. `from` and `to` are equal if nothing about it changes. */
@@ -50,11 +53,14 @@ export function definitionOf(column: ColumnSchema, table: TableSchema, dialect: 
 /** SQLite has one type for every storage of a timestamp, and in a strict table, one for many kinds of value. */
 function sqliteConversions(before: ColumnSchema, after: ColumnSchema, pair: TablePair, dialect: Dialect): Conversions {
   const [{ type }, column] = [after, dialect.quote(after.name)];
+  if (before.type.kind === 'bigint' && type.kind === 'integer') return { up: asInteger(column) };
   if (type.kind !== 'timestamp') {
     const isStrict = pair.after.sqlite?.strict;
     return isStrict ? { up: conversion(column, before.sqlType ?? '', dialect.ddl.typeName(type)) } : {};
   }
   const wasDate = before.type.kind === 'date';
+  // Other tools keep times on SQLite as numbers, which go by their size.
+  if (!isConvertible(before.type, type, 'sqlite') && !isNumberType(before.type)) return {};
   if (before.type.kind === 'timestamp' || (wasDate && type.storage === 'text')) return {};
   return { up: asTimestamp(column, type.storage), down: wasDate ? dayOf(column, type.storage) : undefined };
 }
@@ -107,7 +113,11 @@ async function compareColumn(
   const narrowed = retyped && !isRespelled && !isWidening(before.type, after.type);
   const conversions =
     dialect.name === 'sqlite' && retyped && !isRespelled ? sqliteConversions(before, after, pair, dialect) : {};
-  return { before, after, from, to, retyped, narrowed, conversions };
+  const items =
+    retyped && after.type.kind === 'array' && dialect.name !== 'postgres'
+      ? dialect.ddl.typeName(after.type.item)
+      : undefined;
+  return { before, after, from, to, retyped, narrowed, conversions: { ...conversions, items } };
 }
 
 export async function compareColumns(pair: TablePair, comparer: Comparer, dialect: Dialect): Promise<ColumnChanges> {

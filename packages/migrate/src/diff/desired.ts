@@ -60,6 +60,8 @@ export function storedName({ name, schema }: ObjectName, dialect: Dialect, snaps
 /** A declared table as reflection would find it once it is made. */
 function asStored(table: TableSchema, dialect: Dialect, snapshot: Snapshot): TableSchema {
   const isSqlite = dialect.name === 'sqlite';
+  // A database that lacks it refuses now, rather than halfway through the migration.
+  for (const key of [...table.uniques, ...table.indexes]) dialect.ddl.nullsClause(key);
   const { defaultSchema } = snapshot;
   const local = (name: ObjectName): ObjectName => storedName(name, dialect, snapshot);
   const localType = (type: DataType): DataType => {

@@ -1,4 +1,4 @@
-import { type Dialect, parentsFirst, parentsOf, type TableSchema } from '@athanor/core/internal';
+import { type Dialect, parentsFirst, parentsOf, SUBCLASSES, type TableSchema } from '@athanor/core/internal';
 import { type Channel, type Migratable, withChannel } from '../channel.js';
 import { MigrationError } from '../errors.js';
 import { type Operation, step } from '../operations/operation.js';
@@ -13,17 +13,19 @@ import { Declarations } from './declarations.js';
 import { desiredTables } from './desired.js';
 import { compareEnums, enumsIn } from './enums.js';
 import { compareForeignKeys, type OwnedKey } from './foreign-keys.js';
+import { renameLabels, withoutLabels } from './labels.js';
 import { ObjectDiff } from './objects.js';
 import { makeForeignKey, makeTable, operation, reversed } from './operations.js';
 import { withObjects } from './order.js';
 import { type LikelyRename, likelyRenames, pairTables, type Renames } from './renames.js';
 import { storedForms } from './stored-forms.js';
+import { subclassMoves, withMoves } from './subclass-moves.js';
 import { withoutInherited } from './table-layout.js';
 import { compareViews } from './views.js';
 
 /** What a diff cannot tell by itself. */
 export interface DiffOptions {
-  /** New names by old: `{ users: 'people', 'people.name': 'full_name' }`. */
+  /** New names by old: `{ users: 'people', 'people.name': 'full_name', 'tasks.state.pending': 'waiting' }`. */
   readonly renames?: Renames | undefined;
   /** Tables, views and objects that are not declared, and are to be dropped. Any other is left alone. */
   readonly drop?: readonly string[] | undefined;
@@ -34,6 +36,8 @@ export interface Plan {
   readonly operations: Operation[];
   readonly likelyRenames: LikelyRename[];
   readonly warnings: string[];
+  /** The tables of PostgreSQL that have partitions. */
+  readonly partitioned: readonly string[];
   /** What the migration is to record of its models. */
   readonly declared: Readonly<Record<string, string>>;
 }
@@ -78,7 +82,9 @@ export async function planChanges(
   const wantedTables = tablesIn(wanted).filter(
     (table) => !storedViews.some((view) => isSameName(view, table) && !isDropped(view)),
   );
-  const pairs = pairTables(tablesIn(snapshot.tables), wantedTables, options.renames ?? {}, dialect);
+  const { renames = {} } = options;
+  const pairs = pairTables(tablesIn(snapshot.tables), wantedTables, withoutLabels(renames, wantedTables), dialect);
+  const labels = renameLabels(pairs, renames, snapshot, dialect);
   const created = wantedTables.filter((table) => !pairs.some(({ after }) => after === table));
   const unknown = snapshot.tables.filter((table) =>
     table.view
@@ -126,24 +132,26 @@ export async function planChanges(
     ...tablesIn(removed).map((table) => reversed(makeTable(bare(table), dialect), true)),
     ...phases.flatMap((phase) => phase.clear),
     ...phases.flatMap((phase) => phase.rename),
+    ...labels.operations,
     ...enums.first,
     ...phases.flatMap((phase) => [...phase.alter, ...phase.restore]),
     ...forms.operations,
     ...made,
-    ...[...foreignKeys.added, ...later].map(makeForeignKey),
-    ...views.last,
   ];
+  const moves = subclassMoves(db[SUBCLASSES] ?? [], changes, wantedTables, snapshot, dialect);
+  const all = [...withMoves(tableWork, moves), ...[...foreignKeys.added, ...later].map(makeForeignKey), ...views.last];
   const operations = [
     ...[...schemas]
       .filter((name) => !snapshot.schemas.includes(name))
       .map((name) => operation(step('createSchema', name), step('dropSchema', name))),
-    ...withObjects(withoutInherited(tableWork, wanted, snapshot), objectChanges.changed, dialect),
+    ...withObjects(withoutInherited(all, wanted, snapshot), objectChanges.changed, dialect),
     ...objectChanges.last,
     ...enums.last,
   ];
   return {
     operations,
-    likelyRenames: likelyRenames(pairs, tablesIn(leftAlone), created, dialect),
+    likelyRenames: [...likelyRenames(pairs, tablesIn(leftAlone), created, dialect), ...labels.likely],
+    partitioned: snapshot.tables.filter(({ postgres }) => postgres?.partitionBy).map(labelOf),
     warnings: [...bystanders(changes, leftAlone, objects.undeclared(snapshot.triggers), dialect), ...forms.warnings],
     declared: declarations.changesFor(wanted, objects.declared, dialect),
   };

@@ -164,8 +164,14 @@ export class ObjectDiff {
     const change = isMoved ? 'replace' : asBefore ? 'same' : await changeOf(stored, wanted, this.#channel);
     if (change === 'same') return;
     const { kind, on } = wanted;
-    // On MySQL a body means what it did only under the modes that it was made in.
-    const next = { ...wanted, settings: stored.settings };
+    // On MySQL a body keeps the modes that it was made under. On PostgreSQL an overload goes by the server's words for its parameters.
+    const isOverload =
+      kind === 'routine' && this.#stored.some((one) => one !== stored && one.kind === kind && isSameName(one, stored));
+    const next = {
+      ...wanted,
+      settings: stored.settings,
+      drop: isOverload && this.#channel.dialect.name === 'postgres' ? stored.drop : wanted.drop,
+    };
     if (change !== 'replace') {
       const alter = (sql: string) =>
         step('alterObject', toName(stored), {

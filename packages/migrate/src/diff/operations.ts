@@ -86,13 +86,15 @@ export function changeColumn(
   from: ColumnDefinition,
   to: ColumnDefinition,
   destructive = false,
-  { up, down }: Conversions = {},
+  { up, down, items }: Conversions = {},
 ): Operation[] {
   const sorted = (definition: ColumnDefinition): string => JSON.stringify(Object.entries(definition).sort());
   if (sorted(from) === sorted(to)) return [];
   const name = toName(table);
   const undo = step('alterColumn', name, column, { from: to, to: from, ...compact({ using: down }) });
-  return [operation(step('alterColumn', name, column, { from, to, ...compact({ using: up }) }), undo, destructive)];
+  return [
+    operation(step('alterColumn', name, column, { from, to, ...compact({ using: up, items }) }), undo, destructive),
+  ];
 }
 
 /** What rows get when a NOT NULL column comes back without the values that it had. */

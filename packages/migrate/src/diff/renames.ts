@@ -5,12 +5,12 @@ import { readType } from '../reflect/types.js';
 import type { TablePair } from './columns.js';
 import { isWidening } from './type-changes.js';
 
-/** New names by old: `{ users: 'people', 'people.name': 'full_name' }`. */
+/** New names by old: `{ users: 'people', 'people.name': 'full_name', 'tasks.state.pending': 'waiting' }`. */
 export type Renames = Readonly<Record<string, string>>;
 
 /** Something that goes while something like it comes. `from` and `to` make an entry of `Renames`. */
 export interface LikelyRename {
-  readonly kind: 'table' | 'column';
+  readonly kind: 'table' | 'column' | 'label';
   readonly from: string;
   readonly to: string;
 }

@@ -27,6 +27,8 @@ export interface Output {
   readonly preview: boolean;
   /** Runs or prints a statement that changes the schema. */
   emit(sql: string): Promise<void>;
+  /** Runs a statement that undoes the last one, so that the two leave no trace. */
+  retract(sql: string): Promise<void>;
   /** Runs or prints a statement that changes only the session's settings. */
   configure(sql: string): Promise<void>;
   /** Makes a script fail at a hazard. A real run finds out for itself. */
@@ -109,16 +111,18 @@ export abstract class Editor {
     return this.under(settings, () => this.emit(...(isWhole ? [sql] : splitScript(sql, this.dialect.name))));
   }
 
-  async copyRows(table: Name, { from, key, fromKey, columns, where }: CopySpec): Promise<void> {
+  async copyRows(table: Name, { from, key, fromKey, columns, where, types = {} }: CopySpec): Promise<void> {
     const [target, source] = [this.name(table), this.name(from)];
     const list = (names: readonly string[]): string => names.map((name) => this.quote(name)).join(', ');
+    const value = (name: string): string =>
+      this.quote(name) + (Object.hasOwn(types, name) ? `::text::${types[name]}` : '');
     if (where !== undefined) {
-      const values = `SELECT ${list([...fromKey, ...columns])} FROM ${source} WHERE ${where}`;
+      const values = `SELECT ${[...fromKey, ...columns].map(value).join(', ')} FROM ${source} WHERE ${where}`;
       return this.emit(`INSERT INTO ${target} (${list([...key, ...columns])}) ${values}`);
     }
     const same = key.map((name, at) => `source.${this.quote(fromKey[at])} = ${target}.${this.quote(name)}`);
     const row = `FROM ${source} source WHERE ${same.join(' AND ')}`;
-    const values = Object.fromEntries(columns.map((name) => [name, `(SELECT source.${this.quote(name)} ${row})`]));
+    const values = Object.fromEntries(columns.map((name) => [name, `(SELECT source.${value(name)} ${row})`]));
     if (columns.length > 0) await this.update(table, values, `EXISTS (SELECT 1 ${row})`);
   }
 
@@ -129,6 +133,14 @@ export abstract class Editor {
       ([name, value]) => `${this.quote(name)} = ${value}`,
     );
     await this.emit(`UPDATE ${this.name(table)} SET ${changes.join(', ')}${where ? ` WHERE ${where}` : ''}`);
+  }
+
+  /** A column's value under the new names of its labels. */
+  protected relabelled(column: string, labels: Readonly<Record<string, string>>): string {
+    const cases = Object.entries(labels).map(
+      ([from, to]) => `WHEN ${this.ddl.literal(from)} THEN ${this.ddl.literal(to)}`,
+    );
+    return `CASE ${this.quote(column)} ${cases.join(' ')} ELSE ${this.quote(column)} END`;
   }
 
   /** The columns that an UPDATE changes unless it sets them. */

@@ -7,6 +7,8 @@ import type {
   ColumnDefinition,
   ColumnSpec,
   FillOptions,
+  ForeignKeySpec,
+  IndexOptions,
   IndexSpec,
   KeySpec,
   Name,
@@ -28,7 +30,12 @@ function isUnrepeatable(sql = ''): boolean {
 const TRUNCATING = { sql_mode: "CONCAT(@@sql_mode, ',TIME_TRUNCATE_FRACTIONAL')" };
 
 export class MysqlEditor extends ServerEditor {
+  /** The step at hand must let writes go on. The server refuses it rather than block them. */
+  #isOnline = false;
+
   override apply(step: Step, rest: readonly Step[] | undefined): Promise<void> {
+    const isFullText = step.kind === 'createIndex' && !!step.args[1].fullText;
+    this.#isOnline = !isFullText && !!(step.args[2] as IndexOptions | undefined)?.concurrently;
     if (step.kind !== 'addColumn') return super.apply(step, rest);
     // A file that was generated on MariaDB stores a column that MySQL cannot store under the keys that follow.
     const [table, column, options] = step.args;
@@ -38,6 +45,29 @@ export class MysqlEditor extends ServerEditor {
     const keyed = { ...this.table(table), foreignKeys };
     const virtual = (this.ddl as MysqlDdl).mustBeVirtual(columnSchema(column, this.dialect), keyed);
     return this.addColumn(table, virtual ? { ...column, virtual } : column, options);
+  }
+
+  protected override emit(...statements: string[]): Promise<void> {
+    const online = (sql: string): string =>
+      sql.startsWith('ALTER TABLE') ? `${sql}, ALGORITHM=INPLACE, LOCK=NONE` : sql;
+    return super.emit(...(this.#isOnline ? statements.map(online) : statements));
+  }
+
+  override async addForeignKey(table: Name, key: ForeignKeySpec): Promise<void> {
+    if (!this.#isOnline) return super.addForeignKey(table, key);
+    const [own, same] = [
+      key.columns.map((name) => `c.${this.quote(name)}`),
+      key.targetColumns.map((name) => `p.${this.quote(name)}`),
+    ];
+    const parent = `SELECT 1 FROM ${this.name(key.target)} p WHERE ${same.map((one, at) => `${one} = ${own[at]}`).join(' AND ')}`;
+    const query = `SELECT 1 FROM ${this.name(table)} c WHERE ${own.map((one) => `${one} IS NOT NULL`).join(' AND ')} AND NOT EXISTS (${parent})`;
+    const message = `Some rows of ${label(table)} point at no row of ${label(key.target)}. Correct them first.`;
+    if (this.output.preview) this.output.guard({ query, message });
+    // Only with its checks off does the server add a key without copying the table. The old rows are read afterwards.
+    await this.#with({ foreign_key_checks: '0' }, () => super.addForeignKey(table, key));
+    if (this.output.preview || (await this.output.channel.rows(`${query} LIMIT 1`)).length === 0) return;
+    await this.output.retract(`ALTER TABLE ${this.name(table)} DROP FOREIGN KEY ${this.constraint(table, key)}`);
+    throw new MigrationError(message);
   }
 
   createSchema(name: string): Promise<void> {
@@ -80,13 +110,14 @@ export class MysqlEditor extends ServerEditor {
     if (!column.nullable) await this.alter(table, `MODIFY COLUMN ${this.column(table, column)}`);
   }
 
-  async alterColumn(table: Name, name: string, { from, to, fill, using }: ColumnChange): Promise<void> {
+  async alterColumn(table: Name, name: string, { from, to, fill, using, labels }: ColumnChange): Promise<void> {
     if (using !== undefined) {
       throw new MigrationError(
         `MySQL cannot convert ${label(table)}.${name} with "using". Update the values with m.execute() first.`,
       );
     }
     await this.fillNulls(table, name, fill);
+    if (labels) await this.#relabel(table, name, from, to, labels);
     const definition = this.column(table, { ...to, name });
     // Only a stored column can become or cease to be generated in place.
     if (from.virtual && !to.virtual) {
@@ -132,6 +163,24 @@ export class MysqlEditor extends ServerEditor {
       [schema, name],
     );
     return rows.map((row) => row.name);
+  }
+
+  /** MySQL keeps a value by its label, so the column has both the old and the new while its rows change. */
+  async #relabel(
+    table: Name,
+    name: string,
+    from: ColumnDefinition,
+    to: ColumnDefinition,
+    labels: Readonly<Record<string, string>>,
+  ): Promise<void> {
+    const values = [from, to]
+      .map(({ type }) => readType(type, 'mysql'))
+      .flatMap((type) => (type.kind === 'enum' ? type.values : []));
+    const type = `ENUM(${[...new Set(values)].map((value) => this.ddl.literal(value)).join(',')})`;
+    const both = { ...from, name, type, collation: 'CHARACTER SET utf8mb4 COLLATE utf8mb4_bin' };
+    await this.alter(table, `MODIFY COLUMN ${this.column(table, both)}`);
+    const old = Object.keys(labels).map((value) => this.ddl.literal(value));
+    await this.update(table, { [name]: this.relabelled(name, labels) }, `${this.quote(name)} IN (${old.join(', ')})`);
   }
 
   /** Between an enum and a number, MySQL goes by the place of a label in the list. Text in between keeps the value. */

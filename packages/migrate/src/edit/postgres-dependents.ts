@@ -64,7 +64,7 @@ export class Dependents {
   /** Drops all that depends on a column, until `restore` hears that it is back. */
   async setAsideColumn(table: Name, column: string): Promise<void> {
     const users = await this.#users(usersOfColumns(`${BLOCKING}, ${REBUILT}`, IS_COLUMN), [this.#name(table), column]);
-    this.#stashes.push({
+    this.#stash({
       waitsFor: `column ${label(table)} ${column}`,
       isDue: false,
       objects: await this.#drop(users),
@@ -93,7 +93,7 @@ export class Dependents {
         (sql) =>
           `DO ${this.#output.channel.dialect.ddl.literal(`BEGIN ${sql}; EXCEPTION WHEN undefined_column THEN NULL; END`)}`,
       );
-    this.#stashes.push({ waitsFor: `${kind} ${label(name)} `, isDue: false, objects, own });
+    this.#stash({ waitsFor: `${kind} ${label(name)} `, isDue: false, objects, own });
   }
 
   /** Hears that something is made, and brings back what waited for it. Later stashes go first, as earlier ones may need them. */
@@ -119,6 +119,13 @@ export class Dependents {
   /** Hears that a step has dropped something. */
   forget(name: Name, on?: Name): void {
     if (this.#output.preview) this.#gone.add(on ? `${label(on)}.${label(name)}` : label(name));
+  }
+
+  #stash(stash: Stash): void {
+    // A transaction that gave way to others runs again, and what it had dropped is back.
+    const earlier = this.#stashes.findIndex(({ waitsFor, isDue }) => !isDue && waitsFor === stash.waitsFor);
+    if (earlier >= 0) this.#stashes.length = earlier;
+    this.#stashes.push(stash);
   }
 
   async #around(users: readonly PostgresObject[], change: () => Promise<void>): Promise<void> {

@@ -1,21 +1,17 @@
 import { isUtf8 } from 'node:buffer';
-import { type Dialect, isNumberType, isTextType } from '@athanor/core/internal';
+import { type Dialect, isNumberType, isTextType, plainStatement } from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
 import { MigrationError } from '../errors.js';
 import { label, objectName, type Step } from '../operations/operation.js';
-import type { ColumnChange, Name } from '../operations/specs.js';
+import type { ColumnChange } from '../operations/specs.js';
 import { readType } from '../reflect/types.js';
+import { isConvertible } from './conversions.js';
 import type { Hazard } from './editor.js';
+import { fitsItems } from './list-items.js';
+import { traced } from './origins.js';
 
-/** A table as it is before the steps run. */
-interface Origin {
-  readonly table: Name;
-  /** The stored name of each renamed column, and `undefined` for a new one. */
-  readonly columns: Map<string, string | undefined>;
-}
-
-/** A hazard, perhaps with a query for bytes that must be UTF-8, which SQLite cannot judge. */
-type Check = Hazard | { readonly bytes: string; readonly message: string };
+/** A hazard, or a query for values that only a program can judge, such as bytes that must be UTF-8. */
+type Check = Hazard | { readonly values: string; readonly fits: (value: never) => boolean; readonly message: string };
 
 const UUID = '^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$';
 const PAGE = 200;
@@ -49,6 +45,25 @@ function* misfits(
   if (from.type === to.type) return;
   const [was, type] = [readType(from.type, dialect), readType(to.type, dialect)];
   const refusal = `has values that cannot become ${to.type}. Update them first.`;
+  if (!isConvertible(was, type, dialect)) {
+    const how =
+      dialect === 'mysql' ? 'add a column with a fill, and drop this one' : 'give the step using: "<SQL value>"';
+    yield [
+      `${column} IS NOT NULL`,
+      `has values, and ${from.type} has no conversion to ${to.type}. To say what they become, ${how}.`,
+    ];
+    return;
+  }
+  if (was.kind === 'array' && type.kind === 'binary') yield [`cardinality(${column}) <> 1`, refusal];
+  if (dialect === 'postgres' && was.kind === 'json' && type.kind === 'array') {
+    const items = `jsonb_array_elements(${column}::jsonb) item`;
+    const isLong = type.item.kind === 'string' ? ` OR char_length(item #>> '{}') > ${type.item.length}` : '';
+    const isOdd = `jsonb_typeof(item) IN (${type.item.kind === 'json' ? "'null'" : "'null', 'array', 'object'"})${isLong}`;
+    yield [
+      `CASE WHEN jsonb_typeof(${column}::jsonb) = 'array' THEN EXISTS (SELECT FROM ${items} WHERE ${isOdd}) ELSE ${column} IS NOT NULL END`,
+      refusal,
+    ];
+  }
   if (dialect === 'mysql') {
     const text = `CAST(${column} AS CHAR)`;
     // MySQL would take a number that is no label for the place of one, and fail halfway at a label that is no number.
@@ -59,6 +74,9 @@ function* misfits(
     if (was.kind === 'enum' && isNumberType(type)) yield [`${text} NOT REGEXP '^-?[0-9]+([.][0-9]+)?$'`, refusal];
     const form = system === 'mysql' ? formOf(from.type, to.type) : undefined;
     if (form) yield [`${text} NOT REGEXP '^[[:space:]]*(${form})[[:space:]]*$'`, refusal];
+    // MySQL would read '12' as twelve seconds.
+    if (type.kind === 'time' && (isTextType(was) || was.kind === 'enum'))
+      yield [`${text} NOT REGEXP ':|^[0-9]{6}'`, refusal];
     if (type.kind === 'uuid') yield [`${text} NOT REGEXP '${UUID}'`, refusal];
     if (type.kind === 'boolean' && !isNumberType(was)) yield [`${text} NOT IN ('0', '1')`, refusal];
   }
@@ -79,22 +97,14 @@ function* misfits(
 }
 
 function* checks(steps: readonly Step[], dialect: Dialect): Generator<Check> {
-  const origins = new Map<string, Origin | undefined>();
-  for (const { kind, args } of steps) {
-    const name = label(args[0]);
-    if (!origins.has(name)) origins.set(name, { table: args[0], columns: new Map() });
-    if (kind === 'createTable') origins.set(name, undefined);
-    const origin = origins.get(name);
-    if (kind === 'renameTable') origins.set(label(args[1]), origin);
+  for (const { step, table: origin, stored } of traced(steps)) {
+    const { kind, args } = step;
     if (!origin) continue;
-    const stored = (column: string): string | undefined =>
-      origin.columns.has(column) ? origin.columns.get(column) : column;
-    const table = (): string => dialect.ddl.name(objectName(origin.table));
+    const name = label(args[0]);
+    const table = (): string => dialect.ddl.name(objectName(origin));
 
-    if (kind === 'renameColumn') origin.columns.set(args[2], stored(args[1]));
     if (kind === 'addColumn') {
       const [, column, { fill, numbered } = {}] = args;
-      origin.columns.set(column.name, undefined);
       const hasValue = (column.default ?? column.generated ?? fill) !== undefined || numbered || column.autoIncrement;
       if (column.nullable || hasValue) continue;
       yield {
@@ -106,17 +116,30 @@ function* checks(steps: readonly Step[], dialect: Dialect): Generator<Check> {
     }
     const column = kind === 'alterColumn' ? stored(args[1]) : undefined;
     if (kind !== 'alterColumn' || column === undefined) continue;
-    const { from, to, using } = args[2];
-    if (using !== undefined || to.generated !== undefined) continue;
+    const { from, to, using, labels, items } = args[2];
+    if (using !== undefined || labels !== undefined || to.generated !== undefined) continue;
     const [quoted, subject] = [dialect.quote(column), `${name}.${args[1]}`];
     for (const [condition, problem] of misfits(quoted, args[2], dialect)) {
       yield { query: `SELECT 1 FROM ${table()} WHERE ${condition}`, message: `${subject} ${problem}` };
     }
     const [was, type] = [from, to].map((one) => readType(one.type, dialect.name));
-    if (dialect.name === 'sqlite' && was.kind === 'binary' && isTextType(type)) {
+    if (
+      dialect.name !== 'postgres' &&
+      was.kind === 'binary' &&
+      type.kind !== 'binary' &&
+      isConvertible(was, type, dialect.name)
+    ) {
       yield {
-        bytes: `SELECT ${quoted} AS bytes FROM ${table()} WHERE typeof(${quoted}) = 'blob'`,
+        values: `SELECT ${quoted} AS value FROM ${table()} WHERE ${dialect.name === 'sqlite' ? `typeof(${quoted}) = 'blob'` : `${quoted} IS NOT NULL`}`,
+        fits: isUtf8,
         message: `${subject} has values that are not UTF-8 text. Update them first.`,
+      };
+    }
+    if (items !== undefined) {
+      yield {
+        values: `SELECT CAST(${quoted} AS CHAR) AS value FROM ${table()} WHERE ${quoted} IS NOT NULL`,
+        fits: fitsItems(readType(items, dialect.name), dialect),
+        message: `${subject} has values that are not lists of ${items}. Update them first.`,
       };
     }
   }
@@ -124,10 +147,15 @@ function* checks(steps: readonly Step[], dialect: Dialect): Generator<Check> {
 
 async function applies(check: Check, channel: Channel): Promise<boolean> {
   if ('query' in check) return (await channel.rows(`${check.query} LIMIT 1`)).length > 0;
-  for (let offset = 0; ; offset += PAGE) {
-    const rows = await channel.rows<{ bytes: Uint8Array }>(`${check.bytes} LIMIT ${PAGE} OFFSET ${offset}`);
-    if (rows.some(({ bytes }) => !isUtf8(bytes))) return true;
-    if (rows.length < PAGE) return false;
+  const cursor = await channel.connection.cursor(plainStatement(check.values, 'read').compiled.statement, []);
+  try {
+    for (;;) {
+      const { rows } = await cursor.read(PAGE);
+      if (rows.length === 0) return false;
+      if (!rows.every(([value]) => check.fits(value as never))) return true;
+    }
+  } finally {
+    await cursor.close();
   }
 }
 
@@ -152,4 +180,14 @@ export async function objections(steps: readonly Step[], channel: Channel): Prom
 export async function preflight(steps: readonly Step[], channel: Channel): Promise<void> {
   const found = await objections(steps, channel);
   if (found.length > 0) throw new MigrationError(found.join('\n'));
+}
+
+/** Warnings of the changes of type that have no conversion. A column may be empty here, and not in production. */
+export function unconvertible(steps: readonly Step[], { name: dialect }: Dialect): string[] {
+  return steps.flatMap(({ kind, args }) => {
+    if (kind !== 'alterColumn' || args[2].using !== undefined) return [];
+    const { from, to } = args[2];
+    if (isConvertible(readType(from.type, dialect), readType(to.type, dialect), dialect)) return [];
+    return `${label(args[0])}.${args[1]}: ${from.type} has no conversion to ${to.type}, so the migration runs only where the column has no values.`;
+  });
 }

@@ -67,6 +67,13 @@ export function conversion(column: string, from: string, to: string): string | u
   return a.kind === 'numeric' && !wasText && isTextType(b) ? asDecimal(column, a.scale, a) : undefined;
 }
 
+/** A value that no number or time passes for, so that `misfit` finds its row and the migration is rolled back. */
+const unfit = (column: string): string => `${column} || '?'`;
+
+/** SQLite's INTEGER has 64 bits, and a model's has 32. */
+export const asInteger = (column: string): string =>
+  `iif(${column} BETWEEN -2147483648 AND 2147483647, ${column}, ${unfit(column)})`;
+
 const isTextStorage = (storage: TimestampStorage): boolean => !/^(unix|julian)/.test(storage);
 
 /** A Julian day, as `storage` spells it. */
@@ -76,7 +83,7 @@ function spelled(days: string, storage: TimestampStorage): string {
   return storage === 'julian' ? days : storage === 'unix' ? `${milliseconds} / 1000` : milliseconds;
 }
 
-/** A time in any spelling that is read, as `storage` spells it. Anything else stays. */
+/** A time in any spelling that is read, as `storage` spells it. */
 export function asTimestamp(column: string, storage: TimestampStorage): string {
   // A number is taken to be in the storage that the model states, if that is numeric, and else goes by its size.
   const numbers = isTextStorage(storage)
@@ -84,7 +91,7 @@ export function asTimestamp(column: string, storage: TimestampStorage): string {
       ` WHEN ${column} + 0 BETWEEN 1e8 AND 1e10 THEN julianday(${column}, 'unixepoch')` +
       ` WHEN ${column} + 0 BETWEEN 3e11 AND 1e13 THEN julianday(${column} / 1000.0, 'unixepoch')`
     : '';
-  return `coalesce(${spelled(`CASE WHEN ${startsWithDay(column)} THEN julianday(${column})${numbers} END`, storage)}, ${column})`;
+  return `coalesce(${spelled(`CASE WHEN ${startsWithDay(column)} THEN julianday(${column})${numbers} END`, storage)}, ${isTextStorage(storage) ? unfit(column) : column})`;
 }
 
 /** The day of a timestamp, where its size alone would not tell how it is stored. */
@@ -111,7 +118,7 @@ export function misfit(column: string, type: DataType): string | undefined {
   if (type.kind === 'time') return `${column} NOT GLOB '[0-2][0-9]:*' OR time(${column}) IS NULL`;
   if (type.kind === 'date') return `date(${column}, '+0 days') IS NOT ${column}`;
   return type.kind === 'timestamp'
-    ? `typeof(${column}) NOT IN ('integer', 'real') AND (julianday(${column}) IS NULL OR NOT ${startsWithDay(column)})`
+    ? `iif(typeof(${column}) IN ('integer', 'real'), abs(${column} + 0.0) > 2.6e14, julianday(${column}) IS NULL OR NOT ${startsWithDay(column)})`
     : undefined;
 }
 

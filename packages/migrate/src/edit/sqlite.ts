@@ -114,7 +114,10 @@ export class SqliteEditor extends Editor {
     if (source !== undefined) rebuild.sources.set(column.name, source);
   }
 
-  async alterColumn(table: Name, name: string, { from, to, fill, using }: ColumnChange): Promise<void> {
+  async alterColumn(table: Name, name: string, change: ColumnChange): Promise<void> {
+    const { from, to, fill, labels, using = labels && this.relabelled(name, labels) } = change;
+    // The items of a list have been checked, and SQLite has nothing to change for them.
+    if (change.items !== undefined && using === undefined && JSON.stringify(from) === JSON.stringify(to)) return;
     const usesRow = fill !== undefined || using !== undefined;
     if (usesRow || (from.type !== to.type && !this.#pending?.isAsStored(name))) await this.finish();
     const rebuild = await this.#rebuild(table);

@@ -50,7 +50,11 @@ export interface SchemaSteps {
   /** PostgreSQL only. */
   createEnum(type: Name, values: readonly string[]): void;
   /** PostgreSQL only. It fails if a row holds a label that is taken away. */
-  alterEnum(type: Name, change: { readonly from: readonly string[]; readonly to: readonly string[] }): void;
+  alterEnum(
+    type: Name,
+    change: { readonly from: readonly string[]; readonly to: readonly string[] },
+    options?: IndexOptions,
+  ): void;
   /** PostgreSQL only. */
   dropEnum(type: Name): void;
   /** PostgreSQL only. The rows that hold the label follow. */

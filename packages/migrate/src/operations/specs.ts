@@ -142,6 +142,8 @@ export interface CopySpec {
   readonly key: readonly string[];
   readonly fromKey: readonly string[];
   readonly columns: readonly string[];
+  /** On PostgreSQL, the types that columns are cast to, by way of text. */
+  readonly types?: Readonly<Record<string, string>> | undefined;
   /** Adds a row for each one of `from` that meets this condition. Without it, rows that exist are updated. */
   readonly where?: string | undefined;
 }

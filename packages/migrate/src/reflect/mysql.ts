@@ -212,3 +212,11 @@ export async function readMysql(channel: Channel, more: readonly string[]): Prom
   }
   return snapshot;
 }
+
+export async function readOneMysql(channel: Channel, id: ObjectName): Promise<TableSchema | undefined> {
+  const query =
+    'SELECT count(*) FROM information_schema.tables WHERE table_schema = coalesce(?, DATABASE()) AND table_name = ?';
+  if (Number(await channel.value(query, [id.schema ?? null, id.name])) === 0) return undefined;
+  const snapshot = emptySnapshot('', []);
+  return withExactValues(channel, readTable(id, await showTable(channel, id), snapshot, channel.dialect), snapshot);
+}

@@ -84,9 +84,10 @@ const INDEXES = `
   FROM pg_index i JOIN pg_class x ON x.oid = i.indexrelid WHERE i.indrelid = c.oid AND NOT EXISTS (
     SELECT FROM pg_constraint k WHERE k.conindid = i.indexrelid AND k.contype IN ('p', 'u', 'x'))`;
 
-/** Every table and view that is not the server's or an extension's. */
-export function catalogTables(channel: Channel): Promise<CatalogTable[]> {
-  return channel.rows(`
+/** Every table and view that is not the server's or an extension's, or `only` one, by its quoted name. */
+export function catalogTables(channel: Channel, only?: string): Promise<CatalogTable[]> {
+  return channel.rows(
+    `
     SELECT c.relname::text AS name, n.nspname::text AS schema, c.relkind::text AS kind, c.relispartition AS partition,
       (SELECT json_agg(json_build_object('name', p.relname, 'schema', pn.nspname) ORDER BY inhseqno) FROM pg_inherits
         JOIN pg_class p ON p.oid = inhparent JOIN pg_namespace pn ON pn.oid = p.relnamespace WHERE inhrelid = c.oid) AS inherits,
@@ -99,7 +100,9 @@ export function catalogTables(channel: Channel): Promise<CatalogTable[]> {
     FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
     WHERE c.relkind IN ('r', 'p', 'f', 'v', 'm') AND ${IS_USER_SCHEMA} AND NOT EXISTS (
       SELECT FROM pg_depend WHERE classid = 'pg_class'::regclass AND objid = c.oid AND deptype = 'e')
-    ORDER BY n.nspname, c.relname`);
+    ${only === undefined ? '' : 'AND c.oid = to_regclass($1)'} ORDER BY n.nspname, c.relname`,
+    only === undefined ? [] : [only],
+  );
 }
 
 export function catalogEnums(channel: Channel): Promise<{ name: string; schema: string; values: string[] }[]> {

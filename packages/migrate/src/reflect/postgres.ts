@@ -200,13 +200,17 @@ function readTable(table: CatalogTable, snapshot: Snapshot, dialect: Dialect): T
   };
 }
 
-export async function readPostgres(channel: Channel): Promise<Snapshot> {
+export async function readOnePostgres(channel: Channel, name: ObjectName): Promise<TableSchema | undefined> {
+  return (await readPostgres(channel, [], channel.dialect.ddl.name(name))).tables[0];
+}
+
+export async function readPostgres(channel: Channel, _schemas: readonly string[], only?: string): Promise<Snapshot> {
   const current = await channel.value('SELECT current_schema()::text');
   const snapshot = emptySnapshot(String(current ?? 'public'), await catalogSchemas(channel));
   for (const { values, ...name } of await catalogEnums(channel)) {
     snapshot.enums.push({ ...localName(name, snapshot), values });
   }
-  for (const table of await catalogTables(channel)) {
+  for (const table of await catalogTables(channel, only)) {
     if (table.visible && table.schema !== current) snapshot.visible.set(table.name, table.schema);
     if (!table.partition) snapshot.tables.push(readTable(table, snapshot, channel.dialect));
   }

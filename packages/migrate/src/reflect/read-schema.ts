@@ -4,13 +4,14 @@ import {
   isIntegerType,
   isTextType,
   OBJECTS_TABLE,
+  type ObjectName,
   type TableSchema,
 } from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
-import { readMysql } from './mysql.js';
-import { readPostgres } from './postgres.js';
+import { readMysql, readOneMysql } from './mysql.js';
+import { readOnePostgres, readPostgres } from './postgres.js';
 import { addNote, deferralOf, HISTORY_TABLE, isSameName, labelOf, type Snapshot } from './snapshot.js';
-import { readSqlite } from './sqlite.js';
+import { readOneSqlite, readSqlite } from './sqlite.js';
 
 function areAlike({ type: a }: ColumnSchema, { type: b }: ColumnSchema): boolean {
   const isEither = [isIntegerType, isTextType].some((is) => is(a) && is(b));
@@ -76,4 +77,9 @@ export async function hasTable(channel: Channel, name: string): Promise<boolean>
     mysql: `SELECT count(*) FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = '${name}'`,
   };
   return Number(await channel.value(queries[channel.dialect.name])) > 0;
+}
+
+/** Reads one table, if it is there. */
+export function readTable(channel: Channel, name: ObjectName): Promise<TableSchema | undefined> {
+  return { sqlite: readOneSqlite, postgres: readOnePostgres, mysql: readOneMysql }[channel.dialect.name](channel, name);
 }

@@ -1,4 +1,4 @@
-import { type ColumnSchema, type IndexSchema, type TableSchema, types } from '@athanor/core/internal';
+import { type ColumnSchema, type IndexSchema, type ObjectName, type TableSchema, types } from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
 import { messageOf } from '../errors.js';
 import { type ColumnText, constraintsOf, parseTable } from '../sql/table-text.js';
@@ -179,4 +179,15 @@ export async function readSqlite(channel: Channel): Promise<Snapshot> {
   }
   snapshot.tables.push(...tables.map((table) => resolveTargets(table, tables)));
   return snapshot;
+}
+
+export async function readOneSqlite(
+  channel: Channel,
+  { name, schema = 'main' }: ObjectName,
+): Promise<TableSchema | undefined> {
+  const own = schema === 'main' ? name : `${schema}.${name}`;
+  const sql = await channel.value("SELECT sql FROM sqlite_schema WHERE type = 'table' AND name = ? COLLATE NOCASE", [
+    own,
+  ]);
+  return typeof sql === 'string' ? readSqliteTable(own, sql) : undefined;
 }

@@ -10,6 +10,7 @@ import { perform } from './perform.js';
 import { executeWith, type Sink, sendTo } from './sink.js';
 import { keepingKeys, withoutCascades } from './sqlite-keys.js';
 import { describePartial } from './status.js';
+import { TableWaits } from './table-waits.js';
 
 const SHOWN_LENGTH = 200;
 
@@ -22,6 +23,7 @@ class LiveSink implements Sink {
   readonly preview = false;
   readonly channel: Channel;
   readonly isAtomic: boolean;
+  readonly waits: TableWaits;
   readonly #migration: LoadedMigration;
   readonly #patience: Patience;
   readonly #journal: string[] = [];
@@ -31,12 +33,19 @@ class LiveSink implements Sink {
     this.isAtomic = migration.transaction && channel.dialect.capabilities.transactionalDdl;
     this.#migration = migration;
     this.#patience = patience;
+    this.waits = new TableWaits(channel, patience);
   }
 
   async emit(text: string): Promise<void> {
     if (!this.channel.dialect.capabilities.transactionalDdl) await this.commit();
-    await this.channel.run(text);
+    await this.waits.run(text, () => this.channel.run(text));
     await this.#note(text);
+  }
+
+  async retract(text: string): Promise<void> {
+    await this.waits.run(text, () => this.channel.run(text));
+    this.#journal.pop();
+    await this.#saveJournal();
   }
 
   configure(text: string): Promise<void> {
@@ -60,7 +69,7 @@ class LiveSink implements Sink {
       if (!/^(SELECT|WITH|INSERT|REPLACE|UPDATE|DELETE|SET|SHOW)$/.test(verb)) await this.commit();
       else if (connection.transaction === 'none') await connection.begin({});
     }
-    const result = await sendTo(this.channel)(statement, parameters);
+    const result = await this.waits.run(statement.sql, async () => sendTo(this.channel)(statement, parameters));
     if (!/^(SELECT|SET|SHOW)$/.test(verb)) await this.#note(statement.sql);
     return result;
   }
@@ -68,10 +77,16 @@ class LiveSink implements Sink {
   async together<T>(work: () => Promise<T>): Promise<T> {
     const { connection, dialect } = this.channel;
     if (connection.transaction !== 'none' || !dialect.capabilities.transactionalDdl) return work();
-    await begin(this.channel, this.#patience);
-    const result = await work();
-    await this.commit();
-    return result;
+    for (const { length } = this.#journal; ; this.#journal.length = length) {
+      await begin(this.channel, this.#patience);
+      try {
+        const result = await work();
+        await this.commit();
+        return result;
+      } catch (error) {
+        if (!(await this.waits.gaveWay())) throw error;
+      }
+    }
   }
 
   async commit(): Promise<void> {
@@ -84,6 +99,10 @@ class LiveSink implements Sink {
     const entry = line.length > SHOWN_LENGTH ? `${line.slice(0, SHOWN_LENGTH).toWellFormed()}...` : line;
     if (this.isAtomic || this.#journal.includes(entry)) return;
     this.#journal.push(entry);
+    await this.#saveJournal();
+  }
+
+  async #saveJournal(): Promise<void> {
     const state = this.#migration.direction === 'up' ? 'applying' : 'reverting';
     await record(this.channel, updateRow(this.#migration, state, this.#journal));
   }
@@ -112,7 +131,8 @@ export function applyMigration(
   const { name, direction } = migration;
   const isUp = direction === 'up';
   const sink = new LiveSink(channel, migration, patience);
-  return withoutCascades(channel, async () => {
+  let isStarted = false;
+  const attempt = async (): Promise<boolean | 'again'> => {
     if (dialect.capabilities.transactionalDdl) await begin(channel, patience);
     let madeTable = false;
     try {
@@ -124,13 +144,15 @@ export function applyMigration(
       if (madeTable) await record(channel, createHistory(dialect));
       await record(channel, isUp ? insertRow(migration, 'applying') : updateRow(migration, 'reverting'));
       if (!sink.isAtomic) await sink.commit();
-      listener.onStart();
+      if (!isStarted) listener.onStart();
+      isStarted = true;
       try {
         await keepingKeys(channel, () => perform(migration, sink, listener.onStep));
         await record(channel, isUp ? updateRow(migration, 'applied') : deleteRow(name));
         await sink.commit();
         return true;
       } catch (cause) {
+        if (sink.isAtomic && (await sink.waits.gaveWay())) return 'again';
         await connection.rollback();
         const unknown = 'To see what it left, run: athanor migrate status';
         const left =
@@ -145,6 +167,12 @@ export function applyMigration(
       }
     } finally {
       if (connection.transaction !== 'none') await connection.rollback();
+    }
+  };
+  return withoutCascades(channel, async () => {
+    for (;;) {
+      const outcome = await attempt();
+      if (outcome !== 'again') return outcome;
     }
   });
 }

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import type { Channel, Migratable } from '../channel.js';
 import type { Declarations } from '../diff/declarations.js';
 import { type DiffOptions, type Plan, planChanges } from '../diff/diff.js';
+import { downtimeWarnings, isConcurrent, onlineForms } from '../diff/online.js';
 import type { LikelyRename } from '../diff/renames.js';
-import { objections } from '../edit/preflight.js';
+import { objections, unconvertible } from '../edit/preflight.js';
 import { MigrationError } from '../errors.js';
 import type { Operation } from '../operations/operation.js';
 import { type MigrationFile, numberOf } from './files.js';
@@ -14,6 +15,8 @@ import { type FileSettings, type Language, printMigration } from './print-migrat
 export interface GenerateOptions extends DiffOptions {
   /** Allows steps that can lose data. */
   readonly allowDestructive?: boolean | undefined;
+  /** Writes the forms that let reads and writes go on, or refuses and says what to do in two deployments. */
+  readonly online?: boolean | undefined;
   /** Writes a file with no steps, to be filled in by hand. */
   readonly empty?: boolean | undefined;
   /** Asked whether something that looks like a rename is one. */
@@ -100,9 +103,11 @@ export async function generateMigration(
 ): Promise<Generated | undefined> {
   const name = nameFor(title, place.files);
   const plan: Plan = options.empty
-    ? { operations: [], likelyRenames: [], warnings: [], declared: {} }
+    ? { operations: [], likelyRenames: [], warnings: [], declared: {}, partitioned: [] }
     : await settle(channel, db, options, place.declarations);
-  const { operations, likelyRenames } = plan;
+  const { dialect } = channel;
+  const { likelyRenames } = plan;
+  const operations = options.online ? onlineForms(plan.operations, plan.partitioned, dialect) : plan.operations;
   if (operations.length === 0 && !options.empty) return undefined;
   const destructive = operations.filter((operation) => operation.destructive);
   if (destructive.length > 0 && !options.allowDestructive) {
@@ -115,7 +120,16 @@ export async function generateMigration(
       ].join('\n'),
     );
   }
-  const warnings = [...likelyRenames.map(renameHint), ...plan.warnings, ...(await objections(operations, channel))];
-  const path = await writeMigration(place, name, operations, channel, { declared: plan.declared });
+  const refused = await objections(operations, channel);
+  const warnings = [
+    ...likelyRenames.map(renameHint),
+    ...plan.warnings,
+    ...refused,
+    ...unconvertible(operations, dialect),
+    ...downtimeWarnings(operations, refused, dialect),
+  ];
+  const isLoose = dialect.name === 'postgres' && operations.some(isConcurrent);
+  const settings = { transaction: isLoose ? (false as const) : undefined, declared: plan.declared };
+  const path = await writeMigration(place, name, operations, channel, settings);
   return { name, path, operations, warnings };
 }

@@ -19,10 +19,10 @@ async function lockStatements(channel: Channel): Promise<[lock: string, unlock: 
   return [`SELECT GET_LOCK('${key}', 0)`, `SELECT RELEASE_LOCK('${key}')`];
 }
 
-/** How to wait for another deployment. */
+/** How to wait for another deployment, or for a table that is in use. */
 export interface Patience {
   readonly timeoutMs: number;
-  onWait(): void;
+  onWait(what: 'deployment' | 'table'): void;
 }
 
 // It polls, because a statement that waited would hold up the other's concurrent index, and the two would deadlock.
@@ -34,7 +34,7 @@ async function waitFor(attempt: () => Promise<boolean>, { timeoutMs, onWait }: P
         `Another process has held the migration lock for ${timeoutMs} ms. Let it finish and try again, or raise the lock timeout.`,
       );
     }
-    if (tries === 0) onWait();
+    if (tries === 0) onWait('deployment');
     await sleep(POLL_MS);
   }
 }

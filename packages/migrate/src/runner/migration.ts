@@ -56,7 +56,7 @@ const ARGUMENTS: Record<StepKind, string> = {
   createView: 'name {query}',
   dropView: 'name {}?',
   createEnum: 'name list',
-  alterEnum: 'name {from,to}',
+  alterEnum: 'name {from,to} {}?',
   dropEnum: 'name',
   renameLabel: 'name text text',
   copyRows: 'name {from,key,fromKey,columns}',
@@ -91,7 +91,7 @@ const KEYS = new Set(
   withoutRowid unlogged tablespace with engine charset collate rowFormat primaryKey uniques foreignKeys checks indexes
   options query materialized fill numbered from to concurrently opClass nulls include nullsNotDistinct partitionBy
   inherits rowSecurity forceRowSecurity securityInvoker securityBarrier checkOption keepDependents kind sql drop
-  settings key fromKey labels items`.split(/\s+/),
+  settings key fromKey labels items types`.split(/\s+/),
 );
 
 // Nothing checks a migration's types as it runs, and a misspelt option must not be passed over.
@@ -110,7 +110,7 @@ function checkKeys(kind: StepKind, value: unknown): void {
     if (/^on(Delete|Update)$/.test(key) && ![undefined, 'cascade', 'setNull', 'restrict'].includes(item)) {
       throw new MigrationError(`The ${key} of ${kind} must be 'cascade', 'setNull' or 'restrict'.`);
     }
-    if (!/^(with|settings|labels)$/.test(key)) checkKeys(kind, item);
+    if (!/^(with|settings|labels|types)$/.test(key)) checkKeys(kind, item);
   }
 }
 

@@ -26,7 +26,7 @@ import { checkSound, type MigrationStatus, statusOf } from './status.js';
 
 /** What `onProgress` is told. */
 export type Progress =
-  | { readonly kind: 'waiting' }
+  | { readonly kind: 'waiting'; readonly for?: 'table' | undefined }
   | {
       readonly kind: 'start';
       readonly name: string;
@@ -43,7 +43,7 @@ export interface MigratorOptions {
   readonly migrations?: string | URL | undefined;
   /** The extension of new files. The default is `ts`. */
   readonly language?: Language | undefined;
-  /** How long to wait for another deployment. The default is ten minutes. */
+  /** How long to wait for another deployment, and how long a migration keeps trying for tables that are in use. The default is ten minutes. */
   readonly lockTimeoutMs?: number | undefined;
   readonly onProgress?: ((progress: Progress) => void) | undefined;
 }
@@ -118,7 +118,10 @@ export class Migrator {
     this.directory = migrations instanceof URL ? fileURLToPath(migrations) : resolve(migrations);
     this.#language = language;
     this.#report = onProgress;
-    this.#patience = { timeoutMs: lockTimeoutMs, onWait: () => onProgress({ kind: 'waiting' }) };
+    this.#patience = {
+      timeoutMs: lockTimeoutMs,
+      onWait: (what) => onProgress({ kind: 'waiting', ...(what === 'table' && { for: what }) }),
+    };
   }
 
   /** Writes a migration that makes the database match the models. With no difference it writes and gives nothing. */

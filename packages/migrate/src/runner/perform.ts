@@ -1,14 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Executable, type Result, Sql, sql, text } from '@athanor/core';
 import { splitScript } from '@athanor/core/internal';
+import { isConcurrent } from '../diff/online.js';
 import type { Editor } from '../edit/editor.js';
 import { MysqlEditor } from '../edit/mysql.js';
 import { PostgresEditor } from '../edit/postgres.js';
 import { hazards, preflight } from '../edit/preflight.js';
+import { reconcile } from '../edit/reconcile.js';
 import { SqliteEditor } from '../edit/sqlite.js';
 import { MigrationError, messageOf } from '../errors.js';
 import { describeStep, type Step } from '../operations/operation.js';
-import type { IndexOptions } from '../operations/specs.js';
 import type { LoadedMigration } from './files.js';
 import { makeMigration, type Performer } from './migration.js';
 import { executeWith, type Sink } from './sink.js';
@@ -116,9 +117,11 @@ class Performance implements Performer {
     if (this.#isOver) throw new MigrationError('The migration has ended. Await all its work inside up or down.');
   }
 
-  async #runSteps(steps: readonly Step[], isLast: boolean): Promise<void> {
-    if (steps.length === 0) return;
+  async #runSteps(given: readonly Step[], isLast: boolean): Promise<void> {
+    if (given.length === 0) return;
     const { channel } = this.#sink;
+    // A script may be printed for a database that has yet to get the migrations before it.
+    const steps = this.preview ? given : await reconcile(given, channel);
     if (this.preview) for (const hazard of hazards(steps, channel.dialect)) this.#sink.guard(hazard);
     else await preflight(steps, channel);
     const run = async (from: number, to: number): Promise<void> => {
@@ -133,7 +136,7 @@ class Performance implements Performer {
       }
       await this.#editor.finish();
     };
-    const isAlone = (at: number): boolean => Boolean((steps[at].args[2] as IndexOptions | undefined)?.concurrently);
+    const isAlone = (at: number): boolean => isConcurrent(steps[at]) && channel.dialect.name === 'postgres';
     for (let from = 0, to = 1; from < steps.length; from = to++) {
       while (!isAlone(from) && to < steps.length && !isAlone(to)) to++;
       await (isAlone(from) ? run(from, to) : this.#sink.together(() => run(from, to)));

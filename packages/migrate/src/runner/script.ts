@@ -31,6 +31,9 @@ class ScriptSink implements Sink {
     if (this.#isCopy) await this.channel.run(sql);
   }
 
+  // Nothing fails while a script is printed.
+  async retract(): Promise<void> {}
+
   async configure(sql: string): Promise<void> {
     this.#print(sql);
   }

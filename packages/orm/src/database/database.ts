@@ -22,6 +22,8 @@ import {
   gatherObjects,
   promiseOf,
   refreshView,
+  SUBCLASSES,
+  type SubclassStorage,
   showName,
   succeedsWithin,
 } from '@athanor/core/internal';
@@ -30,6 +32,7 @@ import type { Include, KeyOf, Loaded } from '../declarative/types.js';
 import { Catalog } from '../mapping/catalog.js';
 import { findMapper } from '../mapping/mapper.js';
 import type { SessionEnvironment } from '../mapping/restrictions.js';
+import { subclassStorage } from '../mapping/subclass-storage.js';
 import { type Exactly, newQuery, type Query, type QueryOf, viewOfModel } from '../query/query.js';
 import { newSelectQuery, type SelectQuery } from '../query/session-select.js';
 import { ServiceContext } from '../services/service-context.js';
@@ -135,6 +138,11 @@ export class Database<const M extends Models = Models> extends ServiceMethods {
   get tables(): Table[] {
     this.#listed ??= new Catalog(this.#models);
     return this.#listed.tables;
+  }
+
+  get [SUBCLASSES](): SubclassStorage[] {
+    this.#listed ??= new Catalog(this.#models);
+    return subclassStorage(this.#listed);
   }
 
   /** The session of the scope or transaction that the running code is in. */

@@ -100,7 +100,7 @@ export class PostgresDdl extends DdlCompiler {
     return true;
   }
 
-  protected override nullsClause({ nullsNotDistinct }: KeySchema | IndexSchema): string {
+  override nullsClause({ nullsNotDistinct }: KeySchema | IndexSchema): string {
     return nullsNotDistinct ? ' NULLS NOT DISTINCT' : '';
   }
 
