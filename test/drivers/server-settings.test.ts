@@ -234,6 +234,7 @@ describe.runIf(databases.includes('mysql') && canStart('mysql'))('a MariaDB serv
     class Reply extends model('BlogReplies', { id, postId: t.integer().references(() => Post.c.id) }) {}
     const db = connectTo(mysql(server.url), [Post, Reply]);
     for (const _ of [1, 2]) await db.createAll();
+    expect(await diff(db)).toEqual([]);
     expect(await failureOf(db.save(Reply, { postId: 1 }))).toMatchObject({ table: 'BlogReplies', columns: ['postId'] });
     await db.dropAll();
     expect((await db.execute(sql`SHOW TABLES`)).rows).toEqual([]);

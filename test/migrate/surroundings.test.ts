@@ -1,10 +1,11 @@
 import { execFile } from 'node:child_process';
-import { readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
+import { open, PATIENT, rowsOf, servers, sessionsOf, sleepSql } from '../drivers/helpers.js';
 import { temporaryDirectory } from '../support/databases.js';
-import { ROOT } from '../support/processes.js';
+import { ROOT, startProcess } from '../support/processes.js';
 
 const BIN = join(ROOT, 'packages/migrate/bin/athanor.js');
 const CONFIG = `import { Database } from '@athanor/orm';
@@ -45,4 +46,24 @@ describe('the command', () => {
     const files = { 'tsconfig.json': '{ "extends": "@absent/tsconfig.json" }', 'athanor.config.ts': decorated };
     expect(await opened(files)).toEqual(['fallback.db']);
   });
+});
+
+test.each(servers)('Ctrl-C stops the statement of a migration on %s, which leaves no record', async (name) => {
+  const { database, driver } = await open(name);
+  const cwd = project({ 'athanor.config.ts': CONFIG });
+  mkdirSync(join(cwd, 'migrations'));
+  const slow = `INSERT INTO items SELECT 1, 'a' FROM (${sleepSql(name, 600)}) s`;
+  const migration = `export const format = 1;\nexport async function up(m) { await m.execute(${JSON.stringify(slow)}); }`;
+  writeFileSync(join(cwd, 'migrations/1_slow.mjs'), migration);
+  const command = startProcess(process.execPath, [BIN, 'migrate', 'up'], {
+    cwd,
+    env: { ...process.env, SHOP_URL: database.url },
+  });
+  let said = '';
+  command.child.stderr.on('data', (text) => (said += text));
+  await expect.poll(() => sessionsOf(driver, '600'), { ...PATIENT, timeout: 50_000 }).toHaveLength(1);
+  await command.stop('SIGINT');
+  expect([await command.exited, said]).toEqual([1, expect.stringContaining('changed nothing')]);
+  expect(await sessionsOf(driver, '600')).toEqual([]);
+  await expect(rowsOf(driver, 'SELECT * FROM athanor_migrations')).rejects.toThrow(/athanor_migrations/);
 });

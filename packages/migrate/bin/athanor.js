@@ -23,7 +23,7 @@ process.once('beforeExit', () => {
   process.exit(1);
 });
 
-const code = await main(argv.slice(2), { cwd: process.cwd(), stdin, stdout, stderr });
+const code = await main(argv.slice(2), { cwd: process.cwd(), stdin, stdout, stderr, process });
 
 // A config may import code that keeps the process alive, so it ends once its output is written.
 await Promise.all([stdout, stderr].map((stream) => new Promise((resolve) => stream.write('', resolve))));

@@ -37,10 +37,10 @@ export class Channel {
     this.connection = connection;
   }
 
-  async send(bound: Bound): Promise<DriverResult> {
+  async send(bound: Bound, signal?: AbortSignal): Promise<DriverResult> {
     const gateway = this.db.engine?.gateway;
-    if (gateway) return promiseOf(gateway.run(this.connection, bound, undefined));
-    return this.connection.execute(bound.compiled.statement, bound.parameters);
+    if (gateway) return promiseOf(gateway.run(this.connection, bound, signal));
+    return this.connection.execute(bound.compiled.statement, bound.parameters, signal);
   }
 
   async rows<Row>(sql: string, parameters: readonly Parameter[] = []): Promise<Row[]> {
@@ -52,8 +52,8 @@ export class Channel {
     return (await this.send(plainStatement(sql, 'read', parameters))).rows[0]?.[0];
   }
 
-  async run(sql: string, parameters: readonly Parameter[] = []): Promise<void> {
-    await this.send(plainStatement(sql, 'write', parameters));
+  async run(sql: string, parameters: readonly Parameter[] = [], signal?: AbortSignal): Promise<void> {
+    await this.send(plainStatement(sql, 'write', parameters), signal);
   }
 }
 

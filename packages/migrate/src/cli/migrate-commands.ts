@@ -5,6 +5,7 @@ import { MigrationError } from '../errors.js';
 import type { Generated } from '../runner/generate.js';
 import { Migrator, type Progress, type Range } from '../runner/migrator.js';
 import { checkSound } from '../runner/status.js';
+import { interruptSignal } from './interrupt.js';
 import { loadConfig } from './load-config.js';
 import { confirm, say, type Terminal } from './terminal.js';
 
@@ -64,8 +65,9 @@ export function addMigrateCommands(program: Command, terminal: Terminal): void {
       const { db, migrations, language } = await loadConfig(terminal.cwd, flags.config);
       const lockTimeoutMs = flags.lockTimeout === undefined ? undefined : flags.lockTimeout * 1000;
       const onProgress = (progress: Progress): void => say(stdout, progressLine(progress));
+      const signal = ['up', 'down'].includes(made.name()) ? interruptSignal(terminal, db) : undefined;
       try {
-        await run(new Migrator(db, { migrations, language, lockTimeoutMs, onProgress }), flags, made.args[0]);
+        await run(new Migrator(db, { migrations, language, lockTimeoutMs, onProgress, signal }), flags, made.args[0]);
       } finally {
         await db.close();
       }

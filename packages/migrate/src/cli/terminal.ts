@@ -9,6 +9,8 @@ export interface Terminal {
   readonly stdout: Writable & { readonly isTTY?: boolean };
   /** Errors, warnings and notes. */
   readonly stderr: Writable;
+  /** The process, if the command has it to itself and so may handle its signals. */
+  readonly process?: Pick<NodeJS.Process, 'on' | 'exit'>;
 }
 
 export function say(stream: Writable, ...lines: string[]): void {

@@ -2,7 +2,7 @@ import { type Dialect, parentsFirst, parentsOf, SUBCLASSES, type TableSchema } f
 import { type Channel, type Migratable, withChannel } from '../channel.js';
 import { MigrationError } from '../errors.js';
 import { type Operation, step } from '../operations/operation.js';
-import { readSchema } from '../reflect/read-schema.js';
+import { readSchemaOf } from '../reflect/name-case.js';
 import { isSameName, labelOf } from '../reflect/snapshot.js';
 import { alterTable } from './alter-table.js';
 import { bystanders } from './bystanders.js';
@@ -67,10 +67,7 @@ export async function planChanges(
   const { dialect } = channel;
   if (!Array.isArray(db.tables)) throw new MigrationError('Expected a Database with models to compare.');
   const objects = new ObjectDiff(channel, db, declarations);
-  const snapshot = await readSchema(
-    channel,
-    [...db.tables, ...objects.declared].flatMap(({ schema }) => schema ?? []),
-  );
+  const snapshot = await readSchemaOf(channel, [...db.tables, ...objects.declared]);
   const comparer = new Comparer(channel);
   const wanted = desiredTables(db, dialect, snapshot);
   const tablesIn = (all: readonly TableSchema[]): TableSchema[] => all.filter((table) => !table.view);

@@ -5,7 +5,7 @@ import { HISTORY_TABLE } from '../reflect/snapshot.js';
 import { keyword, tokenize } from '../sql/tokens.js';
 import type { LoadedMigration } from './files.js';
 import { createHistory, deleteRow, hasHistory, insertRow, readHistory, updateRow } from './history.js';
-import { begin, type Patience } from './lock.js';
+import { begin, checkGoingOn, type Patience } from './lock.js';
 import { perform } from './perform.js';
 import { executeWith, type Sink, sendTo } from './sink.js';
 import { keepingKeys, withoutCascades } from './sqlite-keys.js';
@@ -38,7 +38,7 @@ class LiveSink implements Sink {
 
   async emit(text: string): Promise<void> {
     if (!this.channel.dialect.capabilities.transactionalDdl) await this.commit();
-    await this.waits.run(text, () => this.channel.run(text));
+    await this.waits.run(text, () => this.channel.run(text, [], this.#patience.signal));
     await this.#note(text);
   }
 
@@ -69,7 +69,9 @@ class LiveSink implements Sink {
       if (!/^(SELECT|WITH|INSERT|REPLACE|UPDATE|DELETE|SET|SHOW)$/.test(verb)) await this.commit();
       else if (connection.transaction === 'none') await connection.begin({});
     }
-    const result = await this.waits.run(statement.sql, async () => sendTo(this.channel)(statement, parameters));
+    const result = await this.waits.run(statement.sql, async () =>
+      sendTo(this.channel, this.#patience.signal)(statement, parameters),
+    );
     if (!/^(SELECT|SET|SHOW)$/.test(verb)) await this.#note(statement.sql);
     return result;
   }
@@ -171,6 +173,7 @@ export function applyMigration(
   };
   return withoutCascades(channel, async () => {
     for (;;) {
+      checkGoingOn(patience);
       const outcome = await attempt();
       if (outcome !== 'again') return outcome;
     }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LockTimeoutError } from '@athanor/core';
+import { driverErrors } from '@athanor/core/driver';
 import { type Channel, withChannel } from '../channel.js';
 
 const POLL_MS = 100;
@@ -22,11 +23,18 @@ async function lockStatements(channel: Channel): Promise<[lock: string, unlock: 
 /** How to wait for another deployment, or for a table that is in use. */
 export interface Patience {
   readonly timeoutMs: number;
+  /** Ends the waits, and the migration's own statements. Those that record what it did still run. */
+  readonly signal?: AbortSignal | undefined;
   onWait(what: 'deployment' | 'table'): void;
 }
 
+export function checkGoingOn({ signal }: Patience): void {
+  if (signal?.aborted) throw driverErrors.aborted(signal);
+}
+
 // It polls, because a statement that waited would hold up the other's concurrent index, and the two would deadlock.
-async function waitFor(attempt: () => Promise<boolean>, { timeoutMs, onWait }: Patience): Promise<void> {
+async function waitFor(attempt: () => Promise<boolean>, patience: Patience): Promise<void> {
+  const { timeoutMs, onWait } = patience;
   const deadline = Date.now() + timeoutMs;
   for (let tries = 0; !(await attempt()); tries++) {
     if (Date.now() >= deadline) {
@@ -36,6 +44,7 @@ async function waitFor(attempt: () => Promise<boolean>, { timeoutMs, onWait }: P
     }
     if (tries === 0) onWait('deployment');
     await sleep(POLL_MS);
+    checkGoingOn(patience);
   }
 }
 

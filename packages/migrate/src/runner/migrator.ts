@@ -46,6 +46,8 @@ export interface MigratorOptions {
   /** How long to wait for another deployment, and how long a migration keeps trying for tables that are in use. The default is ten minutes. */
   readonly lockTimeoutMs?: number | undefined;
   readonly onProgress?: ((progress: Progress) => void) | undefined;
+  /** Stops the running migration's statement on the server. The migration then fails as it would for any error. */
+  readonly signal?: AbortSignal | undefined;
 }
 
 /** How far to go. A migration is named in full, by its number, or by its title. */
@@ -119,6 +121,7 @@ export class Migrator {
     this.#language = language;
     this.#report = onProgress;
     this.#patience = {
+      signal: options.signal,
       timeoutMs: lockTimeoutMs,
       onWait: (what) => onProgress({ kind: 'waiting', ...(what === 'table' && { for: what }) }),
     };

@@ -22,14 +22,17 @@ export interface Sink extends Output {
 }
 
 /** Sends a statement as it is. Its values stay out of logs, as nothing says which of them are secret. */
-export function sendTo(channel: Channel): Sink['send'] {
+export function sendTo(channel: Channel, signal?: AbortSignal): Sink['send'] {
   return (statement, parameters) => {
     const { compiled } = plainStatement(statement.sql, 'write');
     const hidden = parameters.map(() => true);
-    return channel.send({
-      compiled: { ...compiled, statement: { ...statement, reusable: false }, hidden },
-      parameters,
-    });
+    return channel.send(
+      {
+        compiled: { ...compiled, statement: { ...statement, reusable: false }, hidden },
+        parameters,
+      },
+      signal,
+    );
   };
 }
 
