@@ -83,7 +83,8 @@ export type {
   SaveOptions,
   UpsertOptions,
 } from './services/types.js';
+export type { SessionEvents } from './session/events.js';
 export type { GetOptions } from './session/get.js';
 export type { SessionOptions, TransactionOptions } from './session/options.js';
-export type { Observer, SessionEvents } from './session/session-factory.js';
+export type { Observer } from './session/session-factory.js';
 export type { Status } from './state/instance-state.js';

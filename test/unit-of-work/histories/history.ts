@@ -134,7 +134,9 @@ export async function runHistory(stage, source: Source) {
     return step;
   };
   const warnings = [];
-  const stopListening = stage.db.on('warning', ({ message }) => void warnings.push(message));
+  const stopListening = stage.db.on('warning', ({ code, message }) => {
+    if (!(play.isClosing && code === 'CHANGES_DROPPED')) warnings.push(message);
+  });
   try {
     await takeSteps(play, next);
     await play.commit();
@@ -143,8 +145,8 @@ export async function runHistory(stage, source: Source) {
   } catch (error) {
     return { steps, error };
   } finally {
-    stopListening();
     stage.saboteur.disarm();
-    await play.session.close();
+    await play.close();
+    stopListening();
   }
 }

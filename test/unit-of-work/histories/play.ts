@@ -23,6 +23,7 @@ export class Play {
   versions = new Map();
   generated = new Map<number, unknown>();
   isFlushing = false;
+  isClosing = false;
   /** From then on, a session may write an assignment that changes nothing, since it may doubt the old value. */
   hasRolledBack = false;
 
@@ -211,9 +212,16 @@ export class Play {
     await this.#endTransaction();
   }
 
+  /** Closes the session, which may warn of the work that this drops. */
+  async close() {
+    this.isClosing = true;
+    await this.session.close();
+    this.isClosing = false;
+  }
+
   /** Starts another session, which is given the entities of this one if `carries`. */
   async reopen(carries: boolean) {
-    await this.session.close();
+    await this.close();
     this.noteRollback();
     this.touched.clear();
     this.blindSince = undefined;

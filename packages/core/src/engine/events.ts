@@ -36,6 +36,8 @@ export interface WarningEvent {
     | 'REPLICA_DOWN'
     | 'CHANGES_DROPPED'
     | 'NOT_IN_SESSION'
+    | 'NOT_RESTORED'
+    | 'STALE_MERGE'
     | 'NOT_MAPPED'
     | 'STATE_DROPPED'
     | 'LISTENER_FAILED';

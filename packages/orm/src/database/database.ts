@@ -39,6 +39,8 @@ import { ServiceContext } from '../services/service-context.js';
 import { SessionCore } from '../session/core.js';
 import { DatabaseRunner } from '../session/database-runner.js';
 import { driverFor } from '../session/drivers.js';
+import { closeSession } from '../session/endings.js';
+import { SESSION_EVENTS, type SessionEvents } from '../session/events.js';
 import type { GetOptions } from '../session/get.js';
 import {
   CORE,
@@ -48,8 +50,8 @@ import {
   type SessionOptions,
   type TransactionOptions,
 } from '../session/options.js';
-import { type Observer, SESSION_EVENTS, type SessionEvents, SessionFactory } from '../session/session-factory.js';
-import { currentFrame, runScope, runTransaction } from '../session/transactions.js';
+import { currentFrame, runScope, runTransaction } from '../session/scopes.js';
+import { type Observer, SessionFactory } from '../session/session-factory.js';
 import { executeOnDatabase, type HeldConnection, inheritedOptions, runWithConnection } from './execute.js';
 import { type BoundModels, bindModels, type Models, tablesOfModels } from './models.js';
 import { RUN_SERVICE, ServiceMethods } from './service-methods.js';
@@ -397,7 +399,7 @@ export class Database<const M extends Models = Models> extends ServiceMethods {
     factory.closed = true;
     this.#closing ??= succeedsWithin(
       CLOSE_MS,
-      Promise.allSettled([...factory.holders].map((core) => core.closeInTurn())),
+      Promise.allSettled([...factory.holders].map((core) => closeSession(core, 'session'))),
     ).then(() => factory.engine.close());
     return this.#closing;
   }

@@ -15,7 +15,7 @@ import type { DatabaseRunner } from '../session/database-runner.js';
 import { executeStatement } from '../session/execute.js';
 import { type Frame, findFrame, frames } from '../session/frames.js';
 import type { SessionOptions } from '../session/options.js';
-import { runScope } from '../session/transactions.js';
+import { runScope } from '../session/scopes.js';
 
 /** The connection that `db.withConnection` lends. */
 export interface HeldConnection {
@@ -27,7 +27,7 @@ function* sendAlone(core: SessionCore, bound: Bound): Task<Result<unknown>> {
   core.checkUsable();
   const result = yield* core.channelOf(undefined).runAlone(bound);
   // It may have changed any row that the session has loaded.
-  core.unit.expire();
+  core.unit.expireAll();
   return { rows: rawRows(result), rowCount: result.rowCount };
 }
 

@@ -28,9 +28,10 @@ export function commitOfScope(session: Session): Commit {
       );
     }
     if (!hadWork && !hasWork(unit)) return;
-    core.spoiled ??= new QueryError(
+    const error = new QueryError(
       'The response was sent while a db.transaction was still running, so its work is not stored. Answer after it has returned.',
     );
-    throw core.spoiled;
+    core.markRollbackOnly(error);
+    throw error;
   };
 }

@@ -17,19 +17,19 @@ import { mapperOf } from '../mapping/mapper.js';
 import { type Exactly, newQuery, type Query, type QueryOf, viewOfModel } from '../query/query.js';
 import { newSelectQuery, type SelectQuery } from '../query/session-select.js';
 import { ServiceContext } from '../services/service-context.js';
-import { deleteState, dirtyStates, restoreState } from '../session/changes.js';
+import { addStates, deletedStates, deleteState, dirtyStates, restoreState } from '../session/changes.js';
 import type { SessionCore } from '../session/core.js';
+import { closeSession, commit, rollback, savepoint } from '../session/endings.js';
+import type { SessionEvents } from '../session/events.js';
 import { executeStatement } from '../session/execute.js';
 import { type GetOptions, getEntity, lockOf } from '../session/get.js';
-import { mergeStates } from '../session/merge.js';
+import { mergeStates } from '../session/intake.js';
 import { CORE, checkNames, checkWork } from '../session/options.js';
 import { loadNamed, refreshStates } from '../session/refresh.js';
-import type { SessionEvents } from '../session/session-factory.js';
-import { endTransaction } from '../session/transactions.js';
-import { inBulk } from '../state/collection-state.js';
-import { describeEntity, type InstanceState } from '../state/instance-state.js';
-import { addToUnit, expunge } from '../state/lifecycle.js';
-import { detectAllInPlace } from '../state/rollback.js';
+import { endTransaction } from '../session/scopes.js';
+import { describeEntity } from '../state/entities.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { expunge } from '../state/lifecycle.js';
 import { RUN_SERVICE, ServiceMethods } from './service-methods.js';
 
 declare module '../declarative/model-types.js' {
@@ -92,9 +92,9 @@ export class Session extends ServiceMethods {
     return entitiesOf(dirtyStates(this[CORE].unit));
   }
 
-  /** The entities that the next flush deletes. */
+  /** The entities that the next flush deletes, with the loaded ones that their cascades reach. */
   get deleted(): ReadonlySet<object> {
-    return entitiesOf(this[CORE].unit.removed);
+    return entitiesOf(deletedStates(this[CORE].unit));
   }
 
   /** Whether it has been closed. */
@@ -109,18 +109,18 @@ export class Session extends ServiceMethods {
 
   /** Adds a listener for this session alone, and gives the function that removes it. */
   on<Name extends keyof SessionEvents>(event: Name, listener: SessionEvents<this>[Name]): () => void {
-    return this[CORE].on(event, listener);
+    return this[CORE].listeners.add(event, listener);
   }
 
   /** Puts a new or detached entity in the session, with all that it cascades to. */
   add<E extends object>(entity: E): E {
-    addToUnit(this.#unit, [requireState(entity, 'add()', this.#unit.catalog)]);
+    addStates(this.#unit, [requireState(entity, 'add()', this.#unit.catalog)]);
     return entity;
   }
 
   /** Adds entities. If one cannot be added, none is. */
   addAll(entities: Iterable<object>): void {
-    addToUnit(this.#unit, statesOfList(entities, 'addAll()', this.#unit.catalog));
+    addStates(this.#unit, statesOfList(entities, 'addAll()', this.#unit.catalog));
   }
 
   /** Marks an entity for deletion, which is soft if its model says so, unless `hard`. Its cascades follow at the next flush. */
@@ -132,9 +132,7 @@ export class Session extends ServiceMethods {
   deleteAll(entities: Iterable<object>, { hard = false }: { readonly hard?: boolean | undefined } = {}): void {
     const unit = this.#unit;
     const states = statesOfList(entities, 'deleteAll()');
-    inBulk(() => {
-      for (const state of states) deleteState(unit, state, hard);
-    });
+    for (const state of states) deleteState(unit, state, hard);
   }
 
   /** Takes back a soft deletion, and at the next flush that of the children which went with it. */
@@ -146,7 +144,7 @@ export class Session extends ServiceMethods {
   expunge(entity: object): void {
     const unit = this.#unit;
     const state = requireState(entity, 'expunge()');
-    if (state.unit !== unit)
+    if ((state.unit ?? state.releasedBy) !== unit)
       throw new QueryError(`Cannot expunge ${describeEntity(state)}: it is not in this session.`);
     expunge(unit, [state]);
   }
@@ -237,19 +235,10 @@ export class Session extends ServiceMethods {
     return (Array.isArray(entities) ? merged : merged[0]) as E;
   }
 
-  /** Runs a function during which queries do not flush. */
+  /** Runs a function whose own queries do not flush. */
   noAutoflush<T>(work: () => T): T {
-    const core = this[CORE];
     checkWork(work, 'noAutoflush()');
-    const resume = (): void => void core.holdsFlush--;
-    core.holdsFlush++;
-    let result: T | undefined;
-    try {
-      result = work();
-      return (isThenable(result) ? Promise.resolve(result).finally(resume) : result) as T;
-    } finally {
-      if (!isThenable(result)) resume();
-    }
+    return this[CORE].withoutAutoflush(work);
   }
 
   /** Writes every change, in a transaction that stays open. */
@@ -260,24 +249,22 @@ export class Session extends ServiceMethods {
   /** Flushes, runs a function and flushes again. If that throws, just its work is undone, in memory too. */
   async savepoint<T>(work: (session: this) => T | PromiseLike<T>): Promise<T> {
     checkWork(work, 'savepoint()');
-    return this[CORE].runExclusive(this[CORE].savepoint(() => work(this)));
+    return this[CORE].runExclusive(savepoint(this[CORE], () => work(this)));
   }
 
   /** Flushes and commits. If that fails, it rolls back and rethrows. */
   commit(): Promise<void> {
-    return endTransaction(this[CORE], this[CORE].commit(), 'commit');
+    return endTransaction(this[CORE], commit(this[CORE]), 'commit');
   }
 
   /** Undoes the transaction, and restores the entities to their committed values. */
   rollback(): Promise<void> {
-    return endTransaction(this[CORE], this[CORE].rollback(), 'roll back');
+    return endTransaction(this[CORE], rollback(this[CORE]), 'roll back');
   }
 
-  /** Rolls back, and lets go of every entity. They stay readable. */
+  /** Rolls back, and lets go of every entity. They stay readable. If that drops any work, it warns. */
   close(): Promise<void> {
-    // The rollback must take back changes inside values too.
-    detectAllInPlace(this[CORE].unit);
-    return this[CORE].closeInTurn();
+    return closeSession(this[CORE], 'session');
   }
 
   /** Closes the session at the end of an `await using` block. */
@@ -294,6 +281,3 @@ export class Session extends ServiceMethods {
     return this[CORE].unit;
   }
 }
-
-const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';

@@ -5,20 +5,12 @@ import { layoutOf } from '../mapping/configure.js';
 import type { Cascade, RelationshipType } from '../mapping/fields.js';
 import { findMapper, type Mapper } from '../mapping/mapper.js';
 import { assign } from '../state/assign.js';
-import { entityState } from '../state/edits.js';
-import { loadedValue } from '../state/handles.js';
-import {
-  changedAttributes,
-  detectInPlace,
-  Flag,
-  findState,
-  hasValue,
-  type InstanceState,
-  isNew,
-  notAnEntity,
-  type Status,
-  unitOf,
-} from '../state/instance-state.js';
+import { entityState, findState, notAnEntity } from '../state/entities.js';
+import { copyValue } from '../state/foreign-keys.js';
+import { isLoaded } from '../state/graph.js';
+import { detectInPlace } from '../state/in-place.js';
+import type { InstanceState, Status } from '../state/instance-state.js';
+import type { Values } from '../state/tokens.js';
 import type { Model, SessionTypes } from './model-types.js';
 import type { FieldsOf, Patch, PrimaryKey } from './types.js';
 
@@ -40,7 +32,7 @@ export function set<E extends object>(entity: E, data: NoInfer<DataFor<E>>): E {
 /** The primary key: a value, or an array for a composite key. A part that is not generated yet is `undefined`. */
 export function pk<E extends object>(entity: E): [FieldsOf<E>] extends [never] ? unknown : PrimaryKey<FieldsOf<E>> {
   const { mapper, values } = requireState(entity, 'pk()');
-  const parts = mapper.keyNames.map((name) => values[name]);
+  const parts = mapper.key.map((attribute) => copyValue(attribute, values[attribute.name]));
   return (parts.length === 1 ? parts[0] : parts) as never;
 }
 
@@ -104,11 +96,12 @@ function modelInfo(mapper: Mapper): ModelInfo {
 
 function changesOf(state: InstanceState): EntityInfo['changes'] {
   const changes = {};
-  if (!(state.flags & Flag.released)) detectInPlace(state);
-  const changed = isNew(state)
-    ? state.mapper.attributes.filter(({ name }) => hasValue(state, name))
-    : changedAttributes(state);
-  for (const { name } of changed) setOwn(changes, name, { from: state.original?.get(name), to: state.values[name] });
+  if (!state.releasedBy) detectInPlace(state);
+  const changed = state.isNew
+    ? state.mapper.attributes.filter(({ name }) => state.hasValue(name))
+    : state.changedAttributes();
+  const entity = state.entity as Values;
+  for (const { name } of changed) setOwn(changes, name, { from: state.assigned?.get(name), to: entity[name] });
   return changes;
 }
 
@@ -121,14 +114,14 @@ function entityInfo(state: InstanceState): EntityInfo {
       return changesOf(state);
     },
     get session() {
-      return (unitOf(state)?.owner.session ?? null) as never;
+      return (state.unit?.owner.session ?? null) as never;
     },
     model: state.mapper.model as Model,
     isLoaded(name) {
       const member = state.mapper.members.get(name);
-      if (member?.kind === 'relationship') return loadedValue(state, member) !== undefined;
+      if (member?.kind === 'relationship') return isLoaded(state, member);
       if (member?.kind === 'column' || member?.kind === 'computed')
-        return (isNew(state) ? (state.entity as InstanceState['values'])[name] : state.values[name]) !== undefined;
+        return (state.isNew ? (state.entity as Values)[name] : state.values[name]) !== undefined;
       return member !== undefined && (member.kind !== 'proxy' || this.isLoaded(member.via as string));
     },
   };

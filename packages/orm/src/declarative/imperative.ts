@@ -3,7 +3,8 @@ import { defineLater } from '../mapping/define.js';
 import type { Field, Fields } from '../mapping/fields.js';
 import { type Declaration, type EntityClass, MAPPER, type Mapper } from '../mapping/mapper.js';
 import { twinOf } from '../mapping/twins.js';
-import { imperativeMappers } from '../state/accessors.js';
+import { adopt } from '../state/accessors.js';
+import { imperativeMappings } from '../state/entities.js';
 import { declare, declareSubclass, makeMapper } from './declaration.js';
 import type { ColumnName, MappedModel, OptionsOf, TableFields } from './model-types.js';
 import { statics } from './statics.js';
@@ -22,7 +23,7 @@ function map(entityClass: unknown, declaration: Declaration, parent: Mapper | un
   const mapper = makeMapper({ base: mapped, class: mapped, model }, declaration, parent, (made) =>
     Object.defineProperty(model, MAPPER, { value: made }),
   );
-  if (!declaration.twin) imperativeMappers.set(mapped.prototype, mapper);
+  if (!declaration.twin) imperativeMappings.set(mapped.prototype, { mapper, adopt });
   return model as never;
 }
 

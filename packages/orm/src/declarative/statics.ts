@@ -50,7 +50,7 @@ export const statics = Object.getOwnPropertyDescriptors({
     };
   },
   fromData(this: Self, data: unknown): object {
-    return instantiate(parseData(classFor(this[MAPPER], data), data, undefined)).entity;
+    return instantiate(parseData(classFor(this[MAPPER], data), data)).entity;
   },
   hybrid(this: Self, name: string, sides: HybridSides<unknown>) {
     return this.define(name, hybrid(sides));

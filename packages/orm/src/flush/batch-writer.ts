@@ -37,7 +37,7 @@ export class BatchWriter {
     this.#dialect = dialect;
     this.#shape = shape;
     this.#cells = [...shape.keys, ...shape.columns];
-    this.#encoders = this.#cells.map(({ type }) => dialect.codec.encoder(type));
+    this.#encoders = this.#cells.map((column) => dialect.codec.columnEncoder(column));
   }
 
   serves(dialect: Dialect, { keys, columns, returning }: RowShape): boolean {
@@ -92,7 +92,7 @@ export class BatchWriter {
     for (let at = 0; at < count; at++) {
       for (let cell = 0; cell < encoders.length; cell++) {
         const value = read(rows[start + at], cell);
-        const encoded = value === null || value === undefined ? null : encoders[cell](value);
+        const encoded = encoders[cell](value);
         room -= sizeOf(encoded);
         cells[at * encoders.length + cell] = encoded;
       }

@@ -1,32 +1,36 @@
-import { groupBy, NONE, pushTo, type Task } from '@athanor/core/internal';
+import { groupBy, NONE, pushTo, type Task, valueToken } from '@athanor/core/internal';
 import { finishLoad, loadRelationship } from '../loading/eager.js';
 import type { QueryExecutor } from '../loading/executor.js';
 import { fillCollection, placeUnflushed, reconcile } from '../loading/fill.js';
 import { Load } from '../loading/load.js';
 import { type Found, fetchRelated } from '../loading/related.js';
+import type { Attribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Link, Relationship } from '../mapping/relationship.js';
-import { inBulk, peekCollection } from '../state/collection-state.js';
-import { knownRelated, parentOf, setParent } from '../state/graph.js';
-import { loadedValue } from '../state/handles.js';
-import { Flag, type InstanceState, isNew, storedValue } from '../state/instance-state.js';
-import { markRemoved, unmark } from '../state/lifecycle.js';
-
+import { describeEntity } from '../state/entities.js';
+import { parentOf } from '../state/foreign-keys.js';
+import { isLoaded, isSoftDeleted, knownRelated, setParent } from '../state/graph.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { clearSoftDeletion, markRemoved } from '../state/lifecycle.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import { actsOnDelete } from './referential-actions.js';
 
-const isHard = ({ flags }: InstanceState): boolean => (flags & Flag.hard) !== 0;
+// Follows deletions and restores through relationships, reading the rows that are not loaded.
+
+const isHard = ({ isHardRemoved }: InstanceState): boolean => isHardRemoved;
 
 /** Whether the database's own action on the foreign key takes care of children that are not deleted with their parent. */
 function isLeftToDatabase({ link, field }: Relationship): boolean {
   const { constraint, nullable } = link as Link;
   const acts = constraint?.onDelete === 'cascade' || constraint?.onDelete === 'setNull';
-  return acts && (!!field.options.passiveDeletes || nullable.length === 0);
+  // With `restrict`, the database's action is to refuse the deletion.
+  if (field.options.passiveDeletes) return acts || constraint?.onDelete === 'restrict';
+  return acts && nullable.length === 0;
 }
 
 /** The session's entity for the row of one that a stream may have let go of. */
 function inSession(unit: UnitOfWork, state: InstanceState): InstanceState {
-  if (state.unit !== unit || !(state.flags & Flag.released)) return state;
+  if (state.releasedBy !== unit) return state;
   const twin = unit.find(state.mapper.root, state.identityKey);
   if (!twin) unit.reclaim(state);
   return twin ?? state;
@@ -48,15 +52,15 @@ function* membersOfAll(
       load,
       path,
       relationship,
-      owners.filter((owner) => loadedValue(owner, relationship) === undefined),
+      owners.filter((owner) => !isLoaded(owner, relationship)),
     );
   } else if (!(hard && relationship.field.options.passiveDeletes)) {
-    const unknown = owners.filter((owner) => hasHidden || !peekCollection(owner, relationship)?.isComplete);
+    const unknown = owners.filter((owner) => hasHidden || !owner.collection(relationship)?.isComplete);
     const found = unknown.length > 0 ? yield* fetchRelated(load, path, relationship, unknown, hard) : all;
     placeUnflushed(unit, relationship);
     for (const owner of unknown) {
       const rows = found.get(owner) ?? NONE;
-      const isKept = !hasHidden && peekCollection(owner, relationship)?.loaded === true;
+      const isKept = !hasHidden && owner.collection(relationship)?.isLoaded === true;
       if (isKept) fillCollection(unit, owner, relationship, rows, false);
       // A one-to-one shows one child, even while two point at its owner.
       if (!isKept || !relationship.many) all.set(owner, reconcile(unit, owner, relationship, rows));
@@ -84,8 +88,11 @@ function byRelationship(
   return owners;
 }
 
-/** Dooms what is deleted with these entities, at any depth, and gives all whose deletion was followed. */
-function* spread(
+/** The entities that each was soft-deleted with. For a boolean mark, nothing but this memory can tell a restore. */
+const wentWith = new WeakMap<InstanceState, Set<InstanceState>>();
+
+/** Marks what is deleted with these entities as removed, at any depth, and gives all whose deletion was followed. */
+function* removeDependents(
   load: Load,
   start: readonly InstanceState[],
   followed: Map<InstanceState, boolean>,
@@ -97,21 +104,21 @@ function* spread(
     for (const state of level) {
       followed.set(state, isHard(state));
       reached.push(state);
+      if (!isHard(state)) wentWith.set(state, new Set());
     }
     for (const [hard, states] of groupBy(level, isHard)) {
       const follows = ({ cascades, target }: Relationship): boolean =>
         cascades.delete && (hard || unit.catalog.familyOf(target).some((mapper) => mapper.softDelete));
       for (const [relationship, owners] of byRelationship(states, follows)) {
         const found = yield* membersOfAll(load, relationship, owners, hard);
-        inBulk(() => {
-          for (const members of found.values()) {
-            for (const member of members) {
-              if (member.unit !== unit || member.status === 'deleted' || !(hard || member.mapper.softDelete)) continue;
-              markRemoved(unit, member, hard);
-              if (!isNew(member) && followed.get(member) !== isHard(member)) next.add(member);
-            }
+        for (const [owner, members] of found) {
+          for (const member of members) {
+            if (member.unit !== unit || member.status === 'deleted' || !(hard || member.mapper.softDelete)) continue;
+            if (!hard && !member.isRemoved) wentWith.get(owner)?.add(member);
+            markRemoved(unit, member, hard);
+            if (!member.isNew && followed.get(member) !== isHard(member)) next.add(member);
           }
-        });
+        }
       }
     }
     level = [...next];
@@ -121,16 +128,14 @@ function* spread(
 
 /** Does to entities with unwritten changes what ON DELETE would, since their rows may be written after it has acted. */
 function actOnUnwritten(unit: UnitOfWork): void {
-  inBulk(() => {
-    for (const child of [...(unit.pending ?? NONE), ...(unit.dirty ?? NONE)]) {
-      for (const link of layoutOf(child.mapper).links) {
-        const parent = actsOnDelete(link) && child.unit === unit && !isHard(child) && parentOf(child, link);
-        if (!parent || !isHard(parent)) continue;
-        if (link.constraint?.onDelete === 'cascade') markRemoved(unit, child, true);
-        else setParent(child, link, null);
-      }
+  for (const child of [...(unit.pending ?? NONE), ...(unit.dirty ?? NONE)]) {
+    for (const link of layoutOf(child.mapper).links) {
+      const parent = actsOnDelete(link) && child.unit === unit && !isHard(child) && parentOf(child, link);
+      if (!parent || !isHard(parent)) continue;
+      if (link.constraint?.onDelete === 'cascade') markRemoved(unit, child, true);
+      else setParent(child, link, null);
     }
-  });
+  }
 }
 
 /**
@@ -141,46 +146,48 @@ export function* cascadeDeletes(executor: QueryExecutor, followed: Map<InstanceS
   const start = [...(executor.unit.removed ?? NONE)].filter((state) => followed.get(state) !== isHard(state));
   if (start.length === 0) return false;
   const load = new Load(executor);
-  const removed = (yield* spread(load, start, followed)).filter(isHard);
+  const removed = (yield* removeDependents(load, start, followed)).filter(isHard);
   const releases = (each: Relationship): boolean =>
     !!each.link && !each.toParent && !each.cascades.delete && !isLeftToDatabase(each);
   for (const [relationship, owners] of byRelationship(removed, releases)) {
     const found = yield* membersOfAll(load, relationship, owners, true);
-    inBulk(() => {
-      for (const children of found.values()) {
-        for (const child of children)
-          if (!isHard(child) && child.status !== 'deleted') setParent(child, relationship.link as Link, null);
-      }
-    });
+    for (const children of found.values()) {
+      for (const child of children)
+        if (!isHard(child) && child.status !== 'deleted') setParent(child, relationship.link as Link, null);
+    }
   }
   if (removed.some(({ mapper }) => mapper.root.linksIn.some(actsOnDelete))) actOnUnwritten(executor.unit);
   yield* finishLoad(load);
   return true;
 }
 
+/** Whether two soft-deletion marks are times, and the same one. One flush gives all its rows the same time. */
+function isSameTime(owner: InstanceState, member: InstanceState): boolean | undefined {
+  const [own, theirs] = [owner, member].map((state) => {
+    const mark = state.mapper.softDelete as Attribute;
+    const value = state.storedValue(mark);
+    return typeof value === 'boolean' || !value ? value : valueToken(mark.type, value);
+  });
+  if (!own || !theirs) return false;
+  return own === true || theirs === true ? undefined : own === theirs;
+}
+
 /** Restores the children that were soft-deleted together with these entities. */
 export function* cascadeRestores(executor: QueryExecutor, start: readonly InstanceState[]): Task {
+  const { unit } = executor;
   const load = new Load(executor);
-  const markOf = (state: InstanceState): unknown =>
-    state.mapper.softDelete && storedValue(state, state.mapper.softDelete);
-  const isTogether = (a: unknown, b: unknown): boolean =>
-    !!a && !!b && (!(a instanceof Date && b instanceof Date) || a.getTime() === b.getTime());
   for (let level = start; level.length > 0; ) {
     const next: InstanceState[] = [];
-    for (const state of level) state.flags &= ~Flag.restoring;
+    for (const state of level) state.isRestoring = false;
     for (const [relationship, owners] of byRelationship(level, ({ cascades }) => cascades.delete)) {
-      for (const [owner, members] of yield* fetchRelated(
-        load,
-        { relationship, children: NONE },
-        relationship,
-        owners,
-        true,
-      )) {
-        for (const member of reconcile(executor.unit, owner, relationship, members)) {
-          const { softDelete } = member.mapper;
-          if (!softDelete || !member.values[softDelete.name] || !isTogether(markOf(owner), markOf(member))) continue;
-          unmark(member);
-          peekCollection(owner, relationship)?.put(member);
+      const found = yield* fetchRelated(load, { relationship, children: NONE }, relationship, owners, true);
+      for (const [owner, rows] of found) {
+        const marked = reconcile(unit, owner, relationship, rows).filter(isSoftDeleted);
+        const together = marked.map((member) => isSameTime(owner, member) ?? wentWith.get(owner)?.has(member));
+        if (together.includes(undefined)) warnOfUnknownDeletion(unit, owner, relationship);
+        for (const member of marked.filter((_, at) => together[at])) {
+          clearSoftDeletion(member);
+          owner.collection(relationship)?.put(member);
           next.push(member);
         }
       }
@@ -188,4 +195,11 @@ export function* cascadeRestores(executor: QueryExecutor, start: readonly Instan
     level = next;
   }
   yield* finishLoad(load);
+}
+
+function warnOfUnknownDeletion(unit: UnitOfWork, owner: InstanceState, { label }: Relationship): void {
+  unit.owner.warn({
+    code: 'NOT_RESTORED',
+    message: `${describeEntity(owner)} is restored, but not the deleted members of ${label}: a boolean mark cannot tell which were deleted with it. Restore those too, or use a timestamp as the mark.`,
+  });
 }

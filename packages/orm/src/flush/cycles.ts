@@ -1,5 +1,5 @@
 import { FlushOrderError } from '@athanor/core';
-import { describeEntity } from '../state/instance-state.js';
+import { describeEntity } from '../state/entities.js';
 import { type Dependency, RowWrite } from './row-write.js';
 
 function patchFor(main: RowWrite, names: readonly string[]): RowWrite {

@@ -5,7 +5,8 @@ import type { QueryExecutor } from '../loading/executor.js';
 import { reread } from '../loading/reread.js';
 import type { Mapper } from '../mapping/mapper.js';
 import { filterValuesOf } from '../mapping/restrictions.js';
-import { assignedAny, describeEntity, Flag, type InstanceState, storedValue } from '../state/instance-state.js';
+import { describeEntity } from '../state/entities.js';
+import type { InstanceState } from '../state/instance-state.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import { uniqueKeysOf } from './unique-order.js';
 
@@ -15,11 +16,11 @@ const deferredOf = (mapper: Mapper): string[] =>
   mapper.attributes.filter((attribute) => isDeferred(mapper, attribute)).map(({ name }) => name);
 
 function lackedBy({ catalog, environment }: UnitOfWork, state: InstanceState, deferred: readonly string[]): string[] {
-  const { mapper, flags } = state;
+  const { mapper } = state;
   const needed = filterValuesOf(mapper, environment).filterValues.map(({ attribute }) => attribute.name);
   for (const { watched } of catalog.derive(uniqueKeysOf, mapper))
-    if (flags & Flag.removed || assignedAny(state, watched)) needed.push(...watched);
-  return deferred.filter((name) => needed.includes(name) && storedValue(state, mapper.attribute(name)) === undefined);
+    if (state.isRemoved || state.isAnyAssigned(watched)) needed.push(...watched);
+  return deferred.filter((name) => needed.includes(name) && state.storedValue(mapper.attribute(name)) === undefined);
 }
 
 /** The work of reading those columns for the entities that are about to be written, if any lacks one. */
@@ -33,8 +34,7 @@ export function readGuards(executor: QueryExecutor): Task | undefined {
       mapper = state.mapper;
       deferred = unit.catalog.derive(deferredOf, mapper);
     }
-    if (deferred.length === 0 || state.status !== 'persistent' || !(state.original || state.flags & Flag.removed))
-      return;
+    if (deferred.length === 0 || state.status !== 'persistent' || !(state.assigned || state.isRemoved)) return;
     const names = lackedBy(unit, state, deferred);
     if (names.length > 0) lacking = (lacking ?? new Map()).set(state, names);
   };

@@ -4,16 +4,19 @@ import {
   type Expr,
   groupBy,
   logical,
+  NONE,
   outputList,
   SOURCE,
   type Task,
 } from '@athanor/core/internal';
 import { channelFor, KEYS_PER_STATEMENT, keyCondition, type QueryExecutor, selectRows } from '../loading/executor.js';
 import type { TablePart } from '../mapping/attributes.js';
+import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
-import { compareKeys } from '../state/instance-state.js';
+import { compareKeys } from '../state/entities.js';
+import { deleteJoinedChildren } from './joined-cascades.js';
 import type { FlushPlan } from './plan.js';
-import { reachedByDelete } from './referential-actions.js';
+import { actsOnDelete, carryDeletes, reachedByDelete, reachedIndirectly } from './referential-actions.js';
 import { checkMatched, findersOf, nodesOf } from './row-keys.js';
 import type { RowWrite } from './row-write.js';
 
@@ -75,13 +78,24 @@ export class Deletions {
   }
 
   *run(writes: RowWrite[]): Task {
-    writes.sort((a, b) => compareKeys(a.state, b.state));
-    yield* this.#each(writes, function* (this: Deletions, channel, { table }, where, chunk) {
+    const due = writes.filter(({ isReplaced }) => !isReplaced).sort((a, b) => compareKeys(a.state, b.state));
+    const { unit } = this.#executor;
+    const { root } = writes[0].state.mapper;
+    const acts = root.linksIn.some(actsOnDelete);
+    const names = [...root.keyNames, ...layoutOf(root).referenced];
+    const rows = acts ? due.map((write) => write.heldValues(names)) : NONE;
+    if (acts) yield* deleteJoinedChildren(this.#executor, root, rows);
+    yield* this.#each(due, function* (this: Deletions, channel, { table }, where, chunk) {
       const { rowCount } = yield* channel.run(
         channel.gateway.bind({ kind: 'delete', target: table[SOURCE], where }, this.#executor.unit.environment),
       );
       if (!this.#counted.has(chunk[0].state.mapper.root)) checkMatched(chunk, rowCount);
     });
+    if (acts) {
+      carryDeletes(unit, root, rows, this.#plan);
+      for (const mapper of unit.catalog.derive(reachedIndirectly, root)) unit.expireClass(mapper);
+    }
+    for (const write of writes) write.done = true;
   }
 
   *#each(

@@ -2,20 +2,20 @@ import { limits } from '@athanor/core';
 import { groupBy, NONE, type Task } from '@athanor/core/internal';
 import type { QueryExecutor } from '../loading/executor.js';
 import { type EntityEvent, emitEntityEvents } from '../loading/handlers.js';
-import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
-import { inBulk } from '../state/collection-state.js';
-import { followForeignKey } from '../state/graph.js';
-import { describeEntity, detectInPlace, isNew } from '../state/instance-state.js';
+import { reserved } from '../state/attach.js';
+import { followForeignKey, warnNotInSession } from '../state/graph.js';
+import { detectInPlace } from '../state/in-place.js';
+import type { InstanceState } from '../state/instance-state.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import { Deletions } from './deletes.js';
+import { checkStillInsideFilters } from './filter-checks.js';
 import { addForeignKeyDependencies, isOrderedByRank } from './foreign-key-order.js';
 import { runInserts } from './inserts.js';
 import { deleteLinks, insertLinks } from './link-rows.js';
 import { FlushPlan } from './plan.js';
 import { Preparation, tooManyRounds } from './prepare.js';
 import { ReadBack } from './read-back.js';
-import { carryDeletes } from './referential-actions.js';
 import type { RowWrite } from './row-write.js';
 import { schedule, wavesByRank } from './schedule.js';
 import { followMarks } from './soft-deletes.js';
@@ -23,6 +23,7 @@ import { checkNotInherited } from './successors.js';
 import { addUniqueDependencies } from './unique-order.js';
 import { runUpdates } from './updates.js';
 
+const hasFilters = (root: Mapper): boolean => root.descendants().some(({ filters }) => filters.length > 0);
 const hasSoftDelete = (root: Mapper): boolean => root.descendants().some((mapper) => mapper.softDelete);
 
 /** Writes what the session holds now, with no cascades or handlers, and gives the writes. */
@@ -44,29 +45,17 @@ export function* writeChanges(executor: QueryExecutor): Task<readonly RowWrite[]
   if (deletions) yield* deletions.countFirst();
   if (links.removed.size > 0) yield* deleteLinks(executor, links);
   for (const batch of batches) {
-    const [{ kind, state }] = batch.writes;
+    const [{ kind }] = batch.writes;
     if (kind === 'insert') yield* runInserts(executor, batch, readBack);
     else if (kind === 'update') yield* runUpdates(executor, plan, batch.writes, readBack);
-    else if (deletions) {
-      yield* deletions.run(batch.writes);
-      const names = [...layoutOf(state.mapper).referenced];
-      if (state.mapper.root.linksIn.some(({ constraint }) => constraint?.onDelete))
-        carryDeletes(
-          unit,
-          state.mapper.root,
-          batch.writes.map((write) => write.heldValues(names)),
-          plan,
-        );
-      for (const write of batch.writes) write.done = true;
-    }
+    else if (deletions) yield* deletions.run(batch.writes);
   }
   if (links.added.size > 0) yield* insertLinks(executor, links);
   yield* readBack.run(executor);
+  for (const [root, own] of byRoot)
+    if (unit.catalog.derive(hasFilters, root)) yield* checkStillInsideFilters(executor, own);
   if (unlinked.length > 0) {
-    inBulk(() => {
-      for (const [{ state }, link] of unlinked)
-        if (state.slots?.[link.slot] !== null) followForeignKey(state, link, false);
-    });
+    for (const [{ state }, link] of unlinked) if (!state.isSevered(link)) followForeignKey(state, link, false);
   }
   for (const [root, own] of byRoot) {
     const refill = unit.catalog.derive(hasSoftDelete, root) && followMarks(executor, own);
@@ -75,7 +64,7 @@ export function* writeChanges(executor: QueryExecutor): Task<readonly RowWrite[]
   return writes;
 }
 
-function noticesOf(writes: readonly RowWrite[]): EntityEvent[] {
+function eventsAfter(writes: readonly RowWrite[]): EntityEvent[] {
   const events: EntityEvent[] = [];
   for (let at = 0; at < writes.length; at++) {
     const { kind, soft, state } = writes[at];
@@ -85,19 +74,16 @@ function noticesOf(writes: readonly RowWrite[]): EntityEvent[] {
   return events;
 }
 
-function warnOfStrays(unit: UnitOfWork): void {
-  const { notInSession: strays } = unit;
+function warnOfMembersNotInSession(unit: UnitOfWork): void {
+  const collections = unit.notInSession;
   unit.notInSession = undefined;
-  for (const members of strays ?? NONE) {
-    const stray =
-      members.owner.unit === unit &&
-      members.owner.status !== 'deleted' &&
-      members.states().find((state) => state.unit !== unit && (isNew(state) || state.original));
-    if (stray)
-      unit.owner.warn({
-        code: 'NOT_IN_SESSION',
-        message: `${members.label} holds ${describeEntity(stray)}, which is not in the session, so it is not stored. Add it to the session.`,
-      });
+  // One that another session has, or is about to save, is not lost.
+  const isLeftOut = (member: InstanceState): boolean =>
+    !member.unit && !reserved.has(member) && (member.isNew || !!member.assigned);
+  for (const collection of collections ?? NONE) {
+    const { owner } = collection;
+    const member = owner.unit === unit && owner.status !== 'deleted' && collection.members().find(isLeftOut);
+    if (member) warnNotInSession(unit, collection, member);
   }
 }
 
@@ -107,10 +93,12 @@ export function* flushUnit(executor: QueryExecutor): Task {
   for (let round = 0; unit.hasChanges; round++) {
     if (round >= limits.flushRounds) throw tooManyRounds();
     yield* new Preparation(executor).run();
-    const events = noticesOf(yield* writeChanges(executor));
+    const events = eventsAfter(yield* writeChanges(executor));
     if (events.length === 0) continue;
     yield* emitEntityEvents(executor, events);
     for (const [, state] of events) if (state.status === 'persistent') detectInPlace(state);
   }
-  if (unit.notInSession) warnOfStrays(unit);
+  if (unit.notInSession) warnOfMembersNotInSession(unit);
+  for (const [record, target] of unit.copies ?? NONE) if (target.status === 'persistent') record.catchUp(target);
+  unit.copies = undefined;
 }

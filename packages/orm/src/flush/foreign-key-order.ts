@@ -3,8 +3,8 @@ import type { Catalog } from '../mapping/catalog.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { Link } from '../mapping/relationship.js';
-import { meetsFixed } from '../state/graph.js';
-import { tokenOf } from '../state/instance-state.js';
+import { meetsFixed } from '../state/foreign-keys.js';
+import { tokenOf } from '../state/tokens.js';
 import type { FlushPlan } from './plan.js';
 import type { RowWrite } from './row-write.js';
 import { updateAction } from './update-action.js';
@@ -130,7 +130,8 @@ export function addForeignKeyDependencies(
         write.kind !== 'insert' && link.constraint && taken.of(link).size > 0
           ? taken.of(link).get(write.heldToken(link.childNames))
           : undefined;
-      if (former) needRelease(former, link, write);
+      // A row that is overwritten keeps its key all the time.
+      if (former && !(former.isReplaced && write.kind === 'update')) needRelease(former, link, write);
     }
   };
   plan.writes.forEach(addNeedsOf);

@@ -15,17 +15,18 @@ import {
 import { channelFor, type QueryExecutor, selectRows } from '../loading/executor.js';
 import { tokenReader } from '../loading/related.js';
 import type { Attribute } from '../mapping/attributes.js';
-import { takenKey } from '../state/assign.js';
-import { Flag, storedValues, tokenOf } from '../state/instance-state.js';
+import { takenKey } from '../state/ownership.js';
 import { markGone } from '../state/stored.js';
+import { tokenOf } from '../state/tokens.js';
 import { rowWriter } from './batch-writer.js';
 import { alignByContent, ascends, placeholderFor } from './generated-keys.js';
 import { cellsOf, type InsertShape, insertShapes, unfilledOf } from './insert-shape.js';
 import type { ReadBack } from './read-back.js';
-import { type Omissions, planned, type RowWrite, setPlanned } from './row-write.js';
+import { overwriteRow } from './row-switch.js';
+import { type Omissions, planned, type RowWrite } from './row-write.js';
 import type { Batch } from './schedule.js';
 
-const keyToken = ({ state }: RowWrite): unknown => tokenOf(state.mapper, state.mapper.keyNames, storedValues(state));
+const keyToken = ({ state }: RowWrite): unknown => tokenOf(state.mapper, state.mapper.keyNames, state.storedValues());
 
 /** Inserts entities of one class that leave the same attributes to the database. */
 class Insertion {
@@ -71,8 +72,8 @@ class Insertion {
       // The key was free, so an entity that had it has lost its row.
       const former = map.get(token);
       if (former && former !== write.state) markGone(former);
-      if (write.state.unit === unit) map.set(token, write.state);
       write.state.identityKey = token;
+      if (write.state.unit === unit) map.set(token, write.state);
       write.state.siblings = siblings;
       write.done = true;
     }
@@ -83,7 +84,7 @@ class Insertion {
       for (const { state } of this.#writes) {
         const key = state.mapper.keyNames.map((name) => planned(state, name));
         const value = attribute.rules.defaultFromKey?.(key.length === 1 ? key[0] : key, state.entity as never);
-        setPlanned(state, attribute, fitColumn(attribute.rules, value, state.mapper.name));
+        state.setStored(attribute.name, fitColumn(attribute.rules, value, state.mapper.name));
       }
     }
   }
@@ -113,6 +114,7 @@ class Insertion {
   *#insert(shape: InsertShape): Task {
     const writes = this.#writes;
     const first = writes[0];
+    if (first.replaces) return yield* overwriteRow(this.#executor, first, shape.table, this.#readBack);
     const { table, columns, waits, returning } = shape;
     if (shape.fetchedFirst.length > 0) yield* this.#fetchDefaults(shape.fetchedFirst);
     this.#readBack.add(writes, shape.readLater);
@@ -135,7 +137,7 @@ class Insertion {
       }
       yield* shape.writer.write(this.#channel, this.#executor.unit.environment, writes, read, onBatch, shape.singly);
     } catch (error) {
-      const nested = writes.find(({ state }) => state.flags & Flag.nested)?.state;
+      const nested = writes.find(({ state }) => state.hasNestedKey)?.state;
       const isTaken =
         nested && error instanceof UniqueViolationError && error.constraint === table.constraints.primaryKeyName;
       throw isTaken ? takenKey(nested.mapper, nested.path) : error;
@@ -208,7 +210,7 @@ function setCells(
   for (let cell = 0; cell < cells.length; cell++) {
     const { attribute, decode } = cells[cell];
     for (let at = 0; at < writes.length; at++)
-      setPlanned(writes[at].state, attribute, rows[at][cell] === null ? null : decode(rows[at][cell]));
+      writes[at].state.setStored(attribute.name, rows[at][cell] === null ? null : decode(rows[at][cell]));
   }
 }
 
@@ -222,13 +224,24 @@ export function runsOf<T>(items: readonly T[], keyOf: (item: T) => unknown): T[]
   return runs;
 }
 
-export function* runInserts(executor: QueryExecutor, { writes, isOrdered }: Batch, readBack: ReadBack): Task {
-  const keyOf = (write: RowWrite): unknown => (write.expressions ? write : write.omissions);
-  const groups =
-    writes.length === 1 ? [writes] : isOrdered ? runsOf(writes, keyOf) : [...groupBy(writes, keyOf).values()];
-  // Given keys go first, so that a generated one cannot take one of them.
-  const isNumbered = ([{ omissions }]: RowWrite[]): number =>
-    +(omissions as Omissions).byServer.some(({ column }) => column.primaryKey);
-  if (!isOrdered && groups.length > 1) groups.sort((a, b) => isNumbered(a) - isNumbered(b));
-  for (const group of groups) yield* new Insertion(executor, group, readBack).run();
+const isNumbered = ({ omissions }: RowWrite): boolean =>
+  (omissions as Omissions).byServer.some(({ column }) => column.primaryKey);
+
+/** Equal for writes that can share a statement. */
+const shapeOf = (write: RowWrite): unknown => (write.expressions || write.replaces ? write : write.omissions);
+
+/** Splits writes into those that one statement can insert. */
+function groupsOf({ writes, isOrdered }: Batch): readonly RowWrite[][] {
+  if (writes.length === 1) return [writes];
+  if (isOrdered) return runsOf(writes, shapeOf);
+  const groups = [...groupBy(writes, shapeOf).values()];
+  if (groups.length === 1) return groups;
+  // Given keys go first, so that a generated one cannot take one of them. Generated keys follow the order of adding.
+  const given = groups.filter(([write]) => !isNumbered(write));
+  const numbered = groupBy(writes.filter(isNumbered), ({ state }) => state.mapper);
+  return [...given, ...[...numbered.values()].flatMap((own) => runsOf(own, shapeOf))];
+}
+
+export function* runInserts(executor: QueryExecutor, batch: Batch, readBack: ReadBack): Task {
+  for (const group of groupsOf(batch)) yield* new Insertion(executor, group, readBack).run();
 }

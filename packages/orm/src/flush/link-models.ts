@@ -14,7 +14,7 @@ import { channelFor, KEYS_PER_STATEMENT, keyCondition, type QueryExecutor } from
 import type { Attribute } from '../mapping/attributes.js';
 import type { Mapper } from '../mapping/mapper.js';
 import { filterValuesOf, type SessionEnvironment, WITH_DELETED } from '../mapping/restrictions.js';
-import type { Values } from '../state/instance-state.js';
+import type { Values } from '../state/tokens.js';
 import { changeNode, matchedRows, planChanges } from '../statements/change.js';
 import { nodesOf } from './row-keys.js';
 

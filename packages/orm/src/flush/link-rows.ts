@@ -19,13 +19,10 @@ import { KEYS_PER_STATEMENT, keyCondition, type QueryExecutor, selectRows } from
 import { ownRowsSource } from '../mapping/expansion.js';
 import type { Junction } from '../mapping/relationship.js';
 import { filterValuesOf, WITH_DELETED } from '../mapping/restrictions.js';
-import { setSlot } from '../state/collection-state.js';
-import { pairsOf } from '../state/graph.js';
-import { Flag, type InstanceState, isNew, storedValues } from '../state/instance-state.js';
-import { isRowGone } from '../state/lifecycle.js';
+import type { InstanceState } from '../state/instance-state.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
+import { checkFilterValue } from '../statements/filter-values.js';
 import { deleteModelLinks, givenValues, isPairUnique, restoreModelLinks } from './link-models.js';
-import { checkPin } from './new-rows.js';
 import { planned } from './row-write.js';
 
 interface NewLink {
@@ -49,28 +46,29 @@ export function takeLinkChanges(
   pending: readonly InstanceState[],
   dirty: readonly InstanceState[],
   deleted: readonly InstanceState[],
+  switches: ReadonlyMap<InstanceState, InstanceState> | undefined,
 ): LinkChanges {
   const isPaired = ({ mapper }: InstanceState): boolean => mapper.root.junctions.length > 0;
   if (!pending.some(isPaired) && !dirty.some(isPaired) && !deleted.some(isPaired)) return NO_CHANGES;
   const changes: LinkChanges = { removed: new Map(), added: new Map() };
   const keyOf = (junction: Junction, side: number, state: InstanceState): unknown[] =>
-    junction.sides[side].names.map((name) => storedValues(state)[name]);
+    junction.sides[side].names.map((name) => state.storedValues()[name]);
   const remove = (junction: Junction, by: 'pair' | 0 | 1, key: unknown[]): void => {
     if (!changes.removed.has(junction)) changes.removed.set(junction, new Map());
     pushTo(changes.removed.get(junction) as Map<unknown, unknown[][]>, by, key);
   };
   for (const state of [...pending, ...dirty]) {
     for (const junction of state.mapper.root.junctions) {
-      const pairs = pairsOf(state, junction);
+      const pairs = state.pairs(junction);
       for (const [other, { want, was }] of pairs ?? NONE) {
-        const isOutside = isNew(other) && other.unit !== unit;
+        const isOutside = other.isNew && other.unit !== unit;
         if (isOutside && want) continue;
         pairs?.delete(other);
-        if (want === was || isOutside || isRowGone(other) || other.flags & Flag.hard) continue;
+        if (want === was || isOutside || other.isRowGone || other.isHardRemoved) continue;
         if (want) pushTo(changes.added, junction, { ends: [state, other], isDoubtful: was === undefined });
         else remove(junction, 'pair', [...keyOf(junction, 0, state), ...keyOf(junction, 1, other)]);
       }
-      if (pairs?.size === 0) setSlot(state, junction.slot, undefined);
+      if (pairs?.size === 0) state.setPairs(junction, undefined);
     }
   }
   for (const state of deleted) {
@@ -78,8 +76,9 @@ export function takeLinkChanges(
       for (const side of [0, 1] as const) {
         const { mapper, relationships, columns, names } = junction.sides[side];
         const isPassive =
-          relationships.some(({ field }) => field.options.passiveDeletes) ||
-          columns[0].references?.onDelete === 'cascade';
+          !switches?.has(state) &&
+          (relationships.some(({ field }) => field.options.passiveDeletes) ||
+            columns[0].references?.onDelete === 'cascade');
         if (mapper === state.mapper.root && !isPassive && names.every((name) => state.mapper.members.has(name)))
           remove(junction, side, keyOf(junction, side, state));
       }
@@ -155,8 +154,8 @@ export function* insertLinks(executor: QueryExecutor, { added }: LinkChanges): T
       .filter((values) => present.size === 0 || !present.has(tokenOf(values)))
       .map((values) => Object.fromEntries([...given, ...columns.map(({ key }, at) => [key, values[at]])]));
     if (model)
-      for (const pin of filterValuesOf(model, environment).filterValues)
-        for (const row of rows) checkPin(model, pin, row[pin.attribute.name]);
+      for (const filtered of filterValuesOf(model, environment).filterValues)
+        for (const row of rows) checkFilterValue(model, filtered, row[filtered.attribute.name]);
     if (rows.length === 0) continue;
     for (const node of planWrite(
       { ...newWriteState('insert', table), rows },

@@ -5,35 +5,19 @@ import type { Attribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
 import { type FilterValue, filterValuesOf } from '../mapping/restrictions.js';
-import { peekCollection, setSlot } from '../state/collection-state.js';
-import { keyEntries } from '../state/graph.js';
-import {
-  assignedAny,
-  changedAttributes,
-  describeEntity,
-  detectInPlace,
-  Flag,
-  hasValue,
-  type InstanceState,
-  isChanged,
-  keepShadow,
-  storedValue,
-  tokenOf,
-  writeAttribute,
-} from '../state/instance-state.js';
+import { isUnwritten } from '../state/change-record.js';
+import { collectionsOf } from '../state/collection-state.js';
+import { describeEntity } from '../state/entities.js';
+import { keyEntries } from '../state/foreign-keys.js';
+import { detectInPlace, validateInPlace } from '../state/in-place.js';
+import type { InstanceState } from '../state/instance-state.js';
 import { markDeleted } from '../state/stored.js';
+import { tokenOf } from '../state/tokens.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
+import { checkFilterValue, fitted } from '../statements/filter-values.js';
 import { type LinkChanges, takeLinkChanges } from './link-rows.js';
-import {
-  absentFrom,
-  checkPin,
-  completeRow,
-  findParents,
-  fitted,
-  lacksExactly,
-  omissionsOf,
-  sealValues,
-} from './new-rows.js';
+import { absentFrom, completeRow, findParents, lacksExactly, omissionsOf, takeExpressions } from './new-rows.js';
+import { findSwitches } from './row-switch.js';
 import { type Omissions, RowWrite } from './row-write.js';
 import { updateAction } from './update-action.js';
 
@@ -46,14 +30,29 @@ interface Alike {
 }
 
 function markInserted(unit: UnitOfWork, state: InstanceState): void {
-  state.status = 'persistent';
-  state.readAt = unit.clock;
-  const relationships = state.slots ? state.mapper.relationships : NONE;
+  state.becomePersistent(unit);
+  state.markRead(unit.now);
+  const relationships = state.hasRelated ? state.mapper.relationships : NONE;
   for (let at = 0; at < relationships.length; at++) {
     const relationship = relationships[at];
-    const members = peekCollection(state, relationship);
-    if (members && !relationship.filtered && !relationship.viewOnly) members.readAt = unit.clock;
+    if (!relationship.filtered && !relationship.viewOnly) state.collection(relationship)?.markRead(unit.now);
   }
+}
+
+/**
+ * Whether a version that the user supplied must be compared and advanced although no column changed. That is so when
+ * the entity's members changed, or the second of two edits of an order's lines would overwrite the first.
+ */
+function guardsMembers(state: InstanceState): boolean {
+  const { version } = state.mapper;
+  if (!version || !state.assigned?.has(version.attribute.name)) return false;
+  const isChanged = (member: InstanceState): boolean => member.isRemoved || member.changedAttributes().length > 0;
+  return collectionsOf(state).some(
+    (collection) =>
+      !collection.relationship.toParent &&
+      ([...collection.memberEdits].some((edit) => isChanged(edit.member) || isUnwritten(collection, edit)) ||
+        collection.members().some(isChanged)),
+  );
 }
 
 /**
@@ -75,19 +74,25 @@ export class FlushPlan {
     this.#unit = unit;
     const pending = unit.pending?.toArray() ?? NONE;
     const removed = [...(unit.removed ?? NONE)];
-    for (const state of removed) if (!(state.flags & Flag.hard)) this.#markSoftly(state);
-    const deleted = removed.filter(({ flags }) => flags & Flag.hard);
-    const dirty = [...(unit.dirty ?? NONE)].filter(({ flags }) => !(flags & Flag.hard));
-    this.links = takeLinkChanges(unit, pending, dirty, deleted);
-    // Parents are judged by their changes, so all are found before any change is taken.
+    for (const state of removed) if (!state.isHardRemoved) this.#markSoftly(state);
+    const deleted = removed.filter(({ isHardRemoved }) => isHardRemoved);
+    const dirty = [...(unit.dirty ?? NONE)].filter(({ isHardRemoved }) => !isHardRemoved);
+    for (let at = 0; at < pending.length; at++) validateInPlace(pending[at]);
+    for (let at = 0; at < dirty.length; at++) validateInPlace(dirty[at]);
+    // What rests on the changes of other entities is worked out before any change is taken.
+    const guarded = dirty.filter(guardsMembers);
+    const switches = deleted.length > 0 ? findSwitches(unit) : undefined;
+    this.links = takeLinkChanges(unit, pending, dirty, deleted, switches);
     const inserts = pending.map((state) => this.#writeFor('insert', state));
     const updates = dirty.map((state) => this.#writeFor('update', state));
     this.#planInserts(inserts);
-    for (const write of updates) this.#planUpdate(write);
+    const forced = guarded.length > 0 ? new Set(guarded) : undefined;
+    for (const write of updates) this.#planUpdate(write, !!forced?.has(write.state));
     for (const state of deleted) this.#planDelete(state);
+    for (const [former, successor] of switches ?? NONE) this.#planSwitch(former, successor);
     for (let at = 0; at < this.writes.length; at++) this.writes[at].inheritKeys();
-    for (const state of removed) state.flags &= ~Flag.removed;
-    unit.pending = unit.dirty = unit.removed = unit.childrenOfReusedKeys = undefined;
+    for (const state of removed) state.unmarkRemoved();
+    unit.clearChanges();
     markDeleted(unit, deleted);
   }
 
@@ -100,7 +105,7 @@ export class FlushPlan {
   }
 
   /** The values that the session's filters hold a class to. */
-  pinsOf(mapper: Mapper): readonly FilterValue[] {
+  filterValuesOf(mapper: Mapper): readonly FilterValue[] {
     if (mapper.filters.length === 0) return NONE;
     this.#filterValues ??= new Map();
     if (!this.#filterValues.has(mapper))
@@ -113,20 +118,20 @@ export class FlushPlan {
     // One time for all, by which a restore knows what was deleted together.
     this.#now ??= new Date();
     if (!state.values[attribute.name])
-      writeAttribute(state, attribute, attribute.type.kind === 'boolean' ? true : new Date(this.#now));
+      state.write(attribute, attribute.type.kind === 'boolean' ? true : new Date(this.#now));
   }
 
   #writeFor(kind: RowWrite['kind'], state: InstanceState): RowWrite {
     const write = new RowWrite(kind, state);
     findParents(write);
-    if (state.slots?.includes(null)) this.#endLinks(state);
+    if (state.hasSeveredLink) this.#endLinks(state);
     return write;
   }
 
   /** Forgets that the user ended these links, which the write will now store. */
   #endLinks(state: InstanceState): void {
     for (const link of layoutOf(state.mapper).links) {
-      if (state.slots?.[link.slot] !== null) continue;
+      if (!state.isSevered(link)) continue;
       // A required attribute of a single-table subclass has a nullable column.
       if (!link.nullable.some((name) => state.mapper.attribute(name).rules.nullable)) {
         const { table, name, key } = link.childColumns[0];
@@ -136,7 +141,7 @@ export class FlushPlan {
           { table: table.name, columns: [name] },
         );
       }
-      setSlot(state, link.slot, undefined);
+      state.forgetParent(link);
     }
   }
 
@@ -153,21 +158,21 @@ export class FlushPlan {
     const { state } = write;
     const { mapper, values } = state;
     const version = mapper.version?.attribute.name;
-    if (version !== undefined && hasValue(state, version))
-      unit.undo.push({ kind: 'generated', state, before: new Map([[version, values[version]]]) });
+    if (version !== undefined && state.hasValue(version))
+      unit.record({ kind: 'generated', state, before: new Map([[version, values[version]]]) });
     let alike = last.get(mapper);
     if (!alike || !lacksExactly(state, alike.absent)) {
       checkWritable(mapper.table);
       alike = { absent: absentFrom(state), states: [], left: undefined };
       last.set(mapper, alike);
-      unit.undo.push({ kind: 'inserted', states: alike.states, generated: alike.absent.map(({ name }) => name) });
+      unit.record({ kind: 'inserted', states: alike.states, generated: alike.absent.map(({ name }) => name) });
     }
     alike.states.push(state);
-    const signature = completeRow(unit, write, alike.absent, this.pinsOf(mapper));
+    const signature = completeRow(unit, write, alike.absent, this.filterValuesOf(mapper));
     if (alike.left?.signature !== signature)
       alike.left = { signature, omissions: omissionsOf(unit, mapper, signature) };
     write.omissions = alike.left.omissions;
-    sealValues(unit, write, mapper.attributes);
+    takeExpressions(unit, write, mapper.attributes);
     this.writes.push(write);
   }
 
@@ -181,14 +186,13 @@ export class FlushPlan {
       const isCarried =
         updateAction(this.executor, link) === 'cascade' &&
         parent.identityKey !== undefined &&
-        !assignedAny(state, link.childNames);
+        !state.isAnyAssigned(link.childNames);
       if (!isCarried) write.addParent(link, parent);
     }
     const inherited: string[] = [];
     for (let each = write.parents as RowWrite['parents']; each; each = each.next) {
       const { link, parent } = each;
-      for (const [name, value] of keyEntries(state, link, parent))
-        writeAttribute(state, state.mapper.attribute(name), value);
+      for (const [name, value] of keyEntries(state, link, parent)) state.write(state.mapper.attribute(name), value);
       // A row that goes to a new parent is written even if that parent has the old one's key.
       const bringsKey =
         parent.identityKey !== tokenOf(parent.mapper, parent.mapper.keyNames, parent.values) ||
@@ -198,38 +202,37 @@ export class FlushPlan {
     return inherited;
   }
 
-  #planUpdate(write: RowWrite): void {
+  #planUpdate(write: RowWrite, isForced: boolean): void {
     const unit = this.#unit;
     const { state } = write;
     const { mapper, values } = state;
     const { version } = mapper;
-    detectInPlace(state);
     const inherited: readonly string[] = write.parents ? this.#pointAtParents(write) : NONE;
-    const { original } = state;
-    if (!original) return;
+    if (!state.assigned) return;
     const changed =
       inherited.length > 0
-        ? mapper.attributes.filter((each) => inherited.includes(each.name) || isChanged(state, each))
-        : changedAttributes(state);
-    state.original = undefined;
-    if (changed.length === 0) {
+        ? mapper.attributes.filter((each) => inherited.includes(each.name) || state.isChanged(each))
+        : state.changedAttributes();
+    const original = state.takeAssigned() as Map<string, unknown>;
+    if (changed.length === 0 && !isForced) {
       // A version that the user supplied is still to be compared, so no query of this transaction may advance it.
-      if (version && original.has(version.attribute.name) && unit.isStale(state)) state.readAt = unit.startedAt;
+      if (version && original.has(version.attribute.name) && unit.isStale(state)) state.postponeRefresh(unit.now);
       return;
     }
-    unit.undo.push({ kind: 'assigned', state, before: original });
+    unit.record({ kind: 'assigned', state, before: original });
     checkWritable(mapper.table);
     const before = new Map(original);
     write.before = before;
-    for (const pin of this.pinsOf(mapper))
-      for (const value of [write.held(pin.attribute.name), values[pin.attribute.name]]) checkPin(mapper, pin, value);
+    for (const filtered of this.filterValuesOf(mapper))
+      for (const value of [write.held(filtered.attribute.name), values[filtered.attribute.name]])
+        checkFilterValue(mapper, filtered, value);
     const attributes = changed.filter((attribute) => attribute !== version?.attribute);
     let generated: Map<string, unknown> | undefined;
     const generate = (attribute: Attribute, value: unknown): void => {
-      const old = hasValue(state, attribute.name) ? values[attribute.name] : undefined;
+      const old = state.hasValue(attribute.name) ? values[attribute.name] : undefined;
       if (!generated) {
         generated = new Map();
-        unit.undo.push({ kind: 'generated', state, before: generated });
+        unit.record({ kind: 'generated', state, before: generated });
       }
       generated.set(attribute.name, old);
       before.set(attribute.name, old);
@@ -247,8 +250,8 @@ export class FlushPlan {
     // It goes last, since MySQL's later assignments see the earlier ones and a batch finds its rows by the version.
     if (version) generate(version.attribute, version.next(values[version.attribute.name]));
     write.attributes = attributes;
-    write.soft = (state.flags & Flag.removed) !== 0;
-    sealValues(unit, write, attributes);
+    write.soft = state.isRemoved;
+    takeExpressions(unit, write, attributes);
     this.writes.push(write);
   }
 
@@ -257,15 +260,21 @@ export class FlushPlan {
     const write = new RowWrite('delete', state);
     checkWritable(mapper.table);
     detectInPlace(state);
-    for (const pin of this.pinsOf(mapper)) checkPin(mapper, pin, storedValue(state, pin.attribute));
-    if (state.original) {
-      this.#unit.undo.push({ kind: 'assigned', state, before: state.original });
-      write.before = new Map(state.original);
+    for (const filtered of this.filterValuesOf(mapper))
+      checkFilterValue(mapper, filtered, state.storedValue(filtered.attribute));
+    const assigned = state.takeAssigned();
+    if (assigned) {
+      this.#unit.record({ kind: 'assigned', state, before: assigned });
+      write.before = new Map(assigned);
       // A version that the user supplied is the one to compare.
       if (mapper.version) write.before.delete(mapper.version.attribute.name);
-      state.original = undefined;
-      for (const attribute of mapper.mutable) keepShadow(state, attribute);
     }
     this.writes.push(write);
+  }
+
+  #planSwitch(former: InstanceState, successor: InstanceState): void {
+    const deletion = this.writeOf(former) as RowWrite;
+    deletion.isReplaced = true;
+    (this.writeOf(successor) as RowWrite).replaces = deletion;
   }
 }

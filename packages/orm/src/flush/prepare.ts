@@ -1,31 +1,27 @@
 import { LimitError, limits, QueryError } from '@athanor/core';
 import { groupBy, NONE, pushTo, type Task } from '@athanor/core/internal';
-import { finishLoad, loadRelationship } from '../loading/eager.js';
+import { finishLoad, resolveEdits } from '../loading/eager.js';
 import type { QueryExecutor } from '../loading/executor.js';
-import { hasMoved } from '../loading/fill.js';
 import { type EntityEvent, emitEntityEvents } from '../loading/handlers.js';
 import { Load } from '../loading/load.js';
 import { fetchChildren, fetchStoredParents } from '../loading/related.js';
+import { reread } from '../loading/reread.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { ModelEvent } from '../mapping/options.js';
 import type { Link, Relationship } from '../mapping/relationship.js';
-import { inBulk, setSlot } from '../state/collection-state.js';
-import { meetsFixed, parentOf, setParent } from '../state/graph.js';
-import {
-  changedAny,
-  changedAttributes,
-  describeEntity,
-  detectInPlace,
-  Flag,
-  InstanceState,
-  isNew,
-  storedValue,
-  writeAttribute,
-} from '../state/instance-state.js';
-import { addToUnit, isRowGone, markRemoved } from '../state/lifecycle.js';
+import { addToUnit } from '../state/attach.js';
+import { describeEntity } from '../state/entities.js';
+import { hasMoved, meetsFixed, parentOf } from '../state/foreign-keys.js';
+import { followForeignKey, setParent } from '../state/graph.js';
+import { detectInPlace } from '../state/in-place.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { markRemoved } from '../state/lifecycle.js';
+import { tokenOf } from '../state/tokens.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import { cascadeDeletes, cascadeRestores } from './cascades.js';
 import { readGuards } from './deferred-columns.js';
+import { checkInsideFilters, uncheckedEntities } from './filter-checks.js';
+import { findSwitches, releaseChildren } from './row-switch.js';
 import { passToSuccessors } from './successors.js';
 import { updateAction } from './update-action.js';
 
@@ -39,30 +35,47 @@ export const tooManyRounds = (): LimitError =>
 const ownsChild = (link: Link, child: InstanceState): boolean =>
   link.toChildren.some(({ cascades, target }) => cascades.deleteOrphan && child.mapper.isA(target));
 
-/** Whether an entity was taken from a parent that it cannot live without, and given no other such parent. */
+/** Whether an entity was taken from a parent that owns it. A new owner along another link saves it, if it can do without the first. */
 export function isOrphan(state: InstanceState): boolean {
-  const { slots, mapper, flags } = state;
-  if (!slots?.includes(null) || flags & Flag.removed) return false;
-  const owning = layoutOf(mapper).links.filter((link) => ownsChild(link, state));
-  return (
-    owning.some((link) => slots[link.slot] === null) &&
-    !owning.some((link) => slots[link.slot] !== null && hasMoved(state, link) && parentOf(state, link) !== null)
-  );
+  if (!state.hasSeveredLink || state.isRemoved) return false;
+  const owning = layoutOf(state.mapper).links.filter((link) => ownsChild(link, state));
+  const severed = owning.filter((link) => state.isSevered(link));
+  if (severed.some(({ nullable }) => nullable.length === 0)) return true;
+  return severed.length > 0 && !owning.some((link) => hasMoved(state, link) && parentOf(state, link) !== null);
 }
 
 function dropOrphan(unit: UnitOfWork, state: InstanceState): void {
   // A soft deletion nulls no key.
-  for (const link of state.mapper.softDelete && !isNew(state) ? layoutOf(state.mapper).links : NONE) {
-    if (state.slots?.[link.slot] !== null || !ownsChild(link, state)) continue;
+  for (const link of state.mapper.softDelete && !state.isNew ? layoutOf(state.mapper).links : NONE) {
+    if (!state.isSevered(link) || !ownsChild(link, state)) continue;
     for (const attribute of link.nullable.map((name) => state.mapper.attribute(name)))
-      writeAttribute(state, attribute, storedValue(state, attribute));
-    setSlot(state, link.slot, undefined);
+      state.write(attribute, state.storedValue(attribute));
+    state.forgetParent(link);
   }
   markRemoved(unit, state, false);
 }
 
+/** The parents that unflushed entities point at along a link. */
+function newParentsAlong(unit: UnitOfWork, link: Link): Set<InstanceState | null | undefined> {
+  const unflushed = [...(unit.pending ?? NONE), ...(unit.dirty ?? NONE)];
+  return new Set(
+    unflushed.filter(({ mapper }) => layoutOf(mapper).links.includes(link)).map((each) => parentOf(each, link)),
+  );
+}
+
+/** Drops the new entities that an owning to-one has given up, unless another has taken them. */
+function dropDisowned(unit: UnitOfWork): void {
+  const byLink = groupBy(unit.disowned ?? NONE, ([, link]) => link);
+  unit.disowned = undefined;
+  for (const [link, entries] of byLink) {
+    const kept = newParentsAlong(unit, link);
+    for (const [state] of entries)
+      if (state.unit === unit && state.isNew && !kept.has(state)) markRemoved(unit, state, false);
+  }
+}
+
 function addParent(unit: UnitOfWork, child: InstanceState, link: Link, parent: InstanceState): void {
-  if (parent.flags & Flag.abandoned) {
+  if (parent.isAbandoned) {
     // It has no collection through which its deletion could reach the child.
     if (link.constraint?.onDelete === 'cascade') markRemoved(unit, child, false);
     else setParent(child, link, null);
@@ -73,10 +86,27 @@ function addParent(unit: UnitOfWork, child: InstanceState, link: Link, parent: I
     );
 }
 
+/** Takes back the removal of a detached child from a parent that it no longer has, since someone else has moved it. */
+function* keepMovedChildren(executor: QueryExecutor, children: readonly InstanceState[]): Task {
+  const storedKey = (child: InstanceState, link: Link): unknown =>
+    tokenOf(child.mapper, link.childNames, child.storedValues());
+  const removals = children.flatMap((child) =>
+    layoutOf(child.mapper)
+      .links.filter((link) => child.isSevered(link))
+      .map((link) => ({ child, link, from: storedKey(child, link) })),
+  );
+  yield* reread(executor, children, { names: removals.flatMap(({ link }) => link.childNames) });
+  for (const { child, link, from } of removals) {
+    if (storedKey(child, link) === from) continue;
+    for (const name of link.childNames) child.overwrite(name, child.storedValues()[name]);
+    followForeignKey(child, link, false);
+  }
+}
+
 /** Refuses to keep an entity whose children this flush has already removed or released. */
-function checkStillDoomed(followed: Iterable<InstanceState>): void {
+function checkStillRemoved(followed: Iterable<InstanceState>): void {
   for (const state of followed) {
-    if (state.flags & Flag.removed || isRowGone(state)) continue;
+    if (state.isRemoved || state.isRowGone) continue;
     if (state.mapper.relationships.some(({ cascades, link, toParent }) => cascades.delete || (link && !toParent)))
       throw new QueryError(
         `The deletion of ${describeEntity(state)} was taken back after the flush had followed its cascades. Take it back in a 'beforeFlush' listener, or throw to stop the flush.`,
@@ -103,6 +133,8 @@ export class Preparation {
       if (rounds > limits.flushRounds) throw tooManyRounds();
       for (let isBusy = true; isBusy; ) {
         if (unit.unresolved) yield* this.#resolve();
+        if (unit.hasOutsideEntities) yield* this.#checkOutsideEntities();
+        if (unit.disowned) dropDisowned(unit);
         isBusy = this.#checkParents();
         if ((unit.removed || unit.childrenOfReusedKeys) && (unit.pending || unit.dirty)) passToSuccessors(unit);
         const work = unit.dirty && this.#consequences();
@@ -110,12 +142,15 @@ export class Preparation {
         if (unit.removed) {
           this.#followed ??= new Map();
           if (yield* cascadeDeletes(this.#executor, this.#followed)) isBusy = true;
+          const replaced = [...findSwitches(unit).keys()].filter((state) => this.#isFirst(releaseChildren, state));
+          if (replaced.length > 0) yield* releaseChildren(this.#executor, replaced);
+          isBusy ||= replaced.length > 0;
         }
         const reading = (unit.dirty || unit.removed) && readGuards(this.#executor);
         if (reading) yield* reading;
         isBusy ||= !!work || !!reading || !!unit.unresolved;
       }
-      if (this.#followed) checkStillDoomed(this.#followed.keys());
+      if (this.#followed) checkStillRemoved(this.#followed.keys());
       const events = this.#events();
       if (events.length === 0) return;
       yield* emitEntityEvents(this.#executor, events);
@@ -133,28 +168,31 @@ export class Preparation {
   /** Reads the collections that were changed without their rows. */
   *#resolve(): Task {
     const unit = this.#unit;
-    const open = [...(unit.unresolved ?? NONE)].filter(
-      ({ owner, replacing, waiting }) => owner.unit === unit && (replacing || waiting),
-    );
+    const waiting = [...(unit.unresolved ?? NONE)];
     unit.unresolved = undefined;
     const load = new Load(this.#executor);
-    for (const [relationship, list] of groupBy(open, (members) => members.relationship)) {
-      yield* loadRelationship(
-        load,
-        { relationship, children: NONE },
-        relationship,
-        list.map((members) => members.owner),
-      );
-    }
+    for (const collections of groupBy(waiting, ({ relationship }) => relationship).values())
+      yield* resolveEdits(load, collections);
     yield* finishLoad(load);
   }
 
-  /** Dooms orphans, and adds new parents that are not in the session. It is true if that changed anything. */
+  /** What a detached entity believes about its row may no longer hold, or not for this session. */
+  *#checkOutsideEntities(): Task {
+    const unit = this.#unit;
+    const unchecked = uncheckedEntities(unit);
+    if (unchecked.length > 0) yield* checkInsideFilters(this.#executor, unchecked);
+    const severed = [...(unit.dirty ?? NONE)].filter(
+      (state) => state.hasSeveredLink && state.isExpired && this.#isFirst(keepMovedChildren, state),
+    );
+    if (severed.length > 0) yield* keepMovedChildren(this.#executor, severed);
+  }
+
+  /** Removes orphans, and adds new parents that are not in the session. It is true if that changed anything. */
   #checkParents(): boolean {
     const unit = this.#unit;
     let isChanging = false;
     const check = (state: InstanceState): void => {
-      if (!state.slots || state.flags & Flag.removed) return;
+      if (!state.hasRelated || state.isRemoved) return;
       if (isOrphan(state)) {
         isChanging = true;
         dropOrphan(unit, state);
@@ -163,16 +201,14 @@ export class Preparation {
       const { links } = layoutOf(state.mapper);
       for (let at = 0; at < links.length; at++) {
         const link = links[at];
-        const parent = state.slots[link.slot];
-        if (!(parent instanceof InstanceState) || parent.unit === unit || !isNew(parent)) continue;
+        const parent = state.heldParent(link);
+        if (!parent?.isNew || parent.unit === unit) continue;
         isChanging = true;
         addParent(unit, state, link, parent);
       }
     };
-    inBulk(() => {
-      unit.pending?.forEach(check);
-      unit.dirty?.forEach(check);
-    });
+    unit.pending?.forEach(check);
+    unit.dirty?.forEach(check);
     return isChanging;
   }
 
@@ -182,17 +218,17 @@ export class Preparation {
     const replaced = new Map<Relationship, InstanceState[]>();
     const restored: InstanceState[] = [];
     for (const state of this.#unit.dirty ?? NONE) {
-      const { mapper, flags } = state;
-      if (flags & Flag.restoring) restored.push(state);
-      for (const link of flags & Flag.hard ? NONE : mapper.root.linksIn) {
-        if (changedAny(state, link.parentNames) && !updateAction(this.#executor, link) && this.#isFirst(link, state))
+      const { mapper } = state;
+      if (state.isRestoring) restored.push(state);
+      for (const link of state.isHardRemoved ? NONE : mapper.root.linksIn) {
+        if (state.isAnyChanged(link.parentNames) && !updateAction(this.#executor, link) && this.#isFirst(link, state))
           pushTo(rekeyed, link, state);
       }
       for (const each of mapper.relationships) {
         if (
           each.cascades.deleteOrphan &&
           each.toParent &&
-          changedAny(state, each.ownNames) &&
+          state.isAnyChanged(each.ownNames) &&
           this.#isFirst(each, state)
         )
           pushTo(replaced, each, state);
@@ -212,16 +248,13 @@ export class Preparation {
     for (const [link, parents] of rekeyed) {
       for (const [parent, children] of yield* fetchChildren(load, link, parents)) {
         const stays = (child: InstanceState): boolean => meetsFixed(child, link) && !hasMoved(child, link);
-        for (const child of children) if (stays(child) && !(child.flags & Flag.hard)) setParent(child, link, parent);
+        for (const child of children) if (stays(child) && !child.isHardRemoved) setParent(child, link, parent);
       }
     }
     for (const [relationship, owners] of replaced) {
       const link = relationship.link as Link;
       const found = yield* fetchStoredParents(load, link, relationship, owners);
-      const holders = [...(unit.pending ?? NONE), ...(unit.dirty ?? NONE)].filter((state) =>
-        layoutOf(state.mapper).links.includes(link),
-      );
-      const kept = new Set(holders.map((state) => parentOf(state, link)));
+      const kept = newParentsAlong(unit, link);
       for (const [former] of found.values()) if (!kept.has(former)) markRemoved(unit, former, false);
     }
     yield* finishLoad(load);
@@ -232,7 +265,7 @@ export class Preparation {
     const events: EntityEvent[] = [];
     const add = (event: ModelEvent, state: InstanceState): void => {
       if (state.mapper.handlersOf(event).length === 0) return;
-      const isDue = event !== 'beforeUpdate' || (!(state.flags & Flag.removed) && changedAttributes(state).length > 0);
+      const isDue = event !== 'beforeUpdate' || (!state.isRemoved && state.changedAttributes().length > 0);
       if (isDue && this.#isFirst(event, state)) events.push([event, state]);
     };
     pending?.forEach((state) => void add('beforeInsert', state));

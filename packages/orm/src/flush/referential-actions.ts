@@ -1,22 +1,26 @@
-import { groupBy, NONE } from '@athanor/core/internal';
+import { NONE } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { Link } from '../mapping/relationship.js';
-import { inBulk } from '../state/collection-state.js';
-import { inheritedValue } from '../state/graph.js';
-import { type InstanceState, storedValues, tokenOf, type Values } from '../state/instance-state.js';
+import { inheritedValue } from '../state/foreign-keys.js';
+import type { InstanceState } from '../state/instance-state.js';
 import { markDeleted, rekey, takeStored } from '../state/stored.js';
+import { tokenOf, type Values } from '../state/tokens.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import type { FlushPlan } from './plan.js';
-import { type RowWrite, setPlanned } from './row-write.js';
+import type { RowWrite } from './row-write.js';
 import { updateAction } from './update-action.js';
 
 // Does to loaded entities what ON UPDATE and ON DELETE did to their rows.
 
 type Move = readonly [from: Values, to: Values];
 
-function childrenOf(unit: UnitOfWork, link: Link): InstanceState[] {
-  return (unit.maps.get(link.child)?.values() ?? NONE).filter((state) => layoutOf(state.mapper).links.includes(link));
+const hasLink = ({ mapper }: InstanceState, link: Link): boolean => layoutOf(mapper).links.includes(link);
+
+/** The loaded entities whose rows point at a parent with one of these tokens. */
+export function childrenOf(unit: UnitOfWork, link: Link, tokens: readonly unknown[]): InstanceState[] {
+  const map = unit.maps.get(link.child);
+  return map?.size ? tokens.flatMap((token) => map.childrenOf(link, token)) : [];
 }
 
 function moveChild(unit: UnitOfWork, child: InstanceState, write: RowWrite | undefined, to: Values): void {
@@ -24,24 +28,25 @@ function moveChild(unit: UnitOfWork, child: InstanceState, write: RowWrite | und
   for (const name of Object.keys(to)) {
     const value = inheritedValue(child, name, to[name]);
     if (write && !write.done && write.before?.has(name)) write.before.set(name, value);
-    else if (!child.original?.has(name)) before.set(name, child.values[name]);
-    if (!(write && !write.done && write.sets([name]))) setPlanned(child, child.mapper.attribute(name), value);
+    else if (!child.assigned?.has(name)) before.set(name, child.values[name]);
+    if (!(write && !write.done && write.sets([name]))) child.setStored(name, value);
   }
-  unit.undo.push({ kind: 'generated', state: child, before });
+  unit.record({ kind: 'generated', state: child, before });
   if (child.status === 'persistent' && child.mapper.keyNames.some((name) => before.has(name))) rekey(unit, child);
+  else unit.reindex(child);
 }
 
 /** Whether a write has yet to write this foreign key, and does not take it from a parent when it runs. */
 const isBoundFor = (write: RowWrite, link: Link): boolean =>
   !write.done &&
   (write.kind === 'insert' || write.sets(link.childNames)) &&
-  layoutOf(write.state.mapper).links.includes(link) &&
+  hasLink(write.state, link) &&
   !write.parentAlong(link);
 
 function redirect(unit: UnitOfWork, { state }: RowWrite, to: Values): void {
   const names = Object.keys(to);
-  unit.undo.push({ kind: 'generated', state, before: new Map(names.map((name) => [name, state.values[name]])) });
-  for (const name of names) setPlanned(state, state.mapper.attribute(name), inheritedValue(state, name, to[name]));
+  unit.record({ kind: 'generated', state, before: new Map(names.map((name) => [name, state.values[name]])) });
+  for (const name of names) state.setStored(name, inheritedValue(state, name, to[name]));
 }
 
 function carry(unit: UnitOfWork, plan: FlushPlan, root: Mapper, moves: readonly Move[], seen: readonly Link[]): void {
@@ -54,7 +59,7 @@ function carry(unit: UnitOfWork, plan: FlushPlan, root: Mapper, moves: readonly 
     const isWhole = parentNames.length === link.parentNames.length;
     if (!isWhole && (seen.length === 0 || parentNames.length < Object.keys(moves[0][0]).length)) {
       // Memory cannot tell which children followed, so they are read again when next met.
-      if (parentNames.length > 0) for (const child of childrenOf(unit, link)) child.readAt = 0;
+      if (parentNames.length > 0) unit.expireClass(link.child);
       continue;
     }
     const asChild = (values: Values | undefined): Values =>
@@ -69,12 +74,14 @@ function carry(unit: UnitOfWork, plan: FlushPlan, root: Mapper, moves: readonly 
     const targets = new Map(
       changed.map(([from, to]) => [tokenAt(from), asChild(action === 'cascade' ? to : undefined)]),
     );
-    const leaving = plan.writes.filter(
-      ({ kind, done, state }) => kind === 'delete' && !done && layoutOf(state.mapper).links.includes(link),
-    );
-    for (const child of [...childrenOf(unit, link), ...leaving.map((write) => write.state)]) {
+    const loaded = isWhole
+      ? childrenOf(unit, link, [...targets.keys()])
+      : (unit.maps.get(link.child)?.values() ?? NONE);
+    // The index knows the key that a write is about to store, not the one that its row still holds.
+    const unwritten = plan.writes.filter(({ kind, done }) => kind !== 'insert' && !done).map(({ state }) => state);
+    for (const child of new Set([...loaded, ...unwritten].filter((state) => hasLink(state, link)))) {
       const write = plan.writeOf(child);
-      const held = write ? write.heldValues(link.childNames) : storedValues(child);
+      const held = write ? write.heldValues(link.childNames) : child.storedValues();
       if (link.childNames.some((name) => held[name] === null)) continue;
       const to = targets.get(tokenOf(child.mapper, childNames, held));
       if (to && action === 'setNull' && !write) takeStored(unit, child, Object.entries(to), 'generated');
@@ -120,50 +127,34 @@ export function reachedByDelete(root: Mapper): Set<Mapper> {
   return reached;
 }
 
-/** Follows the deletion of rows of one root class, which had these values. */
+/** Follows the deletion of rows of one root class, which had these values, to the loaded entities that lead to them. */
 export function carryDeletes(unit: UnitOfWork, root: Mapper, rows: readonly Values[], plan?: FlushPlan): void {
-  const indexes = new Map<Link, Map<unknown, InstanceState[]>>();
+  // A row whose update is still to come does not point at its new parent yet, whose key may be a deleted one's.
+  const isStored = (child: InstanceState, { childNames }: Link): boolean => {
+    const write = plan?.writeOf(child);
+    return (
+      !write || !((!write.done && write.sets(childNames)) || childNames.some((name) => write.blanks.includes(name)))
+    );
+  };
   const levels: (readonly [Mapper, readonly Values[]])[] = [[root, rows]];
   for (const [parent, gone] of levels) {
     for (const link of parent.linksIn.filter(actsOnDelete)) {
-      if (!indexes.has(link))
-        indexes.set(
-          link,
-          groupBy(childrenOf(unit, link), (child) => {
-            // A row whose update is still to come does not point at its new parent yet, whose key may be a deleted one's.
-            const write = plan?.writeOf(child);
-            return write &&
-              ((!write.done && write.sets(link.childNames)) ||
-                link.childNames.some((name) => write.blanks.includes(name)))
-              ? undefined
-              : tokenOf(child.mapper, link.childNames, storedValues(child));
-          }),
-        );
-      const index = indexes.get(link) as Map<unknown, InstanceState[]>;
-      index.delete(undefined);
-      if (index.size === 0) continue;
-      const children = gone
-        .flatMap((values): readonly InstanceState[] => index.get(tokenOf(parent, link.parentNames, values)) ?? NONE)
-        .filter(({ status }) => status === 'persistent');
+      const tokens = gone.map((values) => tokenOf(parent, link.parentNames, values));
+      const children = childrenOf(unit, link, tokens).filter((child) => isStored(child, link));
       if (children.length === 0) continue;
-      inBulk(() => {
-        if (link.constraint?.onDelete === 'cascade') markDeleted(unit, children);
-        else
-          for (const child of children)
-            takeStored(
-              unit,
-              child,
-              link.childNames.map((name) => [name, null]),
-              'generated',
-            );
-      });
-      if (link.constraint?.onDelete === 'cascade') levels.push([link.child, children.map(storedValues)]);
+      if (link.constraint?.onDelete === 'cascade') {
+        markDeleted(unit, children);
+        levels.push([link.child, children.map((child) => child.storedValues())]);
+      } else {
+        const nulls = link.childNames.map((name) => [name, null] as const);
+        for (const child of children) takeStored(unit, child, nulls, 'generated');
+      }
     }
   }
-  // A row that is not loaded may stand between a deleted one and one that is, so those are read again when next met.
-  for (const link of root.linksIn) {
-    if (link.constraint?.onDelete !== 'cascade') continue;
-    for (const mapper of reachedByDelete(link.child))
-      for (const state of unit.maps.get(mapper)?.values() ?? NONE) state.readAt = 0;
-  }
+}
+
+/** The classes that a deletion from `root` may reach by way of a row in between, which `carryDeletes` misses if that is not loaded. */
+export function reachedIndirectly(root: Mapper): Mapper[] {
+  const cascading = root.linksIn.filter(({ constraint }) => constraint?.onDelete === 'cascade');
+  return [...new Set(cascading.flatMap((link) => [...reachedByDelete(link.child)]))];
 }

@@ -1,7 +1,7 @@
 import { StaleDataError, type Table } from '@athanor/core';
 import { type ColumnDefinition, type Expr, NODE } from '@athanor/core/internal';
 import type { TablePart } from '../mapping/attributes.js';
-import { describeEntity } from '../state/instance-state.js';
+import { describeEntity } from '../state/entities.js';
 import type { FlushPlan } from './plan.js';
 import type { RowWrite } from './row-write.js';
 
@@ -12,7 +12,7 @@ export function findersOf(
   { table }: TablePart,
 ): ColumnDefinition[] {
   if (!mapper.version && mapper.filters.length === 0) return table.primaryKey;
-  const guards = plan.pinsOf(mapper).map(({ attribute }) => attribute.column);
+  const guards = plan.filterValuesOf(mapper).map(({ attribute }) => attribute.column);
   if (mapper.version && !main) guards.push(mapper.version.attribute.column);
   return [...table.primaryKey, ...new Set(guards.filter((column) => column.table === table && !column.primaryKey))];
 }

@@ -1,8 +1,9 @@
 import { NONE } from '@athanor/core/internal';
 import type { Attribute } from '../mapping/attributes.js';
 import type { Link } from '../mapping/relationship.js';
-import { inheritedValue } from '../state/graph.js';
-import { type InstanceState, keepShadow, tokenOf, type Values } from '../state/instance-state.js';
+import { inheritedValue } from '../state/foreign-keys.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { tokenOf, type Values } from '../state/tokens.js';
 
 /** Why one write must wait for another, and what can be done if they wait for each other. */
 export interface Dependency {
@@ -58,6 +59,10 @@ export class RowWrite {
   main: RowWrite | undefined = undefined;
   /** It is an update that marks the row as deleted. */
   soft = false;
+  /** For an insert that takes the key of a row which this flush deletes, that deletion, if one UPDATE does both. */
+  replaces: RowWrite | undefined = undefined;
+  /** For a deletion, that such an UPDATE does it. */
+  isReplaced = false;
   dependencies: Dependency[] | undefined = undefined;
   // The schedule's bookkeeping.
   dependents: (readonly [RowWrite, Dependency])[] | undefined = undefined;
@@ -124,22 +129,12 @@ export class RowWrite {
       const { childNames, parentNames } = each.link;
       for (let at = 0; at < childNames.length; at++) {
         const value = inheritedValue(state, childNames[at], planned(parent, parentNames[at]));
-        if (value !== undefined) setPlanned(state, state.mapper.attribute(childNames[at]), value);
+        if (value !== undefined) state.setStored(childNames[at], value);
       }
     }
   }
 }
 
 /** An attribute's value when the flush was planned. A later assignment keeps that one as the stored value. */
-export const planned = ({ original, values }: InstanceState, name: string): unknown =>
-  original?.has(name) ? original.get(name) : values[name];
-
-/** Sets a value that the flush or the database made. */
-export function setPlanned(state: InstanceState, attribute: Attribute, value: unknown): void {
-  if (state.original?.has(attribute.name)) {
-    state.original.set(attribute.name, value);
-    return;
-  }
-  state.values[attribute.name] = value;
-  keepShadow(state, attribute);
-}
+export const planned = ({ assigned, values }: InstanceState, name: string): unknown =>
+  assigned?.has(name) ? assigned.get(name) : values[name];

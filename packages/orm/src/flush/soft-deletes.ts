@@ -1,12 +1,11 @@
-import { NONE, type Task } from '@athanor/core/internal';
-import { finishLoad, loadRelationship } from '../loading/eager.js';
+import type { Task } from '@athanor/core/internal';
+import { finishLoad, reloadCollections } from '../loading/eager.js';
 import type { QueryExecutor } from '../loading/executor.js';
 import { Load } from '../loading/load.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { Relationship } from '../mapping/relationship.js';
-import { inBulk, owns, peekCollection } from '../state/collection-state.js';
-import { isLeaving, leaveCollections } from '../state/graph.js';
-import type { InstanceState } from '../state/instance-state.js';
+import { isLeaving } from '../state/graph.js';
+import { leaveCollections } from '../state/membership.js';
 import type { RowWrite } from './row-write.js';
 
 /** Whether memory alone cannot tell which of a relationship's collections an entity belongs in. */
@@ -19,11 +18,7 @@ export function* refillAfterRestore(executor: QueryExecutor, restored: ReadonlyS
     relationship.resolved && needsRows(relationship) && [...restored].some((each) => each.isA(relationship.target));
   for (const [root, map] of [...executor.unit.maps]) {
     for (const relationship of new Set(root.descendants().flatMap((each) => each.relationships.filter(mayHold)))) {
-      const isWhole = (owner: InstanceState): boolean => {
-        const members = owns(owner, relationship) ? peekCollection(owner, relationship) : undefined;
-        return !!members?.loaded && !members.partial;
-      };
-      yield* loadRelationship(load, { relationship, children: NONE }, relationship, map.values().filter(isWhole));
+      yield* reloadCollections(load, relationship, map.values());
     }
   }
   yield* finishLoad(load);
@@ -32,14 +27,12 @@ export function* refillAfterRestore(executor: QueryExecutor, restored: ReadonlyS
 /** Brings loaded collections into step with the soft-deletion marks that these writes wrote. */
 export function followMarks(executor: QueryExecutor, writes: readonly RowWrite[]): Task | undefined {
   let restored: Set<Mapper> | undefined;
-  inBulk(() => {
-    for (const write of writes) {
-      const { state, kind, soft } = write;
-      const { softDelete } = state.mapper;
-      if (!softDelete || soft || kind === 'delete' || state.unit !== executor.unit) continue;
-      if (isLeaving(state)) leaveCollections(state, true);
-      else if (write.sets([softDelete.name])) restored = (restored ?? new Set<Mapper>()).add(state.mapper);
-    }
-  });
+  for (const write of writes) {
+    const { state, kind, soft } = write;
+    const { softDelete } = state.mapper;
+    if (!softDelete || soft || kind === 'delete' || state.unit !== executor.unit) continue;
+    if (isLeaving(state)) leaveCollections(state, true);
+    else if (write.sets([softDelete.name])) restored = (restored ?? new Set<Mapper>()).add(state.mapper);
+  }
   return restored && refillAfterRestore(executor, restored);
 }

@@ -1,11 +1,12 @@
 import { ForeignKeyViolationError } from '@athanor/core';
 import { groupBy, NONE } from '@athanor/core/internal';
-import { hasMoved } from '../loading/fill.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Link } from '../mapping/relationship.js';
-import { inBulk } from '../state/collection-state.js';
-import { meetsFixed, parentOf, setParent } from '../state/graph.js';
-import { changedAny, describeEntity, Flag, InstanceState, isNew, tokenOf } from '../state/instance-state.js';
+import { describeEntity } from '../state/entities.js';
+import { hasMoved, meetsFixed, parentOf } from '../state/foreign-keys.js';
+import { setParent } from '../state/graph.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { tokenOf } from '../state/tokens.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 
 // One flush may delete or rekey a row and give its key to another, its successor. A child that was given that key is the
@@ -16,7 +17,7 @@ function claimants(states: readonly InstanceState[], { parentNames }: Link): Map
   const byToken = new Map<unknown, InstanceState>();
   for (const state of states) {
     const claims =
-      parentNames.every((name) => state.mapper.members.has(name)) && (isNew(state) || changedAny(state, parentNames));
+      parentNames.every((name) => state.mapper.members.has(name)) && (state.isNew || state.isAnyChanged(parentNames));
     if (claims) byToken.set(tokenOf(state.mapper, parentNames, state.values), state);
   }
   byToken.delete(undefined);
@@ -26,37 +27,37 @@ function claimants(states: readonly InstanceState[], { parentNames }: Link): Map
 /** Whether a child belongs to whichever row takes over the key that it names, should one do so. */
 function followsKey(unit: UnitOfWork, child: InstanceState, link: Link): boolean {
   const former = parentOf(child, link);
-  if (former === null || (former && isNew(former)) || child.chosen?.includes(link) || !meetsFixed(child, link))
+  if (former === null || (former && former.isNew) || child.isParentChosen(link) || !meetsFixed(child, link))
     return false;
   // A parent takes along the children that it had when its key changed.
-  if (former && changedAny(former, link.parentNames)) return !!unit.childrenOfReusedKeys?.get(child)?.includes(link);
+  if (former && former.isAnyChanged(link.parentNames)) return !!unit.childrenOfReusedKeys?.get(child)?.includes(link);
   return hasMoved(child, link);
 }
 
 /** Moves unwritten children to the successors that they name, before the former holders can take them along. */
 export function passToSuccessors(unit: UnitOfWork): void {
-  const unwritten = [...(unit.pending ?? NONE), ...(unit.dirty ?? NONE)].filter(({ flags }) => !(flags & Flag.removed));
+  const unwritten = [...(unit.pending ?? NONE), ...(unit.dirty ?? NONE)].filter(({ isRemoved }) => !isRemoved);
   const byRoot = groupBy(unwritten, ({ mapper }) => mapper.root);
   const byLink = new Map<Link, Map<unknown, InstanceState>>();
-  inBulk(() => {
-    for (const child of unwritten) {
-      for (const link of layoutOf(child.mapper).links) {
-        const others = byRoot.get(link.parent);
-        if (!others || !followsKey(unit, child, link)) continue;
-        if (!byLink.has(link)) byLink.set(link, claimants(others, link));
-        const successor = byLink.get(link)?.get(tokenOf(child.mapper, link.childNames, child.values));
-        if (successor) setParent(child, link, successor);
-      }
+  for (const child of unwritten) {
+    for (const link of layoutOf(child.mapper).links) {
+      const others = byRoot.get(link.parent);
+      if (!others || !followsKey(unit, child, link)) continue;
+      if (!byLink.has(link)) byLink.set(link, claimants(others, link));
+      const successor = byLink.get(link)?.get(tokenOf(child.mapper, link.childNames, child.values));
+      if (successor) setParent(child, link, successor);
     }
-  });
+  }
 }
 
-/** Refuses a child of a deleted entity that would be stored as its successor's, which the database cannot notice. */
-export function checkNotInherited(child: InstanceState, link: Link): void {
-  const parent = child.slots?.[link.slot];
-  if (!(parent instanceof InstanceState) || parent.status !== 'deleted') return;
-  throw new ForeignKeyViolationError(
+/** The error for a child of a deleted entity that would be stored as its successor's, which the database cannot notice. */
+export const notInherited = (child: InstanceState, link: Link, parent: InstanceState): ForeignKeyViolationError =>
+  new ForeignKeyViolationError(
     `${describeEntity(parent)} is being deleted, and ${describeEntity(child)} belongs to it, not to the row that takes over its key. Give that child another parent, or delete it.`,
     { table: link.childColumns[0].table.name, columns: link.childColumns.map(({ name }) => name) },
   );
+
+export function checkNotInherited(child: InstanceState, link: Link): void {
+  const parent = child.heldParent(link);
+  if (parent?.status === 'deleted') throw notInherited(child, link, parent);
 }

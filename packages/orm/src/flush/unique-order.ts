@@ -9,7 +9,7 @@ import {
 } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
-import { tokenOf, type Values } from '../state/instance-state.js';
+import { tokenOf, type Values } from '../state/tokens.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import type { RowWrite } from './row-write.js';
 

@@ -1,8 +1,10 @@
+import type { Table } from '@athanor/core';
 import {
   ascending,
   type Channel,
   type ColumnDefinition,
   chunks,
+  type Expr,
   groupBy,
   NONE,
   outputList,
@@ -13,7 +15,8 @@ import {
 } from '@athanor/core/internal';
 import { channelFor, KEYS_PER_STATEMENT, keyCondition, type QueryExecutor, selectRows } from '../loading/executor.js';
 import { layoutOf } from '../mapping/configure.js';
-import { compareKeys } from '../state/instance-state.js';
+import { compareKeys } from '../state/entities.js';
+import { stepsOf } from '../state/expression-steps.js';
 import { rekey } from '../state/stored.js';
 import { isSameList, rowWriter } from './batch-writer.js';
 import { runsOf } from './inserts.js';
@@ -25,6 +28,31 @@ import type { RowWrite } from './row-write.js';
 
 /** Up to this many statements, rows are written strictly in key order. Past it they are locked in that order first. */
 const MOST_RUNS = 16;
+
+/** The UPDATE of one row with expressions, and one more for each expression that builds on an earlier value. */
+function stepwiseUpdates(
+  write: RowWrite,
+  table: Table,
+  columns: readonly ColumnDefinition[],
+  where: Expr,
+): UpdateNode[] {
+  const rounds: { readonly column: ColumnDefinition; readonly value: Expr }[][] = [];
+  for (const column of columns) {
+    for (const [at, step] of stepsOf(write.expressions?.get(column.key) ?? write.written(column.key)).entries()) {
+      rounds[at] ??= [];
+      rounds[at].push({ column, value: valueNode(column, step) });
+    }
+  }
+  // The first statement has checked and locked the row, and may have changed its key and version.
+  const key = table.primaryKey;
+  const written = (): Expr => keyCondition(nodesOf(table, key), [key.map((column) => write.written(column.key))]);
+  return rounds.map((assignments, at) => ({
+    kind: 'update',
+    target: table[SOURCE],
+    assignments,
+    where: [at === 0 ? where : written()],
+  }));
+}
 
 /** Updates entities of one class that set the same attributes. */
 function* updateAlike(executor: QueryExecutor, channel: Channel, plan: FlushPlan, writes: readonly RowWrite[]): Task {
@@ -43,17 +71,9 @@ function* updateAlike(executor: QueryExecutor, channel: Channel, plan: FlushPlan
     const found = (write: RowWrite, at: number): unknown =>
       index > 0 && movesKey && keys[at].primaryKey ? write.written(keys[at].key) : write.held(keys[at].key);
     if (writes.length === 1 && (first.expressions || keys.some((_, at) => found(first, at) === null))) {
-      const assignments = columns.map((column) => ({
-        column,
-        value: valueNode(column, first.expressions?.get(column.key) ?? first.written(column.key)),
-      }));
-      const node: UpdateNode = {
-        kind: 'update',
-        target: table[SOURCE],
-        assignments,
-        where: [keyCondition(nodesOf(table, keys), [keys.map((_, at) => found(first, at))])],
-      };
-      checkMatched(writes, (yield* channel.run(channel.gateway.bind(node, environment))).rowCount);
+      const where = keyCondition(nodesOf(table, keys), [keys.map((_, at) => found(first, at))]);
+      for (const node of stepwiseUpdates(first, table, columns, where))
+        checkMatched(writes, (yield* channel.run(channel.gateway.bind(node, environment))).rowCount);
       continue;
     }
     const read = (write: RowWrite, at: number): unknown =>
@@ -134,7 +154,10 @@ export function* runUpdates(executor: QueryExecutor, plan: FlushPlan, writes: Ro
     yield* updateAlike(executor, channel, plan, group);
     const { referenced } = layoutOf(mapper);
     if (first.attributes.some(({ name }) => referenced.has(name))) carryKeys(executor.unit, plan, group);
-    for (const write of group) write.done = true;
+    for (const write of group) {
+      write.done = true;
+      executor.unit.reindex(write.state);
+    }
     if (first.sets(mapper.keyNames))
       for (const { state } of group) if (state.unit === executor.unit) rekey(executor.unit, state);
     if (first.expressions) readBack.add(group, [...first.expressions.keys()]);

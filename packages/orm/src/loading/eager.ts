@@ -1,11 +1,13 @@
 import { groupBy, NONE, pushTo, type Task } from '@athanor/core/internal';
 import type { Link, Relationship } from '../mapping/relationship.js';
-import { inBulk, peekCollection, setSlot } from '../state/collection-state.js';
-import { knownRelated } from '../state/graph.js';
-import { type InstanceState, MISSING, tokenOf } from '../state/instance-state.js';
-import { joinSingles } from '../state/lifecycle.js';
+import { joinSingles } from '../state/attach.js';
+import { type CollectionState, collectionOf, collectionsOf } from '../state/collection-state.js';
+import { isLoaded, isReverseOf, knownRelated } from '../state/graph.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { tokenOf } from '../state/tokens.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
-import { fillCollection, isPartial, mustLoad, placeUnflushed, runWaiting } from './fill.js';
+import { EditResolution } from './edit-resolution.js';
+import { fillCollection, isPartial, mustLoad, placeUnflushed } from './fill.js';
 import { type EntityEvent, emitEntityEvents } from './handlers.js';
 import { eagerPathsOf, type IncludePath } from './includes.js';
 import type { EntityReader, Load } from './load.js';
@@ -23,11 +25,20 @@ function* loadParents(
   const asked = children.map(keyOf);
   const found = yield* fetchRelated(load, path, relationship, children);
   for (const [at, child] of children.entries()) {
-    const held = child.slots?.[link.slot];
-    if (keyOf(child) === asked[at] && (held === undefined || held === MISSING))
-      setSlot(child, link.slot, found.get(child)?.[0] ?? MISSING);
-    runWaiting(peekCollection(child, relationship));
+    if (keyOf(child) !== asked[at] || child.heldParent(link) || child.isSevered(link)) continue;
+    const parent = found.get(child)?.[0];
+    if (parent) child.holdParent(link, parent);
+    else child.markParentMissing(link);
   }
+}
+
+/** Reads what the edits of these collections of one relationship wait for, and applies them. */
+export function* resolveEdits(load: Load, collections: readonly CollectionState[]): Task {
+  const { relationship } = collections[0];
+  const resolution = new EditResolution(load, collections);
+  yield* resolution.readRows();
+  for (const [path, members] of resolution.farSides(relationship)) yield* loadPaths(load, [path], members);
+  resolution.apply();
 }
 
 /** Reads one relationship for owners that all have it, whatever is loaded. */
@@ -37,26 +48,38 @@ export function* loadRelationship(
   relationship: Relationship,
   owners: readonly InstanceState[],
 ): Task {
-  if (owners.length === 0) return;
-  if (relationship.followsLink) return yield* loadParents(load, path, relationship, owners);
   const { unit } = load.executor;
   const partial = isPartial(load, path);
-  if (partial) {
-    const changing = owners.filter(
-      (owner) => peekCollection(owner, relationship)?.replacing || peekCollection(owner, relationship)?.waiting,
-    );
-    yield* loadRelationship(load.plain(), { relationship, children: NONE }, relationship, changing);
+  let lacking = owners;
+  const edited = unit.unresolved ? owners.flatMap((owner) => owner.collection(relationship) ?? NONE) : NONE;
+  const waiting = edited.filter(({ needsRows }) => needsRows);
+  if (waiting.length > 0) {
+    yield* resolveEdits(load.plain(), waiting);
+    const resolved = new Set(waiting.map(({ owner }) => owner));
+    if (!partial) lacking = owners.filter((owner) => !resolved.has(owner) || !isLoaded(owner, relationship));
   }
-  const found = yield* fetchRelated(load, path, relationship, owners);
+  if (lacking.length === 0) return;
+  if (relationship.followsLink) return yield* loadParents(load, path, relationship, lacking);
+  const found = yield* fetchRelated(load, path, relationship, lacking);
   placeUnflushed(unit, relationship);
-  inBulk(() => {
-    for (const owner of owners)
-      if (owner.unit === unit) fillCollection(unit, owner, relationship, found.get(owner) ?? NONE, partial);
-  });
+  for (const owner of lacking)
+    if (owner.unit === unit) fillCollection(unit, owner, relationship, found.get(owner) ?? NONE, partial);
+  if (load.locks) for (const owner of lacking) load.done(path).add(owner);
+}
+
+/** Reads the collections again that these owners have loaded in full. */
+export function* reloadCollections(load: Load, relationship: Relationship, owners: readonly InstanceState[]): Task {
+  const loaded = owners.filter((owner) => owner.owns(relationship) && owner.collection(relationship)?.known === 'all');
+  yield* loadRelationship(load, { relationship, children: NONE }, relationship, loaded);
 }
 
 /** Loads paths for those of the entities that lack them. */
-export function* loadPaths(load: Load, paths: readonly IncludePath[], states: readonly InstanceState[]): Task {
+export function* loadPaths(
+  load: Load,
+  paths: readonly IncludePath[],
+  states: readonly InstanceState[],
+  via?: Relationship,
+): Task {
   for (const path of paths) {
     const { name } = path.relationship;
     const done = load.done(path);
@@ -67,24 +90,40 @@ export function* loadPaths(load: Load, paths: readonly IncludePath[], states: re
       const lacking = owners.filter((owner) => !done.has(owner) && mustLoad(load, path, member, owner));
       yield* loadRelationship(load, path, member, lacking);
       if (path.implicit) for (const owner of lacking) done.add(owner);
+      for (let at = 0; at < owners.length; at++) owners[at].markRequested(member);
+      if (via && isReverseOf(member, via))
+        for (const owner of owners) collectionOf(owner, member).isIncludedUnderInverse = true;
       if (path.children.length > 0)
         for (const owner of owners) for (const each of knownRelated(owner, member)) related.add(each);
     }
-    if (related.size > 0) yield* loadPaths(load, path.children, [...related]);
+    if (related.size > 0) yield* loadPaths(load, path.children, [...related], path.relationship);
   }
 }
 
 /** A statement that gave one entity leaves it the siblings that it had, or else those that were loaded alone too. */
-function settleSiblings(unit: UnitOfWork, { met, former }: EntityReader): void {
+function keepSiblings(unit: UnitOfWork, { met, former }: EntityReader): void {
   if (met.length === 1 && former) met[0].siblings = former;
   else if (met.length === 1) joinSingles(unit, met[0]);
 }
 
 /** Ends a load that has nothing more to read and no handler to tell, and says whether it was one. */
-export function finishAtOnce({ readers, executor }: Load): boolean {
+export function finishAtOnce({ readers, executor, locks }: Load): boolean {
+  if (locks) return false;
   for (const { created, incomplete, layout } of readers) if (created || incomplete || layout.hasEager) return false;
-  for (const reader of readers) settleSiblings(executor.unit, reader);
+  for (const reader of readers) keepSiblings(executor.unit, reader);
   return true;
+}
+
+/** What was read before a lock may be out of date, so the collections of the locked entities are read again. */
+function* reloadLocked(load: Load): Task {
+  const collections = load.readers.flatMap(({ met }) => met.flatMap(collectionsOf));
+  const older = collections.filter((each) => !each.relationship.toParent && !load.hasRead(each));
+  for (const [relationship, own] of groupBy(older, ({ relationship }) => relationship))
+    yield* reloadCollections(
+      load.plain(),
+      relationship,
+      own.map(({ owner }) => owner),
+    );
 }
 
 /** Ends a load: reads what its rows lacked and what the mappings always load, and then tells the handlers. */
@@ -93,12 +132,13 @@ export function* finishLoad(load: Load): Task {
   const { unit } = executor;
   if (finishAtOnce(load)) return;
   let events: EntityEvent[] | undefined;
+  if (load.locks) yield* reloadLocked(load);
   while (readers.length > 0) {
     const eager = new Map<InstanceState['mapper'], InstanceState[]>();
     for (const reader of readers.splice(0)) {
       const { met, created, incomplete, layout } = reader;
       if (layout.hasEager) for (const state of met) pushTo(eager, state.mapper, state);
-      settleSiblings(unit, reader);
+      keepSiblings(unit, reader);
       for (const [{ lacking }, states] of incomplete ?? NONE) yield* reread(executor, states, { names: lacking });
       for (const state of created ?? NONE) {
         events ??= [];

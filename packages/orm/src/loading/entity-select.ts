@@ -20,10 +20,11 @@ import { joinsAlong, nestedJoin, type Through, throughOf } from '../mapping/join
 import type { Link, Relationship } from '../mapping/relationship.js';
 import { WITH_DELETED } from '../mapping/restrictions.js';
 import type { View } from '../mapping/view.js';
-import { peekCollection, setSlot } from '../state/collection-state.js';
-import { type InstanceState, tokenOf } from '../state/instance-state.js';
+import { hasMoved } from '../state/foreign-keys.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { tokenOf } from '../state/tokens.js';
 import { channelFor } from './executor.js';
-import { fillCollection, hasMoved, inKeyOrder, isPartial, mustLoad, placeUnflushed } from './fill.js';
+import { fillCollection, inKeyOrder, isPartial, mustLoad, placeUnflushed } from './fill.js';
 import { eagerPathsOf, type IncludePath } from './includes.js';
 import { EntityReader, type Load } from './load.js';
 import { outputsFor, type RowLayout, rowLayoutOf } from './row-layout.js';
@@ -143,7 +144,7 @@ export class EntitySelect {
 
   /** Fills the joined relationships, once all rows are read. */
   finish(): void {
-    for (const joined of this.#joined) settleJoined(this.#load, joined);
+    for (const joined of this.#joined) fillJoined(this.#load, joined);
   }
 }
 
@@ -259,19 +260,17 @@ function readJoined(list: readonly Joined[], owner: InstanceState, row: unknown[
 function holdParent(child: InstanceState, link: Link, parent: InstanceState): void {
   const isNamed =
     tokenOf(child.mapper, link.childNames, child.values) === tokenOf(parent.mapper, link.parentNames, parent.values);
-  if (isNamed && !hasMoved(child, link)) setSlot(child, link.slot, parent);
+  if (isNamed && !hasMoved(child, link)) child.holdParent(link, parent);
 }
 
-function settleJoined(load: Load, { path, found, isOrdered, children }: Joined): void {
+function fillJoined(load: Load, { path, found, isOrdered, children }: Joined): void {
   const { relationship } = path;
   const done = load.done(path);
   const partial = isPartial(load, path);
   placeUnflushed(load.executor.unit, relationship);
   for (const [owner, related] of found) {
     // A change that waits for all the rows is left to the load that follows.
-    const members = peekCollection(owner, relationship);
-    if (owner.mapper.members.get(relationship.name) !== relationship || members?.replacing || members?.waiting)
-      continue;
+    if (!owner.owns(relationship) || owner.collection(relationship)?.needsRows) continue;
     if (mustLoad(load, path, relationship, owner))
       fillCollection(
         load.executor.unit,
@@ -282,5 +281,5 @@ function settleJoined(load: Load, { path, found, isOrdered, children }: Joined):
       );
     done.add(owner);
   }
-  for (const child of children) settleJoined(load, child);
+  for (const child of children) fillJoined(load, child);
 }

@@ -1,7 +1,5 @@
-import { type Decoder, snapshot } from '@athanor/core/internal';
+import type { Decoder } from '@athanor/core/internal';
 import type { Attribute, ComputedAttribute } from '../mapping/attributes.js';
-import type { Mapper } from '../mapping/mapper.js';
-import { keepShadow } from '../state/instance-state.js';
 import type { Fill } from '../state/tracked.js';
 
 /** Where a row holds an attribute. */
@@ -17,37 +15,26 @@ export function cellValue({ at, decode }: Pick<Cell, 'at' | 'decode'>, row: unkn
 }
 
 function interpreted(cells: readonly Cell[]): Fill {
-  return (values, row, base, state) => {
-    for (const cell of cells) {
-      values[cell.member.name] = cellValue(cell, row, base);
-      if (cell.member.kind === 'column') keepShadow(state, cell.member);
-    }
+  return (values, row, base) => {
+    for (const cell of cells) values[cell.member.name] = cellValue(cell, row, base);
   };
 }
 
 // With names and decoders fixed in its text, the engine can inline each decoder and give all entities one shape.
-function generated(mapper: Mapper, cells: readonly Cell[]): Fill {
-  const shadows = Array<string>(mapper.root.snapshotCount).fill('undefined');
+function generated(cells: readonly Cell[]): Fill {
+  const decoders = cells.map((_, index) => `const d${index} = cells[${index}].decode;`);
   const lines = cells.map(({ member, at }, index) => {
     const value = `v${index}`;
-    if (member.kind === 'column' && member.snapshotIndex >= 0) {
-      const isDate = member.type.kind === 'timestamp' && !member.type.transform;
-      shadows[member.snapshotIndex] = isDate
-        ? `${value} === null ? null : ${value}.getTime()`
-        : `snapshot(cells[${index}].member.type, ${value})`;
-    }
-    return `let ${value} = row[base + ${at}]; if (${value} !== null) ${value} = d${index}(${value}); values[${JSON.stringify(member.name)}] = ${value};`;
+    return `const ${value} = row[base + ${at}]; values[${JSON.stringify(member.name)}] = ${value} === null ? null : d${index}(${value});`;
   });
-  if (mapper.mutable.length > 0) lines.push(`state.snapshots = [${shadows.join(', ')}];`);
-  const decoders = cells.map((_, index) => `const d${index} = cells[${index}].decode;`);
-  const body = `'use strict'; ${decoders.join(' ')} return function fill(values, row, base, state) {\n${lines.join('\n')}\n};`;
-  return new Function('cells', 'snapshot', body)(cells, snapshot);
+  const body = `'use strict'; ${decoders.join(' ')} return function fill(values, row, base) {\n${lines.join('\n')}\n};`;
+  return new Function('cells', body)(cells);
 }
 
 /** The function that fills a new entity of one class. */
-export function makeFill(mapper: Mapper, cells: readonly Cell[]): Fill {
+export function makeFill(cells: readonly Cell[]): Fill {
   try {
-    return generated(mapper, cells);
+    return generated(cells);
   } catch (error) {
     // The process forbids code from strings.
     if (error instanceof EvalError) return interpreted(cells);

@@ -1,7 +1,7 @@
 import type { Dialect } from '@athanor/core';
 import { type Bound, type Channel, type Compiled, compare, type Encoder, param } from '@athanor/core/internal';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Values } from '../state/instance-state.js';
+import type { Values } from '../state/tokens.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import { type RowLayout, rowLayoutOf } from './row-layout.js';
 

@@ -1,10 +1,14 @@
 import { MappingError, StaleDataError } from '@athanor/core';
 import { type Lifted, NONE, pushTo } from '@athanor/core/internal';
-import { Bag, bindInstance } from '../state/accessors.js';
+import type { Mapper } from '../mapping/mapper.js';
+import { bindInstance } from '../state/accessors.js';
+import type { CollectionState } from '../state/collection-state.js';
+import { describeEntity } from '../state/entities.js';
 import type { IdentityMap } from '../state/identity-map.js';
-import { changedAttributes, describeEntity, Flag, InstanceState, overwrite } from '../state/instance-state.js';
+import { InstanceState } from '../state/instance-state.js';
 import { markFresh, markGone, takeStored } from '../state/stored.js';
-import { Hydration, TrackedState } from '../state/tracked.js';
+import { newValues } from '../state/tokens.js';
+import { Hydration, trackedState } from '../state/tracked.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import { readablesOf } from './deferred.js';
 import type { QueryExecutor } from './executor.js';
@@ -16,22 +20,35 @@ import type { ClassLayout, RowLayout } from './row-layout.js';
 export class Load {
   readonly executor: QueryExecutor;
   /** Entities are refreshed even if this transaction has read them. */
-  readonly always: boolean;
+  readonly refreshes: boolean;
+  /** The query locks its rows, so their loaded collections are read again too. */
+  readonly locks: boolean;
   readonly lifted: Lifted | undefined;
   /** The readers whose entities have not had their eager relationships and handlers yet. */
   readonly readers: EntityReader[];
   #done: Map<IncludePath, Set<InstanceState>> | undefined;
 
-  constructor(executor: QueryExecutor, always = false, lifted?: Lifted, readers: EntityReader[] = []) {
+  constructor(
+    executor: QueryExecutor,
+    refreshes: boolean | 'lock' = false,
+    lifted?: Lifted,
+    readers: EntityReader[] = [],
+  ) {
     this.readers = readers;
     this.executor = executor;
-    this.always = always;
+    this.refreshes = !!refreshes;
+    this.locks = refreshes === 'lock';
     this.lifted = lifted;
   }
 
   /** A part of this load that lifts nothing. */
   plain(): Load {
     return new Load(this.executor, false, undefined, this.readers);
+  }
+
+  /** Whether an `include` of this locking load has read a collection. */
+  hasRead({ owner, relationship }: CollectionState): boolean {
+    return [...(this.#done ?? NONE)].some(([path, owners]) => path.relationship === relationship && owners.has(owner));
   }
 
   /** The entities that a path has been loaded for. */
@@ -41,6 +58,12 @@ export class Load {
     return this.#done.get(path) as Set<InstanceState>;
   }
 }
+
+const badConstructor = ({ name }: Mapper, cause?: unknown): MappingError =>
+  new MappingError(
+    `The constructor of ${name} must hand its argument to super() unchanged, since loading a row runs it too.`,
+    { cause },
+  );
 
 const hasLoadHandler = ({ mapper }: ClassLayout): boolean => mapper.handlersOf('load').length > 0;
 
@@ -56,7 +79,7 @@ export class EntityReader {
   /** Entities that need more attributes than their rows had. */
   incomplete: Map<ClassLayout, InstanceState[]> | undefined = undefined;
   readonly #unit: UnitOfWork;
-  readonly #always: boolean;
+  readonly #refreshes: boolean;
   readonly #base: number;
   readonly #hydration = new Hydration();
   #class: ClassLayout | undefined = undefined;
@@ -65,7 +88,7 @@ export class EntityReader {
   constructor(load: Load, layout: RowLayout, base: number) {
     this.layout = layout;
     this.#unit = load.executor.unit;
-    this.#always = load.always;
+    this.#refreshes = load.refreshes;
     this.#base = this.#hydration.base = base;
     this.created = layout.classes.some(hasLoadHandler) ? [] : undefined;
     load.readers.push(this);
@@ -95,39 +118,46 @@ export class EntityReader {
     let state: InstanceState;
     if (mapper.imperative) {
       state = new InstanceState(mapper);
-      bindInstance(state, Object.create(mapper.class.prototype), new Bag());
-      own.fill(state.values, row, this.#base, state);
+      bindInstance(state, Object.create(mapper.class.prototype), newValues());
+      own.fill(state.values, row, this.#base);
     } else {
-      state = new TrackedState(mapper);
-      const hydration = this.#hydration;
-      hydration.state = state;
-      hydration.row = row;
-      hydration.fill = own.fill;
-      state.flags = Flag.loading;
-      if (new mapper.class(hydration) !== state.entity) {
-        throw new MappingError(
-          `The constructor of ${mapper.name} must hand its argument to super() unchanged, since loading a row runs it too.`,
-        );
-      }
-      state.flags = 0;
+      state = trackedState(mapper);
+      this.#construct(state, own, row);
     }
-    state.unit = unit;
-    state.status = 'persistent';
+    state.becomePersistent(unit);
     state.identityKey = token;
-    state.readAt = unit.clock;
+    state.markRead(unit.now);
     this.#map.set(token, state);
-    unit.recent?.push(state);
+    unit.streamed?.push(state);
     this.created?.push(state);
     if (own.lacking.length > 0) this.#lacks(own, state);
     return state;
   }
 
+  /** Runs the class's constructor, which hands the row on to `Entity`'s. */
+  #construct(state: InstanceState, { mapper, fill }: ClassLayout, row: unknown[]): void {
+    const hydration = this.#hydration;
+    hydration.state = state;
+    hydration.row = row;
+    hydration.fill = fill;
+    state.isLoading = true;
+    let made: object | undefined;
+    try {
+      made = new mapper.class(hydration);
+    } catch (error) {
+      // With no entity, the row never reached `super()`.
+      throw state.entity ? error : badConstructor(mapper, error);
+    }
+    if (made !== state.entity) throw badConstructor(mapper);
+    state.isLoading = false;
+  }
+
   /** Brings a loaded entity up to date, as far as that is due. It is false if the row is of another class now. */
   #meet(state: InstanceState, own: ClassLayout, row: unknown[]): boolean {
     const unit = this.#unit;
-    const isDue = this.#always || unit.isStale(state);
+    const isDue = this.#refreshes || unit.isStale(state);
     if (state.mapper !== own.mapper) {
-      if (changedAttributes(state).length > 0)
+      if (state.changedAttributes().length > 0)
         throw new StaleDataError(
           `The row of ${describeEntity(state)} is a ${own.mapper.name} now. Roll back, and load it again.`,
         );
@@ -136,28 +166,25 @@ export class EntityReader {
     }
     if (!isDue && own.deferred.length === 0) return true;
     const isAbsent = ({ member }: Cell): boolean => !Object.hasOwn(state.values, member.name);
-    const cells = isDue ? own.cells : state.flags & Flag.staleDeferred ? own.deferred : own.deferred.filter(isAbsent);
+    const cells = isDue ? own.cells : state.hasStaleDeferred ? own.deferred : own.deferred.filter(isAbsent);
     takeStored(
       unit,
       state,
       cells.map((cell) => [cell.member.name, cellValue(cell, row, this.#base)]),
     );
     if (!isDue) return true;
-    const wasUnsure = state.flags & Flag.unsure;
+    const wasUnverified = state.isUnverified;
     markFresh(unit, state);
     const { attributes, computed } = own.mapper;
     const all = cells.length < attributes.length + computed.length ? readablesOf(own.mapper) : NONE;
     for (const member of all) {
       const { name } = member;
       if (!Object.hasOwn(state.values, name) || cells.some((cell) => cell.member === member)) continue;
-      state.flags |= Flag.staleDeferred;
+      state.hasStaleDeferred = true;
       // A value that may never have been committed must not make an assignment look like no change.
-      if (!wasUnsure || own.lacking.includes(name)) continue;
-      if (state.original?.has(name)) {
-        state.original.set(name, undefined);
-        if (member.kind === 'column' && member.snapshotIndex >= 0 && state.snapshots)
-          state.snapshots[member.snapshotIndex] = undefined;
-      } else overwrite(state, name, undefined);
+      if (!wasUnverified || own.lacking.includes(name)) continue;
+      if (state.assigned?.has(name)) state.setStored(name, undefined);
+      else state.overwrite(name, undefined);
     }
     if (own.lacking.length > 0) this.#lacks(own, state);
     return true;

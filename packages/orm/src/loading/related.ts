@@ -6,6 +6,7 @@ import {
   call,
   chunks,
   compare,
+  comparesLoosely,
   type Expr,
   isTextType,
   type JoinNode,
@@ -27,7 +28,8 @@ import type { Mapper } from '../mapping/mapper.js';
 import type { Link, Relationship } from '../mapping/relationship.js';
 import { WITH_DELETED } from '../mapping/restrictions.js';
 import type { View } from '../mapping/view.js';
-import { type InstanceState, isNew, storedValues, tokenOf, type Values } from '../state/instance-state.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { tokenOf, type Values } from '../state/tokens.js';
 import { type Clauses, EntitySelect, orderOf, through } from './entity-select.js';
 import { channelFor, KEYS_PER_STATEMENT, keyCondition, selectRows } from './executor.js';
 import { inKeyOrder } from './fill.js';
@@ -72,7 +74,7 @@ function byValues(relationship: Relationship, target: View, link: Through | unde
     clauses,
     columns: link?.own ?? target.named(targetNames),
     names: ownNames,
-    valuesOf: toParent ? (owner) => owner.values : storedValues,
+    valuesOf: toParent ? (owner) => owner.values : (owner) => owner.storedValues(),
   };
 }
 
@@ -83,7 +85,7 @@ function byOwnerRows(relationship: Relationship, own: View, target: View, link: 
     clauses: { kind: 'select', from: [own.source], joins },
     columns: own.key,
     names: own.mapper.keyNames,
-    valuesOf: storedValues,
+    valuesOf: (owner) => owner.storedValues(),
   };
 }
 
@@ -232,16 +234,20 @@ export function* fetchRelated(
   const found: Found = new Map();
   let rest = owners;
   if (!readsOwner) {
-    const isExact = yield* follow(load, own, byValues(relationship, target, link), owners, found);
+    const route = byValues(relationship, target, link);
+    const isExact = yield* follow(load, own, route, owners, found);
     // Where text is compared leniently, only the database can say which key another spelling means.
     const isLenient =
       isTogether &&
-      !channel.gateway.dialect.capabilities.exactTextEquality &&
-      ownNames.some((name) => isTextType(owner.attribute(name).type));
+      (route.columns.some(({ type }) => comparesLoosely(type)) ||
+        ownNames.some((name) => {
+          const { type } = owner.attribute(name);
+          return comparesLoosely(type) || (isTextType(type) && !channel.gateway.dialect.capabilities.exactTextEquality);
+        }));
     rest = !isLenient
       ? NONE
       : toParent
-        ? owners.filter((each) => !found.has(each) && !ownNames.some((name) => each.original?.has(name)))
+        ? owners.filter((each) => !found.has(each) && !ownNames.some((name) => each.assigned?.has(name)))
         : isExact
           ? NONE
           : owners;
@@ -250,7 +256,7 @@ export function* fetchRelated(
       `${label} leads to another database, so its join can only hold columns equal. Simplify its on or where.`,
     );
   }
-  rest = rest.filter((each) => !isNew(each));
+  rest = rest.filter((each) => !each.isNew);
   if (rest.length > 0)
     yield* follow(
       load,
@@ -278,7 +284,7 @@ function* fetchEqual(
     clauses: { kind: 'select', from: [target.source] },
     columns: columns.map((column) => target.column(column)),
     names,
-    valuesOf: storedValues,
+    valuesOf: (owner) => owner.storedValues(),
   };
   const found: Found = new Map();
   yield* follow(load, { order: NONE, children: NONE }, route, owners, found);

@@ -1,6 +1,5 @@
 import { chunks, type Expr, groupBy, type LockNode, type Task } from '@athanor/core/internal';
-import { inBulk } from '../state/collection-state.js';
-import { type InstanceState, storedValues } from '../state/instance-state.js';
+import type { InstanceState } from '../state/instance-state.js';
 import { markFresh, takeStored } from '../state/stored.js';
 import { isDeferred, readablesOf } from './deferred.js';
 import { channelFor, KEYS_PER_STATEMENT, keyCondition, type QueryExecutor, selectRows } from './executor.js';
@@ -50,7 +49,7 @@ export function* reread(
       const where = [
         keyCondition(
           key,
-          chunk.map(storedValues).map((values) => mapper.keyNames.map((name) => values[name])),
+          chunk.map((state) => state.storedValues()).map((values) => mapper.keyNames.map((name) => values[name])),
         ),
       ];
       const rows = yield* selectRows(executor, channel, {
@@ -61,20 +60,18 @@ export function* reread(
         lock,
       });
       const byToken = new Map(rows.map((row) => [tokenAt(row), row]));
-      inBulk(() => {
-        for (const state of chunk) {
-          const row = chunk.length === 1 ? rows[0] : byToken.get(state.identityKey);
-          if (!row) missing.push(state);
-          if (!row || state.unit !== unit) continue;
-          takeStored(
-            unit,
-            state,
-            cells.map((cell) => [cell.name, cellValue(cell, row, 0)]),
-            generated ? 'generated' : 'read',
-          );
-          if (!names) markFresh(unit, state);
-        }
-      });
+      for (const state of chunk) {
+        const row = chunk.length === 1 ? rows[0] : byToken.get(state.identityKey);
+        if (!row) missing.push(state);
+        if (!row || state.unit !== unit) continue;
+        takeStored(
+          unit,
+          state,
+          cells.map((cell) => [cell.name, cellValue(cell, row, 0)]),
+          generated ? 'generated' : 'read',
+        );
+        if (!names) markFresh(unit, state);
+      }
     }
   }
   return missing;

@@ -3,7 +3,7 @@ import { type Codec, type Expr, Lru, NONE, namedOutputs, type OutputList, showNa
 import { branchColumn, branchesOf, classesOf, needsUnion, unionAttribute } from '../mapping/expansion.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { View } from '../mapping/view.js';
-import { tokenOf, type Values } from '../state/instance-state.js';
+import { tokenOf, type Values } from '../state/tokens.js';
 import type { Fill } from '../state/tracked.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import { isDeferred, type Readable, readablesOf } from './deferred.js';
@@ -27,7 +27,7 @@ export class ClassLayout {
     this.cells = cells;
     this.lacking = lacking;
     this.deferred = cells.filter(({ member }) => isDeferred(mapper, member));
-    this.fill = makeFill(mapper, cells);
+    this.fill = makeFill(cells);
     const required = cells.filter(
       ({ member }) => member.kind === 'column' && !member.column.nullable && member.type.kind !== 'json',
     );

@@ -136,6 +136,17 @@ export function attributeValue(type: DataType, bound: unknown): unknown {
   return type.transform ? type.transform.fromDatabase(stored) : stored;
 }
 
+/** The filters of a model that are in force, each by its name and with its condition. */
+export function filterConditions(
+  { filters, view }: Mapper,
+  environment: SessionEnvironment,
+  lifted: Lifted = NONE,
+): (readonly [name: string, condition: Expr])[] {
+  return filters
+    .filter(([name]) => !isLifted(name, lifted, environment))
+    .map(([name, make]) => [name, runFilter(view, name, make, environment)]);
+}
+
 const NO_FILTERS = { filterValues: NONE, isWhole: true };
 
 /** The values that a model's filters require. `isWhole` is false if the filters have other conditions too. */
@@ -147,9 +158,7 @@ export function filterValuesOf(
   if (mapper.filters.length === 0) return NO_FILTERS;
   const filterValues: FilterValue[] = [];
   let isWhole = true;
-  for (const [filter, make] of mapper.filters) {
-    if (isLifted(filter, lifted, environment)) continue;
-    const condition = runFilter(mapper.view, filter, make, environment);
+  for (const [filter, condition] of filterConditions(mapper, environment, lifted)) {
     for (const term of condition.kind === 'logical' && condition.operator === 'and' ? condition.terms : [condition]) {
       const sides = term.kind === 'compare' && term.operator === '=' ? [term.left, term.right] : NONE;
       const column = sides.find((side): side is ColumnNode => side.kind === 'column')?.definition;

@@ -5,14 +5,15 @@ import { unfilteredView } from '../loading/related.js';
 import { equalities, inOwnTable } from '../mapping/expansion.js';
 import { type Through, targetConditions, throughOf } from '../mapping/joins.js';
 import type { Relationship } from '../mapping/relationship.js';
-import { type InstanceState, storedValues, tokenOf } from '../state/instance-state.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { tokenOf } from '../state/tokens.js';
 import { newQuery, type Query } from './query.js';
 import type { Runner } from './state.js';
 
 function memberConditions(owner: InstanceState, relationship: Relationship, link: Through | undefined): Expr[] {
   const { junction, readsOwner, ownNames, targetNames } = relationship;
   const target = relationship.target.view;
-  const values = storedValues(owner);
+  const values = owner.storedValues();
   const equal = (columns: readonly Expr[], names: readonly string[]): Expr =>
     tokenOf(owner.mapper, names, values) === undefined
       ? FALSE

@@ -3,8 +3,9 @@ import { type Readable, readablesOf } from '../loading/deferred.js';
 import { cellValue } from '../loading/hydrator.js';
 import type { IncludePath } from '../loading/includes.js';
 import type { RowLayout } from '../loading/row-layout.js';
-import { loadedValue } from '../state/handles.js';
-import { type InstanceState, stateOf } from '../state/instance-state.js';
+import { stateOf } from '../state/entities.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { loadedValue } from '../state/relationship-reads.js';
 
 const isShown = (member: Readable): boolean => member.kind !== 'column' || !member.rules.hidden;
 

@@ -76,7 +76,7 @@ export class EntityReading implements Reading {
     const { extra, lock, lifted } = this.#state;
     const load = new Load(
       extra.asDicts ? scratchExecutor(this.#executor) : this.#executor,
-      !!(lock || extra.always),
+      lock ? 'lock' : !!extra.always,
       lifted,
     );
     return [load, new EntitySelect(load, this.channel, this.#view, this.#clauses, this.#wanted)];

@@ -2,7 +2,7 @@ import { QueryError } from '@athanor/core';
 import { describeValue, fit, isIntegerType, isMisfit, isPlainObject, showName } from '@athanor/core/internal';
 import type { Attribute } from '../mapping/attributes.js';
 import type { Mapper } from '../mapping/mapper.js';
-import type { Values } from '../state/instance-state.js';
+import type { Values } from '../state/tokens.js';
 
 /** One part of a key as its attribute holds it, or `undefined` if no row can have it. */
 function keyPart(mapper: Mapper, { name, type }: Attribute, given: unknown): unknown {

@@ -48,7 +48,7 @@ import { deferredNames } from '../loading/deferred.js';
 import { mergeIncludes, type Strategy } from '../loading/includes.js';
 import { mapperOf } from '../mapping/mapper.js';
 import { type View, viewOf } from '../mapping/view.js';
-import { runWrite } from '../statements/run-write.js';
+import { runWrite } from '../writes/run-write.js';
 import { combineEntities } from './combine.js';
 import { distinctEntityClauses, repeatsEntities } from './distinct-entities.js';
 import { namedAsColumns } from './from-sql.js';

@@ -145,7 +145,7 @@ function readProjection(
     *results(rows, _columns, origins) {
       const load = new Load(
         state.extra.asDicts ? scratchExecutor(executor) : executor,
-        !!(state.lock || state.extra.always),
+        state.lock ? 'lock' : !!state.extra.always,
         state.lifted,
       );
       for (const each of entities) each.reader = new EntityReader(load, each.layout, each.base);

@@ -1,13 +1,13 @@
 import type { RowStream, Task } from '@athanor/core/internal';
 import type { QueryExecutor } from '../loading/executor.js';
-import { Releaser } from '../state/release.js';
+import { StreamReleaser } from '../state/stream-release.js';
 import { planReading } from './reading.js';
 import { type QueryState, type Reading, resolved } from './state.js';
 
 /** Gives a query's results a batch at a time. Before each next batch, the last one is flushed and let go of. */
 export async function* readBatches(state: QueryState, size: number): AsyncGenerator<unknown[], void, undefined> {
   const runner = state.extra.runner.openStream();
-  let open: { readonly reading: Reading; readonly rows: RowStream; readonly releaser: Releaser } | undefined;
+  let open: { readonly reading: Reading; readonly rows: RowStream; readonly releaser: StreamReleaser } | undefined;
   function* next(executor: QueryExecutor): Task<unknown[] | undefined> {
     if (open) open.releaser.release();
     else {
@@ -15,7 +15,7 @@ export async function* readBatches(state: QueryState, size: number): AsyncGenera
       open = {
         reading,
         rows: yield* reading.channel.stream(reading.bound, size),
-        releaser: new Releaser(executor.unit),
+        releaser: new StreamReleaser(executor.unit),
       };
     }
     const rows = yield* open.rows.read();

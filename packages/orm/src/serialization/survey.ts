@@ -1,13 +1,34 @@
 import { DetachedError } from '@athanor/core';
 import { pushTo } from '@athanor/core/internal';
 import type { Member } from '../mapping/mapper.js';
-import { describeEntity, findState, type InstanceState, isNew, type Values } from '../state/instance-state.js';
+import type { Relationship } from '../mapping/relationship.js';
+import { describeEntity, findState } from '../state/entities.js';
+import { isReverseOf } from '../state/graph.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { loadProxy } from '../state/proxies.js';
+import type { Values } from '../state/tokens.js';
 import { type Adapters, adapterOfClass, type Convert, defaultAdapters } from './adapters.js';
 import type { Selection } from './selection.js';
 import { peek } from './values.js';
 
 /** An entity, with the attributes that are wanted of it. */
-export type Visit = readonly [InstanceState, Selection];
+export interface Visit {
+  readonly state: InstanceState;
+  readonly selection: Selection;
+  /** The attribute that led to it. */
+  readonly via: Member | undefined;
+  /** If that is a to-one, when the user first asked for it: never, if its target merely is in the session. Otherwise 0. */
+  readonly since: number;
+}
+
+export function visitBelow({ state, selection }: Visit, via: Member, related: InstanceState): Visit {
+  const isParent = via.kind === 'relationship' && via.toParent && !state.isNew;
+  const since = isParent ? (state.firstRequested(via) ?? Number.POSITIVE_INFINITY) : 0;
+  return { state: related, selection: selection.below(via.name), via, since };
+}
+
+/** Which relationships a dict has: all that can be loaded, those that are, or those that the user asked for. */
+export type Reach = 'all' | 'loaded' | 'requested';
 
 interface Loader {
   load(entities: object[], name: string): Promise<unknown>;
@@ -19,16 +40,24 @@ export class Survey {
   readonly #depths = new Map<Selection, Map<InstanceState, number>>();
   readonly #adapters: Adapters;
   readonly #top: InstanceState;
+  readonly #reach: Reach;
   #depth = 0;
 
-  constructor(top: Visit, adapters: Adapters) {
+  constructor(top: Visit, adapters: Adapters, reach: Reach) {
+    this.#reach = reach;
     this.#adapters = adapters;
-    this.#top = top[0];
-    this.#meet(...top);
+    this.#top = top.state;
+    this.#meet(top);
   }
 
   depthOf(state: InstanceState, selection: Selection): number | undefined {
     return this.#depths.get(selection)?.get(state);
+  }
+
+  /** The value of an attribute, or `undefined` if it is not loaded or is left out. */
+  valueAt(visit: Visit, member: Member): unknown {
+    const value = peek(visit.state, member);
+    return value && member.kind === 'relationship' && !this.#shows(visit, member) ? undefined : value;
   }
 
   /** The adapter for a value of an entity. Without `name` the value is a member of a collection. */
@@ -58,16 +87,17 @@ export class Survey {
     const { level } = this;
     this.level = [];
     this.#depth++;
-    for (const [state, selection] of level) {
+    for (const visit of level) {
+      const { state, selection } = visit;
       for (const member of selection.membersOf(state.mapper)) {
         if (member.kind === 'column' || member.kind === 'computed') continue;
-        const value = peek(state, member);
+        const value = this.valueAt(visit, member);
         if (this.adapter(state, member.name, value) !== undefined) continue;
         for (const item of Array.isArray(value) ? value : [value]) {
           const related = findState(item);
           // The top is an ancestor of all, so a reference to it is left out.
           if (related && related !== this.#top && this.adapter(state, undefined, item) === undefined)
-            this.#meet(related, selection.below(member.name));
+            this.#meet(visitBelow(visit, member, related));
         }
       }
     }
@@ -77,27 +107,25 @@ export class Survey {
   async load(): Promise<void> {
     const handles: unknown[] = [];
     const deferred = new Map<Member, InstanceState[]>();
-    for (const [state, selection] of this.level) {
+    for (const { state, selection } of this.level) {
       for (const member of selection.membersOf(state.mapper)) {
         if (peek(state, member) !== undefined || this.omits(state, member)) continue;
         if (member.kind === 'column' || member.kind === 'computed') {
-          if (!isNew(state) && !Object.hasOwn(state.values, member.name)) pushTo(deferred, member, state);
-        } else if (
-          member.kind === 'proxy' ||
-          (member.kind === 'relationship' && (member.load !== 'raise' || selection.only))
-        ) {
+          if (!state.isNew && !Object.hasOwn(state.values, member.name)) pushTo(deferred, member, state);
+        } else if (member.kind === 'proxy') handles.push(loadProxy(state, member));
+        else if (member.kind === 'relationship' && (member.load !== 'raise' || selection.only)) {
           handles.push((state.entity as Values)[member.name]);
         }
       }
     }
     await Promise.all(handles);
     for (const [{ name }, states] of deferred) {
-      const loose = states.find((state) => !state.unit);
+      const loose = states.find((state) => !state.unit && !state.releasedBy);
       if (loose)
         throw new DetachedError(
           `Cannot load ${name}: ${describeEntity(loose)} is in no open session. Exclude it, or leave out lazyload.`,
         );
-      const session = states[0].unit?.owner.session as Loader;
+      const session = (states[0].unit ?? states[0].releasedBy)?.owner.session as Loader;
       await session.load(
         states.map((state) => state.entity),
         name,
@@ -105,10 +133,24 @@ export class Survey {
     }
   }
 
-  #meet(state: InstanceState, selection: Selection): void {
+  /**
+   * Entities are shared within a session, so what is loaded on a post's author may come from any other query. The dict
+   * of the post has only what was asked of the author through that post, and never the author's other posts.
+   */
+  #shows({ state, selection, via, since }: Visit, relationship: Relationship): boolean {
+    if (this.#reach === 'all' || selection.only || state.isNew) return true;
+    if (since === Number.POSITIVE_INFINITY) return false;
+    if (relationship.toParent) return this.#reach === 'loaded' || state.firstRequested(relationship) !== undefined;
+    const collection = state.collection(relationship);
+    if (via?.kind === 'relationship' && isReverseOf(relationship, via)) return !!collection?.isIncludedUnderInverse;
+    return (collection?.lastRequested ?? 0) >= since;
+  }
+
+  #meet(visit: Visit): void {
+    const { state, selection } = visit;
     const depths = this.#depths.get(selection) ?? new Map<InstanceState, number>();
     if (depths.has(state)) return;
     this.#depths.set(selection, depths.set(state, this.#depth));
-    this.level.push([state, selection]);
+    this.level.push(visit);
   }
 }

@@ -1,13 +1,13 @@
 import { LimitError, QueryError } from '@athanor/core';
 import { describeValue, isPlainObject, setOwn, showName } from '@athanor/core/internal';
 import type { Member } from '../mapping/mapper.js';
-import { entityState } from '../state/edits.js';
-import { findState, type InstanceState, notAnEntity } from '../state/instance-state.js';
+import { entityState, findState, notAnEntity } from '../state/entities.js';
+import type { InstanceState } from '../state/instance-state.js';
 import { readAdapters } from './adapters.js';
 import { EVERYTHING, Selection } from './selection.js';
-import { Survey, type Visit } from './survey.js';
+import { Survey, type Visit, visitBelow } from './survey.js';
 import type { Dict, JsonOf, ToDictOptions } from './types.js';
-import { detach, peek, textual } from './values.js';
+import { exported, textual } from './values.js';
 
 export type { Dict, JsonOf, ToDictOptions };
 
@@ -18,12 +18,9 @@ const MAX_REPEATS = 1_000_000;
 
 const OMIT = Symbol('omit');
 
-interface Frame {
-  readonly state: InstanceState;
-  readonly selection: Selection;
+interface Frame extends Visit {
   readonly dict: object;
   readonly depth: number;
-  readonly via: Member | undefined;
   isOpen: boolean;
 }
 
@@ -42,8 +39,8 @@ class Builder {
     this.#json = json;
   }
 
-  build([state, selection]: Visit): object {
-    const top = this.#push(state, selection, 0, undefined);
+  build(visit: Visit): object {
+    const top = this.#push(visit, 0);
     for (let frame = this.#stack.at(-1); frame; frame = this.#stack.at(-1)) {
       this.#followed.set(frame.via, (this.#followed.get(frame.via) ?? 0) + (frame.isOpen ? -1 : 1));
       if (frame.isOpen) {
@@ -58,14 +55,14 @@ class Builder {
     return top;
   }
 
-  #push(state: InstanceState, selection: Selection, depth: number, via: Member | undefined): object {
-    if (++this.#count - this.#shown.add(state).size > MAX_REPEATS) {
+  #push(visit: Visit, depth: number): object {
+    if (++this.#count - this.#shown.add(visit.state).size > MAX_REPEATS) {
       throw new LimitError(
         `toDict() would repeat entities over ${MAX_REPEATS} times, as they refer to each other in so many ways. Narrow it with only or exclude.`,
       );
     }
     const dict = {};
-    this.#stack.push({ state, selection, dict, depth, via, isOpen: false });
+    this.#stack.push({ ...visit, dict, depth, isOpen: false });
     return dict;
   }
 
@@ -75,7 +72,7 @@ class Builder {
     const isRepeat = depth !== this.#survey.depthOf(state, selection);
     for (const member of selection.membersOf(state.mapper)) {
       if (isRepeat && this.#followed.get(member)) continue;
-      const value = peek(state, member);
+      const value = this.#survey.valueAt(frame, member);
       if (value === undefined || this.#survey.omits(state, member)) continue;
       const shown = this.#convert(frame, member, value, member.name);
       if (shown !== OMIT) setOwn(dict, member.name, shown);
@@ -83,15 +80,15 @@ class Builder {
   }
 
   #convert(frame: Frame, member: Member, value: unknown, key: string | undefined): unknown {
-    const { state, selection, depth } = frame;
+    const { state, depth } = frame;
     const isStored = member.kind === 'column' || member.kind === 'computed';
     const related = isStored ? undefined : findState(value);
     if (related && this.#ancestors.has(related)) return OMIT;
     const convert = this.#survey.adapter(state, key, value);
     if (convert === null) return OMIT;
-    if (convert) return this.#finish(convert(detach(member, value), member.name, state.entity));
-    if (related) return this.#push(related, selection.below(member.name), depth + 1, member);
-    if (isStored || !Array.isArray(value)) return this.#finish(detach(member, value));
+    if (convert) return this.#finish(convert(exported(state, member, value), member.name, state.entity));
+    if (related) return this.#push(visitBelow(frame, member, related), depth + 1);
+    if (isStored || !Array.isArray(value)) return this.#finish(exported(state, member, value));
     return value.map((item) => this.#convert(frame, member, item, undefined)).filter((item) => item !== OMIT);
   }
 
@@ -102,7 +99,7 @@ class Builder {
   }
 }
 
-function start(entity: object, options: ToDictOptions, use: string): readonly [Visit, Survey] {
+function start(entity: object, options: ToDictOptions, use: 'toDict()' | 'toJSON()'): readonly [Visit, Survey] {
   const state = entityState(entity);
   if (!state) throw notAnEntity(entity, use);
   if (!isPlainObject(options as unknown))
@@ -116,8 +113,9 @@ function start(entity: object, options: ToDictOptions, use: string): readonly [V
     selection.add('only', only, state.mapper);
     selection.add('exclude', exclude, state.mapper);
   }
-  const top: Visit = [state, selection];
-  return [top, new Survey(top, readAdapters(adapters, use))];
+  const top: Visit = { state, selection, via: undefined, since: 0 };
+  const reach = options.lazyload ? 'all' : use === 'toJSON()' ? 'requested' : 'loaded';
+  return [top, new Survey(top, readAdapters(adapters, use), reach)];
 }
 
 function fromMemory(entity: object, options: ToDictOptions, json: boolean): object {
@@ -143,7 +141,7 @@ export function toDict<E extends object, const Options extends ToDictOptions = R
   return (options?.lazyload ? withLoading(entity, options) : fromMemory(entity, options ?? {}, false)) as never;
 }
 
-/** `toDict` with bigints as strings and binary as base64. */
+/** `toDict` with bigints as strings and binary as base64, and without a parent that merely is in the session. */
 export function toJSON<E extends object>(entity: E): JsonOf<E> {
   return fromMemory(entity, {}, true) as never;
 }

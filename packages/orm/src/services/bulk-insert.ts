@@ -1,7 +1,7 @@
 import { type Insert, insert } from '@athanor/core';
 import { checkFlag, invalidValue } from '@athanor/core/internal';
 import { type Mapper, mapperOf } from '../mapping/mapper.js';
-import type { Values } from '../state/instance-state.js';
+import type { Values } from '../state/tokens.js';
 import { attributesNamed, checkOptions } from './arguments.js';
 import { batchesOf, located, type Row } from './bulk-rows.js';
 import type { ServiceContext } from './service-context.js';

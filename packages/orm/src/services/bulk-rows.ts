@@ -2,7 +2,7 @@ import { limits, ValidationError } from '@athanor/core';
 import { describeValue, isPlainObject, NONE, nodeOf, showPath } from '@athanor/core/internal';
 import type { Mapper } from '../mapping/mapper.js';
 import { classFor } from '../state/entity-data.js';
-import type { Values } from '../state/instance-state.js';
+import type { Values } from '../state/tokens.js';
 import { columnValues } from '../statements/model-values.js';
 
 /** A row of a bulk call, with its place in the input. */

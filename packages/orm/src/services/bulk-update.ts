@@ -16,7 +16,7 @@ import {
 import type { Attribute } from '../mapping/attributes.js';
 import { branchesOf } from '../mapping/expansion.js';
 import { type Mapper, mapperOf } from '../mapping/mapper.js';
-import type { Values } from '../state/instance-state.js';
+import type { Values } from '../state/tokens.js';
 import { attributesNamed } from './arguments.js';
 import { insertRows } from './bulk-insert.js';
 import { batchesOf, type Row } from './bulk-rows.js';

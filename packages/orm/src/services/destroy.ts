@@ -17,16 +17,9 @@ import { findMapper, type Mapper } from '../mapping/mapper.js';
 import { filterValuesOf } from '../mapping/restrictions.js';
 import { keyValues } from '../query/keys.js';
 import { newQuery } from '../query/query.js';
-import { entityState } from '../state/edits.js';
-import {
-  describeEntity,
-  type InstanceState,
-  isNew,
-  stateOf,
-  storedValues,
-  tokenOf,
-  type Values,
-} from '../state/instance-state.js';
+import { describeEntity, entityState, stateOf } from '../state/entities.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { tokenOf, type Values } from '../state/tokens.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import { checkOptions } from './arguments.js';
 import { hasIdentity, meantByKey, ownRows } from './identity.js';
@@ -61,7 +54,7 @@ function rowOfValues(unit: UnitOfWork, mapper: Mapper, values: Values, version: 
   const parts = mapper.keyNames.map(
     (name) =>
       values[name] ??
-      filterValuesOf(mapper, unit.environment).filterValues.find((pin) => pin.attribute.name === name)?.value,
+      filterValuesOf(mapper, unit.environment).filterValues.find((filtered) => filtered.attribute.name === name)?.value,
   );
   const missing = mapper.keyNames[parts.indexOf(undefined)];
   if (missing) throw refusal(mapper, [...path, missing], `Give its ${missing}, or use query().where().delete().`);
@@ -80,7 +73,7 @@ function rowOfData(unit: UnitOfWork, mapper: Mapper, data: Values, path: Path): 
 function rowOfEntity(unit: UnitOfWork, state: InstanceState, path: Path): Wanted[] {
   const { mapper, values } = state;
   const version = mapper.version && values[mapper.version.attribute.name];
-  return rowOfValues(unit, mapper, storedValues(state), version, path).map((row) => ({ ...row, isOfEntity: true }));
+  return rowOfValues(unit, mapper, state.storedValues(), version, path).map((row) => ({ ...row, isOfEntity: true }));
 }
 
 /** Finds the rows of one whole table. They are locked, so that one which someone else deletes first is skipped rather than stale. */
@@ -140,7 +133,7 @@ async function deleteRows(service: ServiceContext, wanted: readonly Wanted[], ha
     found.add(state.entity);
   }
   session.deleteAll(found, { hard });
-  await session.flush();
+  await service.flush();
   return found.size;
 }
 
@@ -159,7 +152,7 @@ export async function destroy(service: ServiceContext, ...args: unknown[]): Prom
     const state = entityState(each, model);
     if (state && (!model || state.mapper.isA(model))) {
       if (state.unit !== unit) return rowOfEntity(unit, state, path);
-      if (isNew(state)) unwritten.push(state.entity);
+      if (state.isNew) unwritten.push(state.entity);
       else tracked.push(state);
       return [];
     }
@@ -173,7 +166,7 @@ export async function destroy(service: ServiceContext, ...args: unknown[]): Prom
   session.deleteAll(unwritten);
   return await service.atomically(async () => {
     // The flush may give the session's own entities new keys and versions.
-    if (unit.hasChanges) await session.flush();
+    if (unit.hasChanges) await service.flush();
     return await deleteRows(service, [...wanted, ...tracked.flatMap((state) => rowOfEntity(unit, state, NONE))], hard);
   });
 }

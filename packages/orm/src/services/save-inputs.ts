@@ -5,7 +5,6 @@ import {
   invalidValue,
   isPlainObject,
   isServerFilled,
-  isStandardSchema,
   NONE,
   nodeOf,
   type Path,
@@ -14,10 +13,11 @@ import {
 import type { Attribute } from '../mapping/attributes.js';
 import type { Mapper } from '../mapping/mapper.js';
 import { filterValuesOf } from '../mapping/restrictions.js';
-import { entityState } from '../state/edits.js';
-import { classFor, type EntityData, parseData } from '../state/entity-data.js';
-import { inheritedValue } from '../state/graph.js';
-import { InstanceState, isNew, type Values } from '../state/instance-state.js';
+import { entityState } from '../state/entities.js';
+import { classFor, type EntityData, parseSavedData } from '../state/entity-data.js';
+import { inheritedValue } from '../state/foreign-keys.js';
+import { InstanceState } from '../state/instance-state.js';
+import type { Values } from '../state/tokens.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import { attributeNamed, attributesNamed } from './arguments.js';
 import type { Identity } from './identity.js';
@@ -29,24 +29,22 @@ export interface Input {
   readonly attributes: readonly Attribute[];
   /** What finds its row. An input without one is new. */
   readonly identity: Identity | undefined;
-  /** The whole data, if `source` lacks values that can be checked only against their row. */
-  readonly data: Values | undefined;
   /** The session's entity for it, once that is known. */
   target?: InstanceState;
 }
 
 /** Whether an input is an entity that has been read or written before. */
 export const isStored = (source: InstanceState | EntityData): boolean =>
-  source instanceof InstanceState && !isNew(source);
+  source instanceof InstanceState && !source.isNew;
 
 /** The value that an input gives an attribute, itself or through a parent. */
-function givenValue(source: InstanceState | EntityData, name: string): unknown {
+function inputValue(source: InstanceState | EntityData, name: string): unknown {
   if (source instanceof InstanceState) return Object.hasOwn(source.values, name) ? source.values[name] : undefined;
   for (const related of source.related ?? NONE) {
     const { link, toParent } = related.relationship;
     if (!toParent || !link?.childNames.includes(name) || !('items' in related)) continue;
     const [parent] = related.items;
-    const value = parent ? givenValue(parent, link.parentNames[link.childNames.indexOf(name)]) : null;
+    const value = parent ? inputValue(parent, link.parentNames[link.childNames.indexOf(name)]) : null;
     if (value !== undefined) return inheritedValue(source, name, value);
   }
   return source.given(name);
@@ -54,12 +52,12 @@ function givenValue(source: InstanceState | EntityData, name: string): unknown {
 
 /** What a new row would hold for an attribute, or `undefined` if that is made only when it is inserted. */
 function expectedValue(unit: UnitOfWork, source: InstanceState | EntityData, attribute: Attribute): unknown {
-  const given = givenValue(source, attribute.name);
+  const given = inputValue(source, attribute.name);
   if (given !== undefined) return given;
-  const pin = filterValuesOf(source.mapper, unit.environment).filterValues.find(
+  const filtered = filterValuesOf(source.mapper, unit.environment).filterValues.find(
     (each) => each.attribute.name === attribute.name,
   );
-  if (pin) return pin.value;
+  if (filtered) return filtered.value;
   const { rules } = attribute;
   // A key with a default is still a new row's.
   if (rules.primaryKey || hasNewParent(source, attribute.name)) return undefined;
@@ -73,9 +71,7 @@ function expectedValue(unit: UnitOfWork, source: InstanceState | EntityData, att
 /** Whether the attribute waits for the key of a parent. */
 function hasNewParent(source: InstanceState | EntityData, name: string): boolean {
   if (source instanceof InstanceState)
-    return source.mapper.root.linksOut.some(
-      (link) => link.childNames.includes(name) && source.slots?.[link.slot] instanceof InstanceState,
-    );
+    return source.mapper.root.linksOut.some((link) => link.childNames.includes(name) && source.heldParent(link));
   return !!source.related?.some(({ relationship: { link, toParent } }) => toParent && link?.childNames.includes(name));
 }
 
@@ -121,17 +117,6 @@ function kindOf(unit: UnitOfWork, model: Mapper | undefined, given: unknown, pat
   });
 }
 
-/** The names in data whose validators take the entity, and so must wait for the values of its row. */
-function waitingNames(mapper: Mapper, data: Values): string[] {
-  return Object.keys(data).filter((name) => {
-    const member = mapper.members.get(name);
-    const column = member?.kind === 'synonym' ? mapper.members.get(member.target) : member;
-    return (
-      column?.kind === 'column' && column.rules.validators.some((each) => !isStandardSchema(each) && each.length > 1)
-    );
-  });
-}
-
 /** Checks one thing to save, and works out what finds its row. Nothing changes. */
 export function readInput(
   unit: UnitOfWork,
@@ -143,18 +128,7 @@ export function readInput(
   const kind = kindOf(unit, model, given, path);
   const mapper = kind instanceof InstanceState ? kind.mapper : kind;
   unit.catalog.admit(mapper);
-  const waiting = kind === mapper && isPlainObject(given) ? waitingNames(mapper, given) : NONE;
-  const read = (without: readonly string[]): InstanceState | EntityData => {
-    if (kind instanceof InstanceState) return kind;
-    const blanks = without.map((name) => [name, undefined]);
-    return parseData(
-      mapper,
-      blanks.length > 0 ? { ...(given as Values), ...Object.fromEntries(blanks) } : given,
-      undefined,
-      path,
-    );
-  };
-  let source = read(waiting);
+  const source = kind instanceof InstanceState ? kind : parseSavedData(mapper, given, path);
   const wanted =
     identity === undefined || isStored(source)
       ? mapper.keyNames
@@ -162,20 +136,5 @@ export function readInput(
         ? identity(given)
         : identity;
   const attributes = attributesNamed(mapper, isPlainObject(wanted) ? Object.keys(wanted) : wanted, WHAT);
-  // What finds the row cannot wait for it.
-  const later = waiting.filter((name) => !attributes.includes(attributeNamed(mapper, name, WHAT)));
-  if (later.length < waiting.length) source = read(later);
-  return {
-    source,
-    path,
-    attributes,
-    identity: identityOf(unit, source, { given, path }, attributes, wanted),
-    data: later.length > 0 ? { ...(given as Values) } : undefined,
-  };
-}
-
-/** The input with all its data checked, now that its target is known. */
-export function completed(input: Input): Input {
-  const { source, data, target, path } = input;
-  return data ? { ...input, source: parseData(source.mapper, data, target, path) } : input;
+  return { source, path, attributes, identity: identityOf(unit, source, { given, path }, attributes, wanted) };
 }

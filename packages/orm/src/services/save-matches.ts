@@ -3,9 +3,9 @@ import { groupBy, showPath } from '@athanor/core/internal';
 import type { Model } from '../declarative/model-types.js';
 import { channelFor } from '../loading/executor.js';
 import type { View } from '../mapping/view.js';
-import { mergeStates } from '../session/merge.js';
-import { Flag, InstanceState, isNew, stateOf, storedValues, unitOf } from '../state/instance-state.js';
-import { addToUnit, cascadeFrom, isRowGone } from '../state/lifecycle.js';
+import { addToUnit, tryAdd } from '../state/attach.js';
+import { stateOf } from '../state/entities.js';
+import { InstanceState } from '../state/instance-state.js';
 import { hasIdentity, type Identity, identityToken, meantByKey, ownRows } from './identity.js';
 import type { Input } from './save-inputs.js';
 import { checkTargets, checkUnversioned, hasVersions } from './save-versions.js';
@@ -51,7 +51,7 @@ async function fetchRows({ session, core }: ServiceContext, inputs: readonly Inp
   // A value that equals an outdated one in memory would not be written. Versions are left to `checkTargets`.
   const refreshes = !core.isFlushing && !hasVersions(mapper);
   const found = await (refreshes ? query.populateExisting() : query).all();
-  return found.map(stateOf).filter(({ flags }) => !(flags & Flag.removed));
+  return found.map(stateOf).filter(({ isRemoved }) => !isRemoved);
 }
 
 function claim(input: Input, found: readonly InstanceState[]): void {
@@ -82,7 +82,7 @@ async function matchNew(service: ServiceContext, inputs: readonly Input[]): Prom
   const [{ attributes }] = inputs;
   // A deferred attribute is not in memory, so its rows are matched by asking.
   const rows = groupBy(await fetchRows(service, inputs), (state) => {
-    const values = storedValues(state);
+    const values = state.storedValues();
     return identityToken(
       attributes,
       attributes.map(({ name }) => (Object.hasOwn(values, name) ? values[name] : undefined)),
@@ -93,15 +93,9 @@ async function matchNew(service: ServiceContext, inputs: readonly Input[]): Prom
   if (open.length > 0 && rows.size > inputs.length - open.length) await matchByAsking(service, open);
 }
 
-/** Whether a detached entity, with all that it brings along, stands for rows that the session has no objects for. */
-function canJoin({ unit }: ServiceContext, state: InstanceState): boolean {
-  const graph = cascadeFrom([state], 'save', (each) => unitOf(each) !== unit && !isRowGone(each));
-  return [...graph].every((each) => !unitOf(each) && (isNew(each) || !unit.find(each.mapper.root, each.identityKey)));
-}
-
-/** Takes in entities from outside the session: themselves if that can be, and else their changes. */
-async function adoptStored(service: ServiceContext, inputs: readonly Input[]): Promise<void> {
-  const { session, unit, core } = service;
+/** Lets those detached entities join the session whose rows exist, and whose cascades meet no row that it has already. */
+async function joinStored(service: ServiceContext, inputs: readonly Input[]): Promise<void> {
+  const { session, unit } = service;
   const [{ source, attributes }] = inputs;
   const view = ownRows(source.mapper);
   const columns = Object.fromEntries(attributes.map(({ name }, at) => [`k${at}`, view.c[name] as Expression]));
@@ -112,42 +106,29 @@ async function adoptStored(service: ServiceContext, inputs: readonly Input[]): P
     .where(conditionOf(view, inputs))
     .all();
   const present = new Set(rows.map((row) => identityToken(attributes, Object.values(row))));
-  const others: Input[] = [];
   for (const input of inputs) {
     const state = input.source as InstanceState;
     if (!present.has(tokenOf(input))) checkUnversioned(input);
-    if (unitOf(state) === unit || (present.has(tokenOf(input)) && canJoin(service, state))) {
-      addToUnit(unit, [state]);
-      input.target = state;
-    } else others.push(input);
+    else if (state.unit === unit || tryAdd(unit, [state])) input.target = state;
   }
-  if (others.length === 0) return;
-  const merged = await core.runExclusive(
-    mergeStates(
-      core,
-      others.map((input) => input.source as InstanceState),
-      true,
-    ),
-  );
-  for (const [at, input] of others.entries()) input.target = merged[at];
 }
 
-/** Sets the target of each input that has a row, with one SELECT for each class. */
-export async function findTargets(service: ServiceContext, inputs: readonly Input[]): Promise<void> {
+/** Sets the target of each input that has a row, with one SELECT for each class. A stored entity that cannot join gets none. */
+export async function matchInputs(service: ServiceContext, inputs: readonly Input[]): Promise<void> {
   const outside: Input[] = [];
   const fresh: Input[] = [];
   for (const input of inputs) {
     const { source } = input;
     // A replica that is behind would make a stored row look new.
     channelFor(service.core, source.mapper).wrote = true;
-    if (!(source instanceof InstanceState) || isNew(source)) {
+    if (!(source instanceof InstanceState) || source.isNew) {
       if (input.identity) fresh.push(input);
-    } else if (unitOf(source) === service.unit || isRowGone(source)) {
+    } else if (source.unit === service.unit || source.isRowGone) {
       addToUnit(service.unit, [source]);
       input.target = source;
     } else outside.push(input);
   }
-  for (const group of byClass(outside)) await adoptStored(service, group);
+  for (const group of byClass(outside)) await joinStored(service, group);
   for (const group of byClass(fresh)) {
     const { mapper } = group[0].source;
     const mayBeOutdated =

@@ -2,7 +2,8 @@ import { StaleDataError } from '@athanor/core';
 import { groupBy, isSameValue, showPath } from '@athanor/core/internal';
 import type { Model } from '../declarative/model-types.js';
 import type { Mapper } from '../mapping/mapper.js';
-import { describeEntity, InstanceState, stateOf, storedValues } from '../state/instance-state.js';
+import { describeEntity, stateOf } from '../state/entities.js';
+import { InstanceState } from '../state/instance-state.js';
 import { hasIdentity, ownRows } from './identity.js';
 import { type Input, isStored } from './save-inputs.js';
 import type { ServiceContext } from './service-context.js';
@@ -29,7 +30,7 @@ function restsOnTarget({ source, target }: Input): boolean {
   if (!target?.mapper.version) return false;
   const { name, type } = target.mapper.version.attribute;
   const given = source instanceof InstanceState ? undefined : source.given(name);
-  return given === undefined || isSameValue(type, given, storedValues(target)[name]);
+  return given === undefined || isSameValue(type, given, target.storedValues()[name]);
 }
 
 /**
@@ -43,7 +44,9 @@ export async function checkTargets({ session, core }: ServiceContext, inputs: re
       if (!compares && core.isFlushing) continue;
       const targets = group.map(({ target }) => target as InstanceState);
       const attributes = compares && mapper.version ? [...mapper.key, mapper.version.attribute] : mapper.key;
-      const identities = targets.map(storedValues).map((values) => attributes.map(({ name }) => values[name]));
+      const identities = targets
+        .map((state) => state.storedValues())
+        .map((values) => attributes.map(({ name }) => values[name]));
       const view = ownRows(mapper);
       const query = session.query(view.source.owner as Model).where(hasIdentity(view, attributes, identities));
       const current = new Set((await (compares ? query : query.populateExisting()).all()).map(stateOf));

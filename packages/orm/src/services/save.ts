@@ -1,45 +1,47 @@
-import { invalidValue, isSameValue, NONE } from '@athanor/core/internal';
+import { NONE } from '@athanor/core/internal';
 import { findMapper } from '../mapping/mapper.js';
+import { takeIn } from '../session/intake.js';
 import { assign, instantiate } from '../state/assign.js';
-import type { EntityData } from '../state/entity-data.js';
-import { InstanceState, isNew, unitOf } from '../state/instance-state.js';
-import { addToUnit } from '../state/lifecycle.js';
+import { attach, reserved, tryAdd } from '../state/attach.js';
+import { cascadeFrom } from '../state/cascade.js';
+import { EntityData } from '../state/entity-data.js';
+import { InstanceState } from '../state/instance-state.js';
+import { detach } from '../state/lifecycle.js';
+import { checkSameRow } from '../state/ownership.js';
 import { checkOptions } from './arguments.js';
-import { completed, type Input, isStored, readInput } from './save-inputs.js';
-import { checkDistinct, findTargets } from './save-matches.js';
+import { type Input, readInput } from './save-inputs.js';
+import { checkDistinct, matchInputs } from './save-matches.js';
 import type { ServiceContext } from './service-context.js';
-import { StandIns } from './stand-ins.js';
 import type { SaveOptions } from './types.js';
 
-/** Refuses data that would make the row which its identity found into another row. */
-function checkSameRow({ mapper, values }: InstanceState, data: EntityData): void {
-  for (const { name, type } of mapper.discriminator ? [...mapper.key, mapper.discriminator] : mapper.key) {
-    const given = data.given(name);
-    if (given === undefined || isSameValue(type, given, values[name])) continue;
-    throw invalidValue(
-      mapper.name,
-      name,
-      'the row that save() found has another, which it cannot change; leave it out',
-      data.path,
-    );
-  }
+function assignData(target: InstanceState, data: EntityData): void {
+  const { keyNames, discriminator } = target.mapper;
+  for (const name of discriminator ? [...keyNames, discriminator.name] : keyNames)
+    checkSameRow(target, name, data.given(name), data.path);
+  assign(target, data);
 }
 
-/** Gives each input's values to its target, or to a new entity. */
-function apply({ unit }: ServiceContext, inputs: readonly Input[], standIns: StandIns): InstanceState[] {
-  const updates = inputs.flatMap(({ source, target, path }) => {
-    if (!target || isStored(source)) return [];
-    const data = source instanceof InstanceState ? standIns.dataOf(source, path) : source;
-    checkSameRow(target, data);
-    return { target, data };
+/** Gives each input's values to its target, or to a new entity, and gives the session's entities. */
+async function apply({ unit, core }: ServiceContext, inputs: readonly Input[]): Promise<InstanceState[]> {
+  // New entities that turned out to stand for stored rows.
+  const found = new Map<InstanceState, InstanceState>();
+  const states = inputs.map(({ source, target }) => {
+    if (source instanceof EntityData) return target ?? instantiate(source);
+    if (target && target !== source) found.set(source, target);
+    return source;
   });
-  const states = inputs.map(
-    ({ source, target }) => target ?? (source instanceof InstanceState ? source : instantiate(source)),
+  for (const { source, target } of inputs) if (source instanceof EntityData && target) assignData(target, source);
+  const isPlain = found.size === 0 && states.every((state) => state.isNew || state.unit === unit);
+  if (isPlain && tryAdd(unit, states)) return states;
+  // One that was added to the session must not be inserted, and neither must what it brought along that names a row.
+  const isPending = (state: InstanceState): boolean => state.unit === unit && state.isNew;
+  for (const state of cascadeFrom([...found.keys()].filter(isPending), 'save', isPending)) detach(state);
+  // This refuses a new entity that another session is about to insert.
+  attach(
+    unit,
+    states.filter((state) => state.status === 'pending' && !found.has(state)),
   );
-  if (!standIns.isEmpty) standIns.retire([...states, ...(unit.pending ?? NONE), ...(unit.dirty ?? NONE)]);
-  for (const { target, data } of updates) assign(target, data);
-  addToUnit(unit, states);
-  return states;
+  return await core.runExclusive(takeIn(core, 'save', states, found));
 }
 
 async function store(
@@ -48,26 +50,20 @@ async function store(
   { before, after }: SaveOptions<object>,
   mayFlush: boolean,
 ): Promise<object[]> {
-  const { session } = service;
-  if (mayFlush && service.unit.hasChanges) await session.flush();
-  await session.noAutoflush(() => findTargets(service, inputs));
-  const standIns = new StandIns(inputs);
-  try {
-    const saved = apply(service, inputs.map(completed), standIns).map((state) => [state.entity, isNew(state)] as const);
-    if (before) {
-      await session.noAutoflush(async () => {
-        for (const each of saved) await before(...each);
-      });
-    }
-    await session.flush();
-    if (after) {
-      for (const each of saved) await after(...each);
-      await session.flush();
-    }
-    return saved.map(([entity]) => entity);
-  } finally {
-    standIns.restore();
+  if (mayFlush && service.unit.hasChanges) await service.flush();
+  const saved = await service.core.withoutAutoflush(async () => {
+    await matchInputs(service, inputs);
+    const states = await apply(service, inputs);
+    const all = states.map(({ entity, isNew }) => [entity, isNew] as const);
+    if (before) for (const each of all) await before(...each);
+    return all;
+  });
+  await service.flush();
+  if (after) {
+    for (const each of saved) await after(...each);
+    await service.flush();
   }
+  return saved.map(([entity]) => entity);
 }
 
 export async function save(service: ServiceContext, ...args: unknown[]): Promise<unknown> {
@@ -82,8 +78,17 @@ export async function save(service: ServiceContext, ...args: unknown[]): Promise
   checkDistinct(inputs);
   // A flush before the work would write such inputs ahead of their lookup and their callback.
   const mayFlush = !inputs.some(
-    ({ source }) => source instanceof InstanceState && (unitOf(source) === unit || (source.slots && unit.notInSession)),
+    ({ source }) =>
+      source instanceof InstanceState && (source.unit === unit || (source.hasRelated && unit.notInSession)),
   );
-  const entities = await service.atomically(() => store(service, inputs, options, mayFlush), mayFlush);
-  return isList ? entities : entities[0];
+  const own = inputs.flatMap(({ source }) =>
+    source instanceof InstanceState && !reserved.has(source) ? source : NONE,
+  );
+  for (const state of own) reserved.set(state, unit);
+  try {
+    const entities = await service.atomically(() => store(service, inputs, options, mayFlush), mayFlush);
+    return isList ? entities : entities[0];
+  } finally {
+    for (const state of own) reserved.delete(state);
+  }
 }

@@ -2,6 +2,7 @@ import { PendingRollbackError } from '@athanor/core';
 import type { Task } from '@athanor/core/internal';
 import type { Session } from '../database/session.js';
 import type { SessionCore } from '../session/core.js';
+import { savepoint } from '../session/endings.js';
 import { CORE } from '../session/options.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 
@@ -29,14 +30,19 @@ export class ServiceContext {
     return this.core.runExclusive(this.#run(work, mayFlush && !this.#isEnclosed));
   }
 
+  /** Flushes what the service has changed. */
+  flush(): Promise<void> {
+    return this.core.runExclusive(this.core.flush(false));
+  }
+
   *#run<T>(work: () => Promise<T>, wantsSavepoint: boolean): Task<T> {
     const { core } = this;
-    if (wantsSavepoint && !core.isFlushing) return yield* core.savepoint(work);
+    if (wantsSavepoint && !core.isFlushing) return yield* savepoint(core, work, false);
     try {
       return yield* core.runUserCode(work);
     } catch (cause) {
       const message = 'A service failed with part of its work done, so the transaction cannot commit. Roll it back.';
-      core.spoiled ??= new PendingRollbackError(message, { cause });
+      core.markRollbackOnly(new PendingRollbackError(message, { cause }));
       throw cause;
     }
   }

@@ -1,8 +1,9 @@
 import type { Runner, StreamRunner, Work } from '../query/state.js';
 import type { SessionCore } from './core.js';
+import { closeSession, commit, runEnding } from './endings.js';
 import { CORE, type SessionOptions } from './options.js';
+import { currentFrame, runTransaction } from './scopes.js';
 import type { SessionFactory } from './session-factory.js';
-import { currentFrame, runTransaction } from './transactions.js';
 
 /** Runs the queries of a database on the current session, or else on a short one. Writes go in a transaction. */
 export class DatabaseRunner implements Runner {
@@ -21,10 +22,10 @@ export class DatabaseRunner implements Runner {
     try {
       const result = await work(core);
       // A load handler, or SQL that was given to fromSQL(), may have written.
-      if (core.unit.clock > core.unit.startedAt) await core.end(core.commit());
+      if (core.unit.hasWritten) await runEnding(core, commit(core));
       return result;
     } finally {
-      await core.closeInTurn();
+      await closeSession(core, 'session');
     }
   }
 
@@ -47,7 +48,7 @@ export class DatabaseRunner implements Runner {
     const core = this.#open({ autoflush: false });
     return {
       read: (work) => core.read(work),
-      tidy: (work) => core.runExclusive(work(core)).finally(() => core.closeInTurn()),
+      tidy: (work) => core.runExclusive(work(core)).finally(() => closeSession(core, 'session')),
     };
   }
 

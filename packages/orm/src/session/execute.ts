@@ -3,7 +3,7 @@ import { Clauses, describeValue, NODE, type RawNode, rawRows, STATE, type Task, 
 import type { QueryExecutor } from '../loading/executor.js';
 import { readAll } from '../query/reading.js';
 import { type QueryState, type Runner, resolved } from '../query/state.js';
-import { runWrite } from '../statements/run-write.js';
+import { runWrite } from '../writes/run-write.js';
 
 /** Runs any statement that `execute` takes. */
 export function* executeStatement(executor: QueryExecutor, runner: Runner, statement: unknown): Task<Result<unknown>> {

@@ -13,7 +13,9 @@ import { WITH_DELETED } from '../mapping/restrictions.js';
 import { keyValues } from '../query/keys.js';
 import { type Exactly, queryState } from '../query/query.js';
 import { readAll } from '../query/reading.js';
-import { Flag, type InstanceState, stateOf, tokenOf, type Values } from '../state/instance-state.js';
+import { stateOf } from '../state/entities.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { tokenOf, type Values } from '../state/tokens.js';
 import type { SessionCore } from './core.js';
 import { checkNames } from './options.js';
 import { loadMore } from './refresh.js';
@@ -48,13 +50,8 @@ function lookUp(
 ): InstanceState | null | undefined {
   const state = unit.find(mapper.root, token);
   if (!state || (mapper.children.length > 0 && needsUnion(unit.catalog.familyOf(mapper)))) return undefined;
-  if (state.flags & Flag.removed) return withDeleted && !(state.flags & Flag.hard) ? undefined : null;
-  if (
-    unit.isStale(state) ||
-    !unit.passesFilters(state) ||
-    (state.original && mapper.keyNames.some((name) => state.original?.has(name)))
-  )
-    return undefined;
+  if (state.isRemoved) return withDeleted && !state.isHardRemoved ? undefined : null;
+  if (unit.isStale(state) || !unit.passesFilters(state) || state.isAnyAssigned(mapper.keyNames)) return undefined;
   const { softDelete } = state.mapper;
   return state.mapper.isA(mapper) && (withDeleted || !softDelete || !state.values[softDelete.name]) ? state : null;
 }
@@ -73,11 +70,11 @@ export function* getEntity(core: SessionCore, mapper: Mapper, key: unknown, opti
   const token = tokenOf(mapper, mapper.keyNames, values);
   const mustRead = !!(forUpdate || populateExisting);
   // A flush would delete a child that is between two parents, so it waits until it is the only way to find the row.
-  for (let isGentle = !mustRead; ; isGentle = false) {
+  for (let sparesOrphans = !mustRead; ; sparesOrphans = false) {
     let known = mustRead ? undefined : lookUp(core, mapper, token, withDeleted);
     if (known === undefined || paths.length > 0) {
-      const mayChange = unit.hasChanges;
-      if (!core.isReadyToRead) yield* core.autoflush(isGentle);
+      const mayChange = !core.isReadyToRead;
+      if (mayChange) yield* core.autoflush(sparesOrphans);
       if (mayChange && !mustRead) known = lookUp(core, mapper, token, withDeleted);
     }
     if (known && (paths.length > 0 || undefer.length > 0)) yield* loadMore(core, [known], paths, undefer, lifted);
@@ -92,7 +89,7 @@ export function* getEntity(core: SessionCore, mapper: Mapper, key: unknown, opti
       const load = new Load(core);
       const found = rows.length > 0 ? new EntityReader(load, lookup.layout, 0).read(rows[0]) : undefined;
       if (!finishAtOnce(load)) yield* finishLoad(load);
-      if (found || !isGentle || !unit.hasChanges) return found?.entity ?? null;
+      if (found || !sparesOrphans || !unit.hasChanges) return found?.entity ?? null;
       continue;
     }
     const { view } = mapper;
@@ -106,7 +103,7 @@ export function* getEntity(core: SessionCore, mapper: Mapper, key: unknown, opti
       throw new MultipleResultsError(
         `More than one ${mapper.name} has that key. If its subclasses have whole tables, get it from one of them.`,
       );
-    if (found.length === 1 || !isGentle || !unit.hasChanges) return (found[0] as object | undefined) ?? null;
+    if (found.length === 1 || !sparesOrphans || !unit.hasChanges) return (found[0] as object | undefined) ?? null;
   }
 }
 

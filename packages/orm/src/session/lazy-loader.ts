@@ -2,8 +2,7 @@ import { NONE, type Task } from '@athanor/core/internal';
 import { finishLoad, loadRelationship } from '../loading/eager.js';
 import { Load } from '../loading/load.js';
 import type { Relationship } from '../mapping/relationship.js';
-import { owns } from '../state/collection-state.js';
-import { loadedValue } from '../state/handles.js';
+import { isLoaded } from '../state/graph.js';
 import type { InstanceState } from '../state/instance-state.js';
 import type { SessionCore } from './core.js';
 import type { Mutex } from './mutex.js';
@@ -52,7 +51,9 @@ export class LazyLoader {
     this.#open.delete(batch);
     yield* core.autoflush(true);
     const lacks = (state: InstanceState): boolean =>
-      state.unit === unit && owns(state, relationship) && loadedValue(state, relationship) === undefined;
+      state.unit === unit &&
+      state.owns(relationship) &&
+      (!isLoaded(state, relationship) || !!state.collection(relationship)?.needsRows);
     if (![...states].some(lacks)) return;
     if (this.#missed.has(relationship) && relationship.field.options.batch !== false) {
       for (const siblings of new Set([...states].map((state) => state.siblings))) {

@@ -8,17 +8,19 @@ import { Load } from '../loading/load.js';
 import { reread } from '../loading/reread.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
-import { peekCollection } from '../state/collection-state.js';
-import { followForeignKey, followMark } from '../state/graph.js';
-import { describeEntity, detectInPlace, Flag, type InstanceState, isNew, overwrite } from '../state/instance-state.js';
-import { cascadeFrom } from '../state/lifecycle.js';
+import { cascadeFrom } from '../state/cascade.js';
+import { describeEntity } from '../state/entities.js';
+import { followForeignKey } from '../state/graph.js';
+import { detectInPlace } from '../state/in-place.js';
+import type { InstanceState } from '../state/instance-state.js';
+import { followMark } from '../state/membership.js';
 import type { SessionCore } from './core.js';
 
 // Reads more for entities that the session has already.
 
 function checkOwn({ unit }: QueryExecutor, states: readonly InstanceState[], use: string): void {
   for (const state of states) {
-    if (state.unit === unit && state.flags & Flag.released) unit.reclaim(state);
+    if (state.releasedBy === unit) unit.reclaim(state);
     if (state.unit !== unit)
       throw new DetachedError(
         `${use} needs entities of this session, and ${describeEntity(state)} is not in it. Add or merge it first.`,
@@ -40,8 +42,7 @@ export function* loadMore(
   const lacks = (state: InstanceState): boolean =>
     state.status === 'persistent' &&
     names.some(
-      (name) =>
-        state.mapper.members.has(name) && (!Object.hasOwn(state.values, name) || state.flags & Flag.staleDeferred),
+      (name) => state.mapper.members.has(name) && (!Object.hasOwn(state.values, name) || state.hasStaleDeferred),
     );
   const [gone] = names.length > 0 ? yield* reread(executor, states.filter(lacks), { names }) : NONE;
   if (gone) throw rowIsGone(gone);
@@ -84,12 +85,11 @@ function withForeignKeys({ paths, names }: Named): Named {
 }
 
 /** Takes back the unwritten changes of these attributes, or of all. */
-function discard(state: InstanceState, names: readonly string[] | undefined): void {
+function discardChanges(state: InstanceState, names: readonly string[] | undefined): void {
   detectInPlace(state);
-  for (const [name, stored] of state.original ?? NONE) {
+  for (const [name, stored] of state.assigned ?? NONE) {
     if (names && !names.includes(name)) continue;
-    state.original?.delete(name);
-    overwrite(state, name, stored);
+    state.overwrite(name, stored);
     if (name === state.mapper.softDelete?.name) followMark(state);
   }
   for (const link of layoutOf(state.mapper).links) {
@@ -115,11 +115,11 @@ export function* refreshStates(
     named: attributes && withForeignKeys(parseNames(mapper, attributes)),
   }));
   for (const { own, named } of groups)
-    for (const state of own) if (state.status === 'persistent') discard(state, named?.names);
+    for (const state of own) if (state.status === 'persistent') discardChanges(state, named?.names);
   yield* core.autoflush();
   const absent = given.find((state) => state.status !== 'persistent');
   if (absent)
-    throw isNew(absent)
+    throw absent.isNew
       ? new NoResultError(`${describeEntity(absent)} has no row to be refreshed from yet. Flush it first.`)
       : rowIsGone(absent);
   const load = new Load(core);
@@ -127,9 +127,8 @@ export function* refreshStates(
     const gone = (yield* reread(core, own, { names: named?.names, lock })).find((state) => given.includes(state));
     if (gone) throw rowIsGone(gone);
     for (const path of named?.paths ?? mapper.relationships.map((relationship) => ({ relationship, children: NONE }))) {
-      const owners = own.filter((state) => named || peekCollection(state, path.relationship)?.loaded);
-      for (const members of owners.map((state) => peekCollection(state, path.relationship)))
-        if (members) members.readAt = 0;
+      const owners = own.filter((state) => named || state.collection(path.relationship)?.isLoaded);
+      for (const owner of owners) owner.collection(path.relationship)?.expire();
       yield* loadPaths(load, [path], owners);
     }
   }

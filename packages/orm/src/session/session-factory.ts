@@ -2,17 +2,10 @@ import { type Driver, Engine, type EngineOptions } from '@athanor/core';
 import { type Gateway, Listeners } from '@athanor/core/internal';
 import { Catalog } from '../mapping/catalog.js';
 import type { SessionEnvironment } from '../mapping/restrictions.js';
+import type { InstanceState, Origin } from '../state/instance-state.js';
 import type { SessionCore } from './core.js';
-
-/** The events of a session, which a database hears for all its sessions. */
-export interface SessionEvents<S = never> {
-  beforeFlush: (session: S) => unknown;
-  afterFlush: (session: S) => unknown;
-  afterCommit: (session: S) => unknown;
-  afterRollback: (session: S) => unknown;
-}
-
-export const SESSION_EVENTS = ['beforeFlush', 'afterFlush', 'afterCommit', 'afterRollback'] as const;
+import { SESSION_EVENTS, type SessionEvents } from './events.js';
+import { findFrame, isCurrentFrame } from './frames.js';
 
 /** Wraps each transaction and each flush, as a tracer does. */
 export interface Observer {
@@ -21,7 +14,7 @@ export interface Observer {
 }
 
 /** What the sessions of one database share. */
-export class SessionFactory {
+export class SessionFactory implements Origin {
   readonly engine: Engine;
   readonly gateway: Gateway;
   readonly catalog: Catalog;
@@ -38,6 +31,20 @@ export class SessionFactory {
     this.gateway.tables = this.catalog.tables;
     // A view is stored once for all sessions, so no session's filter belongs in it.
     this.gateway.schemaEnvironment = { catalog: this.catalog, lifted: ['*'] } as SessionEnvironment;
+  }
+
+  get database(): unknown {
+    const { driver, dialect } = this.gateway;
+    const { host, port, database } = driver.target;
+    const isNamed = database && database !== ':memory:';
+    return isNamed ? JSON.stringify([dialect.name, host, port, database]) : driver;
+  }
+
+  noteDetachedChange(state: InstanceState, isRead: boolean): void {
+    const frame = findFrame((each) => isCurrentFrame(each) && each.core.factory === this);
+    if (frame && !frame.ended) frame.core.detached.note(state, isRead);
+    // Work that outlives a transaction which threw is lost with that error.
+    else if (frame && (frame.kind !== 'transaction' || frame.committed)) frame.core.detached.noteLate(state, isRead);
   }
 
   observed<T>(kind: 'transaction' | 'flush', work: () => Promise<T>): Promise<T> {

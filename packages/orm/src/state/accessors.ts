@@ -2,11 +2,14 @@ import { MappingError, NotLoadedError } from '@athanor/core';
 import { invalidValue } from '@athanor/core/internal';
 import { mappings } from '../mapping/attributes.js';
 import type { Mapper, Member } from '../mapping/mapper.js';
-import { adoption, assignColumn, assignRelationship, checkValue } from './edits.js';
-import { readRelationship } from './handles.js';
-import { adopted, findState, InstanceState, isNew, stateOf, type Values } from './instance-state.js';
+import { assignColumn, checkValue, rememberGiven } from './column-edits.js';
+import { findState, imperativeStates, stateOf } from './entities.js';
+import { InstanceState } from './instance-state.js';
 import { isHidden, PRINT, printable, withoutHidden } from './printing.js';
 import { readProxy, writeProxy } from './proxies.js';
+import { assignRelationship } from './relationship-edits.js';
+import { readRelationship } from './relationship-reads.js';
+import { newValues, type Values } from './tokens.js';
 
 /** What an attribute that has no value yet reads as: null or a constant default if that is what will be stored. */
 function fallbackOf(member: Member): unknown {
@@ -22,7 +25,7 @@ function fallbackOf(member: Member): unknown {
 }
 
 function readAbsent(state: InstanceState, member: Member): unknown {
-  if (isNew(state) || state.identityKey === undefined) return fallbackOf(member);
+  if (state.isNew || state.identityKey === undefined) return fallbackOf(member);
   const { name } = member;
   throw new NotLoadedError(
     state.mapper.name,
@@ -107,9 +110,6 @@ export function instrument({ base }: Mapper, member: Member): void {
     Object.defineProperty(base.prototype, PRINT, { value: printable, writable: true, configurable: true });
 }
 
-/** The mappers of imperatively mapped classes. A class that is mapped twice means the later, unless a hint says. */
-export const imperativeMappers = new WeakMap<object, Mapper>();
-
 const descriptors = new WeakMap<Mapper, { revision: number; map: PropertyDescriptorMap }>();
 
 // The class is not ours to change, so each object gets accessors of its own.
@@ -127,6 +127,7 @@ function descriptorsOf(mapper: Mapper): PropertyDescriptorMap {
       descriptor.get = function (this: object) {
         const state = stateOf(this);
         const value = state.values[name];
+        if (typeof value === 'object' && member.kind === 'column' && member.snapshotIndex >= 0) state.share(member);
         return value === undefined && !Object.hasOwn(state.values, name) ? readAbsent(state, member) : value;
       };
     }
@@ -145,37 +146,18 @@ function descriptorsOf(mapper: Mapper): PropertyDescriptorMap {
 export function bindInstance(state: InstanceState, instance: object, values: Values): void {
   state.entity = instance;
   state.values = values;
-  adopted.set(instance, state);
+  imperativeStates.set(instance, state);
   Object.defineProperties(instance, descriptorsOf(state.mapper));
 }
 
-/** An object for column values that inherits nothing, so that any name is safe in it. */
-export const Bag = function Bag() {} as unknown as new () => Values;
-Bag.prototype = Object.create(null);
-
-function checkNotSubclass(instance: object): undefined {
-  for (let above = Object.getPrototypeOf(instance); above; above = Object.getPrototypeOf(above)) {
-    const parent = imperativeMappers.get(above);
-    if (!parent) continue;
-    const { name } = instance.constructor;
-    throw new MappingError(
-      `${name} extends the mapped class ${parent.name} without saying how it is stored. Call .subclass(${name}, { inheritance, identity }) on its mapper.`,
-    );
-  }
-}
-
-adoption.adopt = (instance, hint) => {
-  const prototype: object = Object.getPrototypeOf(instance);
-  const mapper =
-    hint?.descendants().find((each) => each.imperative && each.class.prototype === prototype) ??
-    imperativeMappers.get(prototype);
-  if (!mapper) return checkNotSubclass(instance);
+/** Starts tracking an object of an imperatively mapped class, with the values that it has. */
+export function adopt(instance: object, mapper: Mapper): InstanceState {
   if (!Object.isExtensible(instance))
     throw new MappingError(
       `This ${mapper.name} is frozen or sealed, so its changes cannot be tracked. Add one that is not.`,
     );
   const given = instance as Values;
-  const values = new Bag();
+  const values = newValues();
   for (const attribute of mapper.attributes) {
     const { name, rules } = attribute;
     // A class often starts a value that the database will give as null.
@@ -187,16 +169,18 @@ adoption.adopt = (instance, hint) => {
   const related = mapper.relationships.map((relationship) => [relationship, given[relationship.name]] as const);
   const state = new InstanceState(mapper);
   bindInstance(state, instance, values);
+  for (const attribute of mapper.mutable) state.share(attribute);
+  for (const attribute of mapper.attributes) rememberGiven(state, attribute, own[attribute.name]?.value);
   try {
     for (const [relationship, value] of related) {
       if (value === undefined || value === null || relationship.viewOnly) continue;
       assignRelationship(state, relationship, value instanceof Set ? [...value] : value);
     }
   } catch (error) {
-    adopted.delete(instance);
+    imperativeStates.delete(instance);
     for (const key of Reflect.ownKeys(descriptorsOf(mapper))) Reflect.deleteProperty(instance, key);
     Object.defineProperties(instance, own);
     throw error;
   }
   return state;
-};
+}

@@ -1,206 +1,248 @@
-import { DetachedError } from '@athanor/core';
 import { NONE } from '@athanor/core/internal';
+import type { AssociationProxy } from '../mapping/fields.js';
 import type { Relationship } from '../mapping/relationship.js';
-import { copyOf, type Editable, EntityArray, removeAt } from './collection.js';
-import { describeEntity, type InstanceState, isNew, stateOf, unitOf } from './instance-state.js';
+import type { EntityData, Item } from './entity-data.js';
+import type { InstanceState } from './instance-state.js';
+import { MemberList, type Slots } from './member-list.js';
+import { editTime, replayedTime } from './replay.js';
+import type { Values } from './tokens.js';
+import type { Moment } from './transaction.js';
+import type { CollectionRecord } from './undo.js';
 
-/** The changes that users make to a collection. They reach other entities, so they are defined above this layer. */
-export interface Editor {
-  add(members: CollectionState, given: readonly unknown[]): void;
-  remove(members: CollectionState, given: readonly unknown[]): void;
-  replace(members: CollectionState, given: unknown): void;
+/** How many of a collection's rows are known: `part` after an `include` that chose some. With `none` it is not loaded. */
+export type Known = 'none' | 'part' | 'all';
+
+/** An edit that cannot be finished without the collection's rows. */
+export type DeferredEdit =
+  /** These become the members, and every other row leaves. */
+  | { readonly kind: 'replace'; readonly items: readonly Item[] }
+  /** Nested data for the parent that the owner's foreign key named, with that key. */
+  | { readonly kind: 'setParent'; readonly data: EntityData; readonly key: Values }
+  /** A change through an association proxy. */
+  | {
+      readonly kind: 'addValues' | 'removeValues' | 'replaceValues';
+      readonly proxy: AssociationProxy & { readonly name: string };
+      readonly values: readonly unknown[];
+    };
+
+/** An entity joined or left. The change itself is on that entity's foreign key, or in a `Pair`. */
+export interface MemberEdit {
+  readonly kind: 'add' | 'remove';
+  readonly member: InstanceState;
 }
 
-/** Up to this length a list is searched, and past it indexed. */
-const SHORT = 16;
+/** Something that the user did to a collection since the last flush. `time` orders it among all changes. */
+export type CollectionEdit<Kind = DeferredEdit | MemberEdit> = Kind & { readonly time: number };
 
-/** For members that no foreign key of their own ties to an owner, the collections that they are in. */
+/** What a rollback needs to put a whole list back. */
+export interface CollectionContents {
+  readonly slots: Slots;
+  readonly known: Known;
+  readonly readAt: number;
+}
+
+/** For members that no foreign key of their own ties to an owner, the collections that they were put in. */
 const holders = new WeakMap<InstanceState, Set<CollectionState>>();
 
 export const holdersOf = (state: InstanceState): Iterable<CollectionState> => holders.get(state) ?? NONE;
 
-let isInBulk = false;
-let gaps: Set<CollectionState> | undefined;
-
-/** Runs work that may take many members out of long lists, and closes the gaps once at its end. */
-export function inBulk<T>(work: () => T): T {
-  if (isInBulk) return work();
-  isInBulk = true;
-  try {
-    return work();
-  } finally {
-    const open = gaps;
-    isInBulk = false;
-    gaps = undefined;
-    if (open) for (const members of open) members.compact();
-  }
-}
-
-/** What one entity has of one relationship. When that is not loaded, the list holds the members known so far. */
-export class CollectionState implements Editable {
+/**
+ * One relationship of one entity: the rows that are known, and the edits since the last flush. The list shows both
+ * together. While it is not loaded, the list holds the members that happen to be known.
+ */
+export class CollectionState {
   readonly owner: InstanceState;
   readonly relationship: Relationship;
-  list: EntityArray = new EntityArray(this);
-  loaded: boolean;
-  /** An `include` chose only some of the rows. */
-  partial = false;
-  /** The list was set without the rows being read, so the next flush must remove those that are not in it. */
-  replacing = false;
-  /** The user gave the whole list, rather than single members. */
-  stated = false;
-  /** Nested data that waits for the rows. Each applies it to the owner, or to the entity that the owner is merged into. */
-  waiting: ((owner: InstanceState) => void)[] | undefined = undefined;
-  /** Members that left while the owner was detached. They join a session with it, or their leaving would be lost. */
-  departed: InstanceState[] | undefined = undefined;
-  readAt = 0;
-  /** The unit's epoch when this was last recorded, or -1 if it changed with no session. */
-  epoch = 0;
-  readonly #editor: Editor;
-  #index: Set<object> | undefined = undefined;
+  /** For a new owner, whose edits are not kept: the user gave the whole list, and did not just add to it. */
+  wasReplaced = false;
+  /** An `include` named it right under its own inverse, so `toDict` may come back this way. */
+  isIncludedUnderInverse = false;
+  /** When the user last included or read it. */
+  lastRequested = 0;
+  #list = new MemberList();
+  #known: Known;
+  /** The tick at which the rows were read. */
+  #readAt = 0;
+  /** The last edit of each member. */
+  #memberEdits: Map<InstanceState, CollectionEdit<MemberEdit>> | undefined = undefined;
+  #deferred: CollectionEdit<DeferredEdit>[] | undefined = undefined;
 
-  constructor(owner: InstanceState, relationship: Relationship, editor: Editor) {
+  constructor(owner: InstanceState, relationship: Relationship) {
     this.owner = owner;
     this.relationship = relationship;
-    this.loaded = isNew(owner) && !relationship.viewOnly && !relationship.toParent;
-    this.#editor = editor;
+    this.#known = owner.isNew && !relationship.viewOnly && !relationship.toParent ? 'all' : 'none';
   }
 
-  get label(): string {
-    return this.relationship.label;
+  // The list.
+
+  get list(): MemberList {
+    return this.#list;
   }
 
-  get acceptsPush(): boolean {
-    return this.owner.mapper.imperative;
+  get known(): Known {
+    return this.#known;
+  }
+
+  get isLoaded(): boolean {
+    return this.#known !== 'none';
+  }
+
+  /** The rows were read in an earlier transaction, or before a statement that may have changed them. */
+  get isStale(): boolean {
+    return !this.owner.isNew && this.owner.unit?.isCollectionStale(this.#readAt) !== false;
   }
 
   /** The list is every row, as this transaction knows them. */
   get isComplete(): boolean {
-    const { owner } = this;
-    return (
-      this.loaded &&
-      !this.partial &&
-      !this.replacing &&
-      (isNew(owner) || this.readAt >= (owner.unit?.collectionsValidFrom ?? Number.POSITIVE_INFINITY))
-    );
+    return this.#known === 'all' && !this.#deferred && !this.isStale;
   }
 
-  add(given: readonly unknown[]): void {
-    this.#editor.add(this, given);
+  members(): InstanceState[] {
+    return this.#list.toArray();
   }
 
-  remove(given: readonly unknown[]): void {
-    this.#editor.remove(this, given);
+  has(member: InstanceState): boolean {
+    return this.#list.has(member);
   }
 
-  replace(given: unknown): void {
-    this.#editor.replace(this, given);
-  }
-
-  query(): unknown {
-    const unit = unitOf(this.owner);
-    if (unit) return unit.owner.queryCollection(this.owner, this.relationship);
-    throw new DetachedError(
-      `${this.label} cannot be queried: ${describeEntity(this.owner)} is in no session. Add it to one first.`,
-    );
-  }
-
-  states(): InstanceState[] {
-    if (gaps?.has(this)) this.compact();
-    const { list } = this;
-    const states = new Array<InstanceState>(list.length);
-    for (let at = 0; at < states.length; at++) states[at] = stateOf(list[at]);
-    return states;
-  }
-
-  has({ entity }: InstanceState): boolean {
-    const { list } = this;
-    if (this.#index === undefined && list.length <= SHORT) {
-      for (let at = 0; at < list.length; at++) if (list[at] === entity) return true;
-      return false;
-    }
-    this.#index ??= new Set(copyOf(list));
-    return this.#index.has(entity);
-  }
-
-  put(member: InstanceState): void {
-    if (this.has(member)) return;
-    if (gaps?.has(this)) this.compact();
-    this.record();
-    this.list[this.list.length] = member.entity;
-    this.#index?.add(member.entity);
+  put(member: InstanceState, position?: number): void {
+    if (this.#list.has(member)) return;
+    this.#list.insert(member, position);
     this.#hold(member);
+    if (this.#isUndoable) this.#record({ kind: 'joined', collection: this, member });
   }
 
-  drop(member: InstanceState, isRecorded = true): void {
-    if (!this.has(member)) return;
-    if (isRecorded) this.record();
-    if (isRecorded && this.owner.status === 'detached') this.noteDeparture(member);
-    this.#index?.delete(member.entity);
-    if (isInBulk && this.#index) gaps = (gaps ?? new Set<CollectionState>()).add(this);
-    else
-      removeAt(this.list, this.list.at(-1) === member.entity ? this.list.length - 1 : this.list.indexOf(member.entity));
+  drop(member: InstanceState): void {
+    const position = this.#list.remove(member);
+    if (position < 0) return;
+    if (this.#isUndoable) this.#record({ kind: 'left', collection: this, member, position });
+    if (this.#list.isSparse) this.fill(this.members());
   }
 
-  noteDeparture(member: InstanceState): void {
-    this.departed ??= [];
-    this.departed.push(member);
+  /** Sets the list, which takes over the array. Users see that in the array that they hold. */
+  fill(members: InstanceState[], known = this.#known): void {
+    const before = this.#swap({ slots: members, known, readAt: this.#readAt });
+    if (this.#isUndoable) this.#record({ kind: 'filled', collection: this, before, loadedAt: undefined });
   }
 
-  compact(): void {
-    const { list } = this;
-    let kept = 0;
-    for (let at = 0; at < list.length; at++) if (this.#index?.has(list[at]) !== false) list[kept++] = list[at];
-    list.length = kept;
-    gaps?.delete(this);
+  /** The same with rows that have just been read. A rollback keeps them unless they rest on a change. */
+  fillFromRows(members: InstanceState[], known: Known, now: Moment): void {
+    const before = this.#swap({ slots: members, known, readAt: now.tick });
+    const hasChanges = this.owner.unit?.hasChanges;
+    if (hasChanges || now.lastWriter)
+      this.#record({ kind: 'filled', collection: this, before, loadedAt: hasChanges ? undefined : now });
   }
 
-  /** Sets the list, in the same array. */
-  fill(members: readonly InstanceState[]): void {
-    const { list } = this;
-    gaps?.delete(this);
-    this.#index = undefined;
-    if (list.length > members.length) list.length = members.length;
-    for (let at = 0; at < members.length; at++) list[at] = members[at].entity;
-    if (!this.relationship.link || this.relationship.toParent) for (const member of members) this.#hold(member);
+  /** Puts back what `fill` replaced. */
+  restore(contents: CollectionContents): void {
+    this.#swap(contents);
   }
 
-  /** Forgets what was loaded. An array that the user holds keeps its items. */
-  unload(known: readonly InstanceState[] = NONE): void {
-    if (this.loaded) this.list = new EntityArray(this);
-    this.loaded = this.partial = false;
-    this.fill(known);
+  /** Notes that the list is all the rows, since its owner has just been inserted. */
+  markRead(now: Moment): void {
+    this.#readAt = now.tick;
   }
 
-  /** Keeps what it is now for a rollback, unless that was done since the last savepoint. */
-  record(): void {
-    const { unit, status } = this.owner;
-    if (!unit) this.epoch = -1;
-    if (!unit || this.epoch === unit.epoch || status === 'pending') return;
-    this.epoch = unit.epoch;
-    this.#log(Number.POSITIVE_INFINITY);
+  /** Makes the next `include` read the rows again. */
+  expire(): void {
+    this.#readAt = 0;
   }
 
-  /** Notes that it is about to be filled from rows. */
-  recordLoad(): void {
+  // The edits.
+
+  /** An edit waits for the rows. */
+  get needsRows(): boolean {
+    return this.#deferred !== undefined;
+  }
+
+  get deferredEdits(): readonly CollectionEdit<DeferredEdit>[] {
+    return this.#deferred ?? NONE;
+  }
+
+  get memberEdits(): Iterable<CollectionEdit<MemberEdit>> {
+    return this.#memberEdits?.values() ?? NONE;
+  }
+
+  /** All the edits, in the order in which they were made. */
+  edits(): CollectionEdit[] {
+    return [...this.memberEdits, ...this.deferredEdits].sort((a, b) => a.time - b.time);
+  }
+
+  lastEditOf(member: InstanceState): CollectionEdit<MemberEdit> | undefined {
+    return this.#memberEdits?.get(member);
+  }
+
+  /** While an edit that waited is applied: whether the user has added or removed this member since. */
+  isEditedLater(member: InstanceState): boolean {
+    const time = replayedTime();
+    return time !== undefined && (this.lastEditOf(member)?.time ?? 0) > time;
+  }
+
+  /** Notes that the user added or removed a member, on this side of the relationship or on the other. */
+  noteEdit(kind: MemberEdit['kind'], member: InstanceState): void {
+    if (!this.owner.isNew || this.#deferred) this.addEdit({ kind, member, time: editTime() });
+  }
+
+  /** Keeps an edit for when the rows are read, which is at the next flush if not before. */
+  defer(edit: DeferredEdit): void {
+    this.owner.touch();
+    this.addEdit({ ...edit, time: editTime() });
+  }
+
+  /** Files an edit by its time. */
+  addEdit(edit: CollectionEdit): void {
+    if (!('member' in edit)) {
+      this.#deferred ??= [];
+      this.#deferred.splice(this.#deferred.findLastIndex(({ time }) => time <= edit.time) + 1, 0, edit);
+    } else if ((this.lastEditOf(edit.member)?.time ?? 0) <= edit.time) {
+      this.#memberEdits ??= new Map();
+      this.#memberEdits.set(edit.member, edit);
+    }
+    if (this.owner.unit) this.enlist();
+    else this.owner.origin?.noteDetachedChange(this.owner, false);
+  }
+
+  /** Tells the owner's session of the edits. */
+  enlist(): void {
     const { unit } = this.owner;
-    if (!unit) return;
-    if (unit.hasChanges) this.#log(Number.POSITIVE_INFINITY);
-    else if (unit.clock > unit.startedAt) this.#log(unit.clock);
-    this.epoch = 0;
+    if (!unit || !(this.#memberEdits || this.#deferred)) return;
+    unit.edited = (unit.edited ?? new Set<CollectionState>()).add(this);
+    if (this.#deferred) unit.unresolved = (unit.unresolved ?? new Set<CollectionState>()).add(this);
   }
 
-  #log(readAt: number): void {
-    if (gaps?.has(this)) this.compact();
-    const { list, loaded, partial, readAt: stamp } = this;
-    this.owner.unit?.undo.push({
-      kind: 'members',
-      members: this,
-      items: list.length > 0 ? copyOf(list) : NONE,
-      loaded,
-      partial,
-      stamp,
-      readAt,
-    });
+  /** Gives the edits that waited, for them to be applied now. */
+  takeDeferred(): readonly CollectionEdit<DeferredEdit>[] {
+    const edits = this.deferredEdits;
+    this.#deferred = undefined;
+    this.owner.unit?.unresolved?.delete(this);
+    return edits;
+  }
+
+  clearEdits(): void {
+    this.#memberEdits = this.#deferred = undefined;
+  }
+
+  /** A pending owner keeps its lists through a rollback, and a detached one has no transaction. */
+  get #isUndoable(): boolean {
+    return this.owner.unit !== undefined && this.owner.status !== 'pending';
+  }
+
+  #record(record: CollectionRecord): void {
+    this.owner.unit?.record(record);
+  }
+
+  #swap({ slots, known, readAt }: CollectionContents): CollectionContents {
+    const former = this.#list;
+    // An array that the user holds keeps its items when the collection is unloaded.
+    const isUnloading = known === 'none' && former.view !== undefined;
+    if (isUnloading) this.#list = new MemberList();
+    const before = { slots: this.#list.swap(slots), known: this.#known, readAt: this.#readAt };
+    if (isUnloading) before.slots = former.toArray();
+    this.#known = known;
+    this.#readAt = readAt;
+    if (!this.relationship.link || this.relationship.toParent)
+      for (const member of slots) if (member) this.#hold(member);
+    return before;
   }
 
   #hold(member: InstanceState): void {
@@ -211,16 +253,17 @@ export class CollectionState implements Editable {
   }
 }
 
-/** The members of a relationship, if anything is known of them. */
-export const peekCollection = (owner: InstanceState, relationship: Relationship): CollectionState | undefined =>
-  owner.slots?.[relationship.slot] as CollectionState | undefined;
-
-export function setSlot(state: InstanceState, slot: number, value: unknown): void {
-  if (value === undefined && state.slots === undefined) return;
-  state.slots ??= new Array(state.mapper.root.slots);
-  state.slots[slot] = value;
+/** The state of a relationship, which this makes if need be. */
+export function collectionOf(owner: InstanceState, relationship: Relationship): CollectionState {
+  let collection = owner.collection(relationship);
+  if (!collection) {
+    collection = new CollectionState(owner, relationship);
+    owner.setCollection(collection);
+  }
+  return collection;
 }
 
-/** Whether an entity has this relationship, which a sibling class or an override may not. */
-export const owns = ({ mapper }: InstanceState, relationship: Relationship): boolean =>
-  mapper === relationship.owner || mapper.members.get(relationship.name) === relationship;
+/** The relationships of an entity that have a state. */
+export function collectionsOf(owner: InstanceState): readonly CollectionState[] {
+  return owner.hasRelated ? owner.mapper.relationships.flatMap((each) => owner.collection(each) ?? NONE) : NONE;
+}

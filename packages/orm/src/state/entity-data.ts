@@ -3,7 +3,6 @@ import {
   describeValue,
   invalidValue,
   isPlainObject,
-  isSameValue,
   NONE,
   type Path,
   showName,
@@ -13,9 +12,14 @@ import type { Attribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { Relationship } from '../mapping/relationship.js';
-import { checkRelated, checkValue, checkWritable, entityState, referenceCopier } from './edits.js';
+import { checkValue, isValidatedAgainstEntity } from './column-edits.js';
+import { entityState } from './entities.js';
 import { Handle } from './handles.js';
-import type { InstanceState, Values } from './instance-state.js';
+import type { InstanceState } from './instance-state.js';
+import { checkRelated, checkWritable, type Reference, referenceOf } from './relationship-edits.js';
+import type { Values } from './tokens.js';
+
+// Checks the plain data that `new`, `set` and `save` are given. `assign.ts` applies it.
 
 /** An entity that was given as it is, or the data of one. */
 export type Item = InstanceState | EntityData;
@@ -23,17 +27,24 @@ export type Item = InstanceState | EntityData;
 /** What data says of one relationship. */
 export type Related =
   | { readonly relationship: Relationship; readonly items: readonly Item[] }
-  | { readonly relationship: Relationship; readonly copy: (state: InstanceState) => void };
+  | { readonly relationship: Relationship; readonly reference: Reference };
 
 /** Data for one entity that has been checked as far as it can be without knowing which entity that is. */
 export class EntityData {
   readonly mapper: Mapper;
   readonly path: Path;
   readonly attributes: Attribute[];
+  /** The value for each of `attributes`. Read it through `given` or `valuesFor`, which finish its check. */
   readonly values: unknown[];
   /** Values for hybrids and proxies, which are set through the entity. */
   virtual: (readonly [name: string, value: unknown])[] | undefined = undefined;
   related: Related[] | undefined = undefined;
+  /** A list in it stands for all the rows of its relationship, even if the entity has loaded only some. */
+  meansAllRows = false;
+  /** What was given for the attributes whose validators take the entity, before those converted it. */
+  unconverted: Map<Attribute, unknown> | undefined = undefined;
+  /** Those of them whose validators have yet to run. */
+  #unchecked: Set<Attribute> | undefined = undefined;
 
   /** `room` is how many attributes may be set by index. */
   constructor(mapper: Mapper, path: Path, room = 0) {
@@ -43,8 +54,50 @@ export class EntityData {
     this.path = path;
   }
 
+  /** Leaves the check of an attribute's value until the entity is known. */
+  checkLater(attribute: Attribute, given: unknown): void {
+    this.unconverted = (this.unconverted ?? new Map<Attribute, unknown>()).set(attribute, given);
+    this.#unchecked = (this.#unchecked ?? new Set<Attribute>()).add(attribute);
+  }
+
+  /** The checked value of one attribute. A value that is needed to find the entity is checked against the data alone. */
   given(name: string): unknown {
-    return this.values[this.attributes.findIndex((attribute) => attribute?.name === name)];
+    const at = this.attributes.findIndex((attribute) => attribute.name === name);
+    const attribute = this.attributes[at];
+    if (this.#unchecked?.has(attribute)) {
+      const data = Object.fromEntries(this.attributes.map((each, index) => [each.name, this.values[index]]));
+      this.values[at] = checkValue(this.mapper, attribute, this.values[at], data, this.path);
+      this.#unchecked.delete(attribute);
+    }
+    return this.values[at];
+  }
+
+  /** All the values, checked for this entity. Its validators see the entity's own values, covered by the rest of the data. */
+  valuesFor({ entity, values: own }: InstanceState): readonly unknown[] {
+    if (!this.#unchecked?.size) return this.values;
+    const { attributes, mapper, path } = this;
+    const values = [...this.values];
+    for (const attribute of this.#unchecked) {
+      const at = attributes.indexOf(attribute);
+      const others = attributes.flatMap(({ name }, index) => (index === at ? [] : [[name, values[index]] as const]));
+      values[at] = covered(own, others, () => checkValue(mapper, attribute, values[at], entity, path));
+    }
+    return values;
+  }
+}
+
+/** Runs `work` while an entity's values show these entries. */
+function covered<T>(values: Values, entries: readonly (readonly [string, unknown])[], work: () => T): T {
+  const before = entries.map(([name]) => (Object.hasOwn(values, name) ? values[name] : undefined));
+  for (const [name, value] of entries) values[name] = value;
+  try {
+    return work();
+  } finally {
+    // Backwards, since taking away the last property of an object keeps it fast.
+    for (let at = entries.length - 1; at >= 0; at--) {
+      if (before[at] === undefined) delete values[entries[at][0]];
+      else values[entries[at][0]] = before[at];
+    }
   }
 }
 
@@ -66,94 +119,71 @@ export function classFor(mapper: Mapper, data: unknown, path: Path = NONE): Mapp
   );
 }
 
-function parseItem(
-  owner: InstanceState | undefined,
-  relationship: Relationship,
-  given: unknown,
-  parent: Path,
-  path: Path,
-  depth: number,
-): Item {
-  if (!isPlainObject(given) || (Object.getPrototypeOf(given) !== Object.prototype && entityState(given)))
-    return checkRelated(owner, relationship, given, parent);
-  const { target } = relationship;
-  const mapper = classFor(target, given, path);
-  if (mapper.root !== target.root)
-    throw invalidValue(
-      target.name,
-      target.options.discriminator as string,
-      `a ${mapper.name} has its own table, so it cannot be in ${relationship.label}`,
-      path,
-    );
-  return parseData(mapper, given, undefined, path, depth + 1, owner);
+function pastLimit({ name }: Mapper, path: Path, message: string): ValidationError {
+  return new ValidationError(message, { model: name, path, cause: new LimitError(message) });
 }
 
-function parseRelated(
-  owner: InstanceState | undefined,
-  relationship: Relationship,
-  value: unknown,
-  path: Path,
-  depth: number,
-): Related {
-  const { name, many } = relationship;
-  checkWritable(relationship, path);
-  if (many) {
-    if (!Array.isArray(value))
-      throw invalidValue(relationship.owner.name, name, `expected a list, got ${describeValue(value)}`, path);
-    const items = new Array<Item>(value.length);
-    for (let index = 0; index < items.length; index++) {
-      items[index] = parseItem(
-        owner,
-        relationship,
-        value[index],
-        path,
-        path.length === 0 ? [name, index] : [...path, name, index],
-        depth,
-      );
-    }
-    return { relationship, items };
+/** Parses the relationships in one piece of data, at every depth. */
+class NestedParser {
+  /** The entity that the outermost data is for, whose session the entities in it must not contradict. */
+  readonly #top: InstanceState | undefined;
+  readonly meansAllRows: boolean;
+  #depth = 0;
+  #count = 0;
+
+  constructor(top: InstanceState | undefined, meansAllRows: boolean) {
+    this.#top = top;
+    this.meansAllRows = meansAllRows;
   }
-  const handle = Handle.open(value);
-  if (handle) return { relationship, copy: referenceCopier(relationship, handle, path) };
-  return {
-    relationship,
-    items: value === null ? NONE : [parseItem(owner, relationship, value, path, [...path, name], depth)],
-  };
-}
 
-/** Checks a value while its entity shows the rest of the data, so that a validator can compare two columns. */
-function checkAmong(
-  { entity, values }: InstanceState,
-  parsed: EntityData,
-  data: Values,
-  own: Attribute,
-  value: unknown,
-): unknown {
-  const { mapper, path } = parsed;
-  const others = mapper.attributes.filter(
-    (each) => each !== own && Object.hasOwn(data, each.name) && data[each.name] !== undefined,
-  );
-  const before = others.map(({ name }) => (Object.hasOwn(values, name) ? values[name] : undefined));
-  for (const { name } of others) values[name] = parsed.given(name) ?? data[name];
-  try {
-    return checkValue(mapper, own, value, entity, path);
-  } finally {
-    // Backwards, since taking away the last property of an object keeps it fast.
-    for (let at = others.length - 1; at >= 0; at--) {
-      if (before[at] === undefined) delete values[others[at].name];
-      else values[others[at].name] = before[at];
+  parse(relationship: Relationship, value: unknown, path: Path): Related {
+    const { name, many } = relationship;
+    checkWritable(relationship, path);
+    if (many) {
+      if (!Array.isArray(value))
+        throw invalidValue(relationship.owner.name, name, `expected a list, got ${describeValue(value)}`, path);
+      const items = new Array<Item>(value.length);
+      for (let index = 0; index < items.length; index++) {
+        const own = path.length === 0 ? [name, index] : [...path, name, index];
+        items[index] = this.#item(relationship, value[index], path, own);
+      }
+      return { relationship, items };
     }
+    const handle = Handle.open(value);
+    if (handle) return { relationship, reference: referenceOf(relationship, handle, path) };
+    return { relationship, items: value === null ? NONE : [this.#item(relationship, value, path, [...path, name])] };
+  }
+
+  #item(relationship: Relationship, given: unknown, parent: Path, path: Path): Item {
+    if (!isPlainObject(given) || (Object.getPrototypeOf(given) !== Object.prototype && entityState(given)))
+      return checkRelated(this.#top, relationship, given, parent);
+    const { target } = relationship;
+    const mapper = classFor(target, given, path);
+    if (mapper.root !== target.root) {
+      const reason = `a ${mapper.name} has its own table, so it cannot be in ${relationship.label}`;
+      throw invalidValue(target.name, target.options.discriminator as string, reason, path);
+    }
+    if (++this.#depth > limits.nesting) {
+      const where = showPath(path.slice(0, 6));
+      const message = `The data is circular or nested deeper than ${limits.nesting} levels (at ${where}…). Make the entities one by one.`;
+      throw pastLimit(mapper, path, message);
+    }
+    if (++this.#count > limits.nestedEntities) {
+      const message = `The data has over ${limits.nestedEntities} nested entities${at(path)}. Save them in parts, or use bulkInsert().`;
+      throw pastLimit(mapper, path, message);
+    }
+    const parsed = parse(mapper, given, undefined, path, this);
+    this.#depth--;
+    return parsed;
   }
 }
 
-/** Checks data for an entity of a class, with all that is nested in it. Nothing changes. */
-export function parseData(
+function parse(
   mapper: Mapper,
   data: unknown,
   state: InstanceState | undefined,
-  path: Path = NONE,
-  depth = 0,
-  top = state,
+  path: Path,
+  given: NestedParser | undefined,
 ): EntityData {
   if (!isPlainObject(data)) {
     throw new ValidationError(
@@ -161,12 +191,9 @@ export function parseData(
       { model: mapper.name, path },
     );
   }
-  if (depth > limits.nesting) {
-    const message = `The data is circular or nested deeper than ${limits.nesting} levels (at ${showPath(path.slice(0, 6))}…). Make the entities one by one.`;
-    throw new ValidationError(message, { model: mapper.name, path, cause: new LimitError(message) });
-  }
   const keys = Object.keys(data);
   const parsed = new EntityData(mapper, path, keys.length);
+  let nested = given;
   let count = 0;
   for (let index = 0; index < keys.length; index++) {
     const key = keys[index];
@@ -179,14 +206,14 @@ export function parseData(
     }
     if (value === undefined) continue;
     if (member.kind === 'column') {
-      parsed.values[count] =
-        state && member.rules.validators.length > 0
-          ? checkAmong(state, parsed, data, member, value)
-          : checkValue(mapper, member, value, data, path);
+      const waits = state ? member.rules.validators.length > 0 : isValidatedAgainstEntity(member);
+      if (waits) parsed.checkLater(member, value);
+      parsed.values[count] = waits ? value : checkValue(mapper, member, value, data, path);
       parsed.attributes[count++] = member;
     } else if (member.kind === 'relationship') {
       layoutOf(mapper);
-      const related = parseRelated(top, member, value, path, depth);
+      nested ??= new NestedParser(state, false);
+      const related = nested.parse(member, value, path);
       parsed.related = parsed.related ? [...parsed.related, related] : [related];
     } else if (member.kind === 'proxy' || (member.kind === 'hybrid' && member.sides.set)) {
       parsed.virtual ??= [];
@@ -196,29 +223,17 @@ export function parseData(
     }
   }
   if (count < keys.length) parsed.attributes.length = parsed.values.length = count;
+  parsed.meansAllRows = !!nested?.meansAllRows;
   return parsed;
 }
 
-/** Refuses nested data that would change a key of the entity that it merges into. */
-export function checkSameKey({ mapper, values }: InstanceState, parsed: EntityData): void {
-  if (!mapper.isA(parsed.mapper))
-    throw invalidValue(
-      mapper.name,
-      mapper.discriminator?.name ?? '',
-      'nested data cannot change the class of an entity',
-      parsed.path,
-    );
-  for (const { name, type } of mapper.key) {
-    const given = parsed.given(name);
-    if (given === undefined || values[name] === undefined || isSameValue(type, given, values[name])) continue;
-    throw invalidValue(
-      mapper.name,
-      name,
-      'nested data cannot change a key; to point at another row, assign its entity or the foreign key',
-      parsed.path,
-    );
-  }
-}
+/** Checks data for an entity of a class, with all that is nested in it. `state` is that entity, if it is known. Nothing changes. */
+export const parseData = (mapper: Mapper, data: unknown, state?: InstanceState, path: Path = NONE): EntityData =>
+  parse(mapper, data, state, path, undefined);
+
+/** The same for the data of `save`, whose lists mean all rows. */
+export const parseSavedData = (mapper: Mapper, data: unknown, path: Path): EntityData =>
+  parse(mapper, data, undefined, path, new NestedParser(undefined, true));
 
 /** Refuses to make an entity of a class that has none. */
 export function checkConcrete(mapper: Mapper, path?: Path): void {

@@ -1,44 +1,11 @@
-import { DetachedError, NotLoadedError } from '@athanor/core';
-import { layoutOf } from '../mapping/configure.js';
-import type { Link, Relationship } from '../mapping/relationship.js';
-import type { Editable } from './collection.js';
-import { peekCollection } from './collection-state.js';
-import { collectionOf, parentOf } from './graph.js';
-import { describeEntity, Flag, InstanceState, isNew, MISSING } from './instance-state.js';
+import { NotLoadedError } from '@athanor/core';
+import type { Relationship } from '../mapping/relationship.js';
+import type { CollectionEditor } from './collection.js';
+import type { InstanceState } from './instance-state.js';
 
-/** The value of a relationship, or `undefined` if it is not loaded. */
-export function loadedValue(state: InstanceState, relationship: Relationship): object | null | undefined {
-  if (!relationship.resolved) layoutOf(state.mapper);
-  if (relationship.followsLink) {
-    const link = relationship.link as Link;
-    const held = state.slots?.[link.slot];
-    const parent = parentOf(state, link);
-    if (!parent) return parent;
-    // The identity map may hold a row that this session's filters keep from it.
-    if (
-      !(held instanceof InstanceState) &&
-      parent.mapper.filters.length > 0 &&
-      !state.unit?.passesFiltersQuietly(parent)
-    ) {
-      return held === MISSING ? null : undefined;
-    }
-    return parent.mapper.isA(relationship.target) ? parent.entity : null;
-  }
-  const members = peekCollection(state, relationship) ?? (isNew(state) ? collectionOf(state, relationship) : undefined);
-  if (members?.loaded && !members.waiting) return relationship.many ? members.list : (members.list.at(-1) ?? null);
-  if (!relationship.toParent)
-    return relationship.viewOnly && state.status === 'transient'
-      ? relationship.many
-        ? members?.list
-        : null
-      : undefined;
-  const hasNone = relationship.link
-    ? parentOf(state, relationship.link) === null
-    : relationship.ownNames.some((name) => (state.values[name] ?? null) === null);
-  return hasNone ? null : undefined;
-}
+// What users get for a relationship that is not loaded.
 
-function notLoaded(state: InstanceState, { name, load }: Relationship): NotLoadedError {
+export function notLoaded(state: InstanceState, { name, load }: Relationship): NotLoadedError {
   const include = `Add .include({ ${name}: true }) to the query`;
   return new NotLoadedError(
     state.mapper.name,
@@ -49,30 +16,14 @@ function notLoaded(state: InstanceState, { name, load }: Relationship): NotLoade
   );
 }
 
-async function load(state: InstanceState, relationship: Relationship): Promise<unknown> {
-  // A load settles it, unless the foreign key changed meanwhile or is an expression that was not flushed.
-  for (let attempts = 0; ; attempts++) {
-    const value = loadedValue(state, relationship);
-    if (value !== undefined) return value;
-    if (relationship.load === 'raise' || attempts > 8) throw notLoaded(state, relationship);
-    if (state.flags & Flag.released) state.unit?.reclaim(state);
-    if (!state.unit) {
-      throw new DetachedError(
-        `Cannot load ${relationship.label}: ${describeEntity(state)} is in no open session. Include it in the query, or add the entity to a session.`,
-      );
-    }
-    await state.unit.owner.lazyLoad(state, relationship);
-  }
-}
-
 /** A relationship that is not loaded. Awaiting it gives the value. */
 export class Handle {
   readonly #state: InstanceState;
   readonly #relationship: Relationship;
-  readonly #view: ((value: unknown) => unknown) | undefined;
+  readonly #load: () => Promise<unknown>;
 
-  constructor(state: InstanceState, relationship: Relationship, view?: (value: unknown) => unknown) {
-    this.#view = view;
+  constructor(state: InstanceState, relationship: Relationship, load: () => Promise<unknown>) {
+    this.#load = load;
     this.#state = state;
     this.#relationship = relationship;
   }
@@ -86,8 +37,7 @@ export class Handle {
 
   // biome-ignore lint/suspicious/noThenProperty: being awaited is what a handle is for
   then(onLoaded?: (value: unknown) => unknown, onError?: (error: unknown) => unknown): Promise<unknown> {
-    const loading = load(this.#state, this.#relationship);
-    return (this.#view ? loading.then(this.#view) : loading).then(onLoaded, onError);
+    return this.#load().then(onLoaded, onError);
   }
 
   catch(onError?: (error: unknown) => unknown): Promise<unknown> {
@@ -104,33 +54,33 @@ export class Handle {
 }
 
 /** A collection that is not loaded. It can be changed all the same. */
-class CollectionHandle extends Handle {
-  readonly #source: () => Editable;
+export class CollectionHandle extends Handle {
+  readonly #editor: CollectionEditor;
 
   constructor(
     state: InstanceState,
     relationship: Relationship,
-    source: () => Editable,
-    view?: (value: unknown) => unknown,
+    load: () => Promise<unknown>,
+    editor: CollectionEditor,
   ) {
-    super(state, relationship, view);
-    this.#source = source;
+    super(state, relationship, load);
+    this.#editor = editor;
   }
 
   add(...members: unknown[]): void {
-    this.#source().add(members);
+    this.#editor.add(members);
   }
 
   remove(...members: unknown[]): void {
-    this.#source().remove(members);
+    this.#editor.remove(members);
   }
 
   replace(members: unknown): void {
-    this.#source().replace(members);
+    this.#editor.replace(members);
   }
 
   query(): unknown {
-    return this.#source().query();
+    return this.#editor.query();
   }
 }
 
@@ -167,24 +117,3 @@ Object.setPrototypeOf(
     },
   ),
 );
-
-/** What reading a relationship attribute gives: its value, or a handle. */
-export function readRelationship(state: InstanceState, relationship: Relationship): unknown {
-  const value = loadedValue(state, relationship);
-  if (value !== undefined) return value;
-  return relationship.many
-    ? new CollectionHandle(state, relationship, () => collectionOf(state, relationship))
-    : new Handle(state, relationship);
-}
-
-/** A handle for a view of a relationship, whose changes go to `source`. */
-export function mappedHandle(
-  state: InstanceState,
-  relationship: Relationship,
-  source: Editable,
-  view: (value: unknown) => unknown,
-): Handle {
-  return relationship.many
-    ? new CollectionHandle(state, relationship, () => source, view)
-    : new Handle(state, relationship, view);
-}

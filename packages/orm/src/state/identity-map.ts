@@ -1,3 +1,5 @@
+import type { Link } from '../mapping/relationship.js';
+import { ForeignKeyIndex } from './foreign-key-index.js';
 import type { InstanceState } from './instance-state.js';
 
 /**
@@ -14,6 +16,7 @@ export class IdentityMap {
   /** No token that is a number is greater. */
   #highest = Number.NEGATIVE_INFINITY;
   #others: Map<unknown, InstanceState> | undefined = undefined;
+  #byForeignKey: ForeignKeyIndex | undefined = undefined;
 
   get size(): number {
     return this.#keys.length - this.#gaps + (this.#others?.size ?? 0);
@@ -26,6 +29,7 @@ export class IdentityMap {
   }
 
   set(token: unknown, state: InstanceState): void {
+    this.reindex(state);
     if (typeof token === 'number' && token > this.#highest) {
       this.#highest = token;
       this.#keys.push(token);
@@ -68,6 +72,17 @@ export class IdentityMap {
     const all: InstanceState[] = [];
     this.forEach((state) => void all.push(state));
     return all;
+  }
+
+  /** The entities whose rows point at the parent with this token. The first call for a link indexes them all. */
+  childrenOf(link: Link, token: unknown): InstanceState[] {
+    this.#byForeignKey ??= new ForeignKeyIndex(this);
+    return this.#byForeignKey.find(link, token);
+  }
+
+  /** Notes that an entity is new here, or that the foreign keys in its row may have changed. */
+  reindex(state: InstanceState): void {
+    if (this.#byForeignKey?.add(state) === false) this.#byForeignKey = undefined;
   }
 
   #placeOf(token: unknown): number {

@@ -1,275 +1,406 @@
-import { QueryError } from '@athanor/core';
-import {
-  columnsIn,
-  describeValue,
-  isSameValue,
-  matchesSnapshot,
-  nodeOf,
-  revive,
-  snapshot,
-  tokenText,
-  valueToken,
-} from '@athanor/core/internal';
+import { isSameValue, NONE, nodeOf } from '@athanor/core/internal';
 import type { Attribute } from '../mapping/attributes.js';
-import type { Mapper } from '../mapping/mapper.js';
-import type { Link } from '../mapping/relationship.js';
+import { RelatedState } from './related-state.js';
+import { SharedValue } from './shared-value.js';
+import type { Values } from './tokens.js';
+import type { Moment } from './transaction.js';
 import type { UnitOfWork } from './unit-of-work.js';
 
 /** Where an entity stands with its session and its row. */
 export type Status = 'transient' | 'pending' | 'persistent' | 'deleted' | 'detached';
 
-export const Flag = {
-  /** It was read after a write that was then rolled back, so its values may never have been committed. */
-  unsure: 1,
-  /** The next flush deletes it. */
-  removed: 2,
-  /** That deletion is not soft. */
-  hard: 4,
-  /** Its row was deleted, and that was committed. */
-  gone: 8,
-  /** A stream let go of it. It keeps its `unit`, to which a change brings it back. */
-  released: 16,
-  /** It changed while it had no session. */
-  touched: 32,
-  /** Nested data gave its key, so a row with that key is someone else's. */
-  nested: 64,
-  /** Its constructor is running for a load. */
-  loading: 128,
-  /** The next flush also restores the children that were soft-deleted with it. */
-  restoring: 256,
-  /** It holds deferred values that its last refresh did not read. */
-  staleDeferred: 512,
-  /** It was deleted while it was new, so pointing at it does not bring it back into the session. */
-  abandoned: 4096,
-  /** A walk of the graph, which is under way, has met it. */
-  reached: 32_768,
-} as const;
+/** The database that a detached entity came from, which hears of changes that no session sees. */
+export interface Origin {
+  /** Equal for all `Database` objects that reach the same database. */
+  readonly database: unknown;
+  /** The entity was changed, or with `isRead` one of its mutable values was read and may be changed next. */
+  noteDetachedChange(state: InstanceState, isRead: boolean): void;
+  /** A session has taken the entity or its changes, and hears of them from now on. */
+  noteTakenOver?(): void;
+}
 
-export type Values = Record<string, unknown>;
+// A session may hold a million entities, so their booleans share one number.
+const REMOVED = 1;
+const HARD = 2;
+const GONE = 4;
+const RELEASED = 8;
+const ABANDONED = 16;
+const EXPIRED = 32;
+const UNVERIFIED = 64;
+const STALE_DEFERRED = 128;
+const NESTED_KEY = 256;
+const LOADING = 512;
+const RESTORING = 1024;
+const REACHED = 2048;
+const FROM_OUTSIDE = 4096;
+const RECENTLY_SHARED = 8192;
 
-/** A parent that was looked for and is not there. `null` in its place means that the user ended the link. */
-export const MISSING: unique symbol = Symbol('missing');
-
-/** All that is known of one entity. */
-export class InstanceState {
-  readonly mapper: Mapper;
+/** All that is known of one entity: its status, its columns and their changes, and by inheritance what it is related to. */
+export class InstanceState extends RelatedState {
   /** What users hold. */
   entity!: object;
   /** Its column values. Writing here is not tracked. */
   values!: Values;
-  unit: UnitOfWork | undefined = undefined;
-  status: Status = 'transient';
-  flags = 0;
-  /** Its key in the identity map. */
+  /** The token of its stored primary key, under which the identity map holds it. */
   identityKey: unknown = undefined;
-  /** Its index among the session's new entities, while it is one. */
+  /** Its index among the session's pending entities, while it is one. */
   place = 0;
-  /** When its row was last read. */
-  readAt = 0;
-  /** The stored values of the attributes that were assigned since the last flush. */
-  original: Map<string, unknown> | undefined = undefined;
-  /** Snapshots of the stored values that can change in place. */
-  snapshots: unknown[] | undefined = undefined;
-  /** Parents, collections and unwritten pairs, each at the slot of its link, relationship or junction. */
-  slots: unknown[] | undefined = undefined;
-  /** The links in which it was given a stored entity as its parent, and not just that entity's key. */
-  chosen: readonly Link[] | undefined = undefined;
   /** The entities that were loaded with it, which a lazy load serves together. */
   siblings: InstanceState[] | undefined = undefined;
   /** Where it was in the data that it was made from, for errors that only its INSERT finds. */
   path: readonly (string | number)[] | undefined = undefined;
+  /** Set when it leaves a session. */
+  origin: Origin | undefined = undefined;
+  #unit: UnitOfWork | undefined = undefined;
+  #status: Status = 'transient';
+  #flags = 0;
+  #readAt: Moment | undefined = undefined;
+  #assigned: Map<string, unknown> | undefined = undefined;
+  #shared: SharedValue | undefined = undefined;
 
-  constructor(mapper: Mapper) {
-    this.mapper = mapper;
+  // Status. Only the `become` methods change it; `lifecycle.ts` keeps the session's sets in step.
+
+  get status(): Status {
+    return this.#status;
   }
-}
 
-/** Asking a tracked entity whether it has this key makes it leave its state in `probe`. */
-export const PROBE: unique symbol = Symbol('athanor.probe');
-export const probe: { found: InstanceState | undefined } = { found: undefined };
-
-/** The states of imperatively mapped objects, which are no proxies. */
-export const adopted = new WeakMap<object, InstanceState>();
-
-/** The state of an entity, or `undefined` for anything else. */
-export function findState(value: unknown): InstanceState | undefined {
-  if (typeof value !== 'object' || value === null) return undefined;
-  if (!(PROBE in value)) return adopted.get(value);
-  const { found } = probe;
-  probe.found = undefined;
-  return found ?? adopted.get(value);
-}
-
-/** The state of an object that is known to be an entity. */
-export const stateOf = findState as (entity: object) => InstanceState;
-
-export function notAnEntity(value: unknown, use: string): QueryError {
-  return new QueryError(
-    `${use} needs an entity, and got ${describeValue(value)}. Make one with new, and await a relationship before passing it.`,
-  );
-}
-
-/** It has no row yet. */
-export const isNew = ({ status }: InstanceState): boolean => status === 'transient' || status === 'pending';
-
-/** The session that it is in. */
-export const unitOf = (state: InstanceState): UnitOfWork | undefined =>
-  state.flags & Flag.released ? undefined : state.unit;
-
-/** A primitive that is equal for equal values of these attributes, or `undefined` if one of them has no value. */
-export function tokenOf(mapper: Mapper, names: readonly string[], values: Values): unknown {
-  if (names.length === 1) return partToken(mapper, names[0], values[names[0]]);
-  let text = '';
-  for (const name of names) {
-    const part = partToken(mapper, name, values[name]);
-    if (part === undefined) return undefined;
-    text += `${tokenText(part)},`;
+  /** The unit of work of the session that it is in. */
+  get unit(): UnitOfWork | undefined {
+    return this.#flags & RELEASED ? undefined : this.#unit;
   }
-  return text;
-}
 
-function partToken(mapper: Mapper, name: string, value: unknown): unknown {
-  if (typeof value !== 'object') return typeof value === 'bigint' ? smallest(value) : value;
-  if (value === null || nodeOf(value)) return undefined;
-  const token = valueToken(mapper.attribute(name).type, value);
-  return typeof token === 'bigint' ? smallest(token) : token;
-}
+  /** The unit whose stream let go of it, and to which a change brings it back. */
+  get releasedBy(): UnitOfWork | undefined {
+    return this.#flags & RELEASED ? this.#unit : undefined;
+  }
 
-// An integer key and a bigint that points at it must have one token.
-const smallest = (value: bigint): bigint | number =>
-  value >= -9007199254740991n && value <= 9007199254740991n ? Number(value) : value;
+  /** It has no row yet. */
+  get isNew(): boolean {
+    return this.#status === 'transient' || this.#status === 'pending';
+  }
 
-// What runs for every entity counts its loops: a closure or an iterator is allocated on each call until the code is hot.
+  /** Its row was deleted. */
+  get isRowGone(): boolean {
+    return this.#status === 'deleted' || this.#is(GONE);
+  }
 
-/** Whether one of these attributes holds exactly this. */
-export function holdsAny(values: Values, names: readonly string[], value: null | undefined): boolean {
-  for (let at = 0; at < names.length; at++) if (values[names[at]] === value) return true;
-  return false;
-}
+  /** The next flush deletes it, softly or not. */
+  get isRemoved(): boolean {
+    return this.#is(REMOVED);
+  }
 
-/** Whether one of these attributes was assigned since the last flush. */
-export function assignedAny({ original }: InstanceState, names: readonly string[]): boolean {
-  for (let at = 0; original && at < names.length; at++) if (original.has(names[at])) return true;
-  return false;
-}
+  /** The next flush deletes its row for good. */
+  get isHardRemoved(): boolean {
+    return this.#is(HARD);
+  }
 
-/** Whether the user or the database gave the attribute a value. */
-export const hasValue = ({ values }: InstanceState, name: string): boolean =>
-  values[name] !== undefined && Object.hasOwn(values, name);
+  /** It was deleted while it was new, so pointing at it does not bring it back into the session. */
+  get isAbandoned(): boolean {
+    return this.#is(ABANDONED);
+  }
 
-/** Whether a value is an SQL expression that reads columns outside its subqueries. */
-export function readsOwnRow(value: unknown): boolean {
-  const node = nodeOf(value);
-  return !!node && columnsIn(node).length > 0;
-}
+  becomePending(unit: UnitOfWork): void {
+    this.#become('pending', unit, ABANDONED);
+  }
 
-/** Whether one of these attributes has a value. */
-export function hasAnyValue(state: InstanceState, names: readonly string[]): boolean {
-  for (let at = 0; at < names.length; at++) if (hasValue(state, names[at])) return true;
-  return false;
-}
+  becomePersistent(unit: UnitOfWork): void {
+    this.#become('persistent', unit, RELEASED | RECENTLY_SHARED);
+    if (this.#shared) unit.sharedValues.add(this);
+  }
 
-/** Takes the current value of an attribute as the stored one. */
-export function keepShadow(state: InstanceState, { snapshotIndex, type, name }: Attribute): void {
-  if (snapshotIndex < 0) return;
-  state.snapshots ??= [];
-  const value = state.values[name];
-  state.snapshots[snapshotIndex] = typeof value === 'object' && nodeOf(value) ? undefined : snapshot(type, value);
-}
+  becomeDeleted(): void {
+    this.#become('deleted', this.#unit, REMOVED | HARD);
+  }
 
-/** What the row holds for an attribute, as far as is known. */
-export function storedValue(state: InstanceState, attribute: Attribute): unknown {
-  const { name, snapshotIndex, type } = attribute;
-  if (state.original?.has(name)) return state.original.get(name);
-  return snapshotIndex < 0 ? state.values[name] : revive(type, state.snapshots?.[snapshotIndex]);
-}
+  /** Leaves its session: a new entity becomes transient, and any other detached. */
+  becomeDetached(): void {
+    if (this.#status === 'deleted') this.#flags |= GONE;
+    if (this.#unit && !this.isNew) this.origin = this.#unit.owner.origin;
+    this.#become(this.isNew ? 'transient' : 'detached', undefined, REMOVED | HARD | RELEASED | RECENTLY_SHARED);
+    this.siblings = undefined;
+  }
 
-/** The values that the row holds, which are the current ones if nothing was assigned. */
-export function storedValues(state: InstanceState): Values {
-  return state.original
-    ? Object.assign(Object.create(null), state.values, Object.fromEntries(state.original))
-    : state.values;
-}
+  /** Is detached by a stream, until it changes. */
+  becomeReleased(): void {
+    const unit = this.#unit;
+    this.becomeDetached();
+    if (this.isRowGone) return;
+    this.#unit = unit;
+    this.#flags |= RELEASED;
+  }
 
-/** Tells the session that the next flush must look at this entity. */
-export function touch(state: InstanceState): void {
-  const { unit } = state;
-  if (state.flags & Flag.released) unit?.reclaim(state);
-  if (state.status === 'persistent') unit?.markDirty(state);
-  else state.flags |= Flag.touched;
-}
+  /** Is detached because someone else deleted its row. */
+  becomeGone(): void {
+    this.becomeDetached();
+    this.#flags |= GONE;
+  }
 
-/** Sets an attribute to a checked value, as a change that the next flush writes. */
-export function writeAttribute(state: InstanceState, attribute: Attribute, value: unknown): void {
-  const { name } = attribute;
-  if (state.status !== 'transient' && state.status !== 'pending') {
-    touch(state);
-    if (!state.original?.has(name)) {
-      const stored = storedValue(state, attribute);
-      state.original ??= new Map();
-      state.original.set(name, stored);
+  /** Is new again, since its INSERT was rolled back. */
+  becomeTransient(): void {
+    this.#become('transient', undefined, ~NESTED_KEY);
+    this.identityKey = this.siblings = this.origin = this.#readAt = undefined;
+  }
+
+  markRemoved(isHard: boolean): void {
+    this.#flags |= isHard ? REMOVED | HARD : REMOVED;
+  }
+
+  unmarkRemoved(): void {
+    this.#flags &= ~(REMOVED | HARD);
+  }
+
+  markAbandoned(): void {
+    this.#flags |= ABANDONED;
+  }
+
+  /** Forgets its assignments, and any deletion or restoring, as a rollback does. */
+  forgetChanges(): void {
+    this.#assigned = undefined;
+    this.#flags &= ~(REMOVED | HARD | GONE | RESTORING);
+  }
+
+  // How far its values can be trusted.
+
+  /** When its row was last read or inserted. */
+  get readAt(): Moment | undefined {
+    return this.#readAt;
+  }
+
+  /** Its values must be read again, whatever `readAt` says. */
+  get isExpired(): boolean {
+    return this.#is(EXPIRED);
+  }
+
+  /** Its values may not be the row's, as when they were read after a write that was rolled back. Every assignment then counts. */
+  get isUnverified(): boolean {
+    return this.#is(UNVERIFIED) || this.#readAt?.isUndone === true;
+  }
+
+  /** Notes that the whole row has just been read. */
+  markRead(now: Moment): void {
+    this.#readAt = now;
+    this.#flags &= ~(EXPIRED | UNVERIFIED | STALE_DEFERRED);
+  }
+
+  /** Keeps queries from refreshing it for the rest of the transaction, without vouching for its values. */
+  postponeRefresh(now: Moment): void {
+    if (this.isUnverified) this.markUnverified();
+    this.#readAt = now;
+    this.#flags &= ~EXPIRED;
+  }
+
+  expire(): void {
+    this.#flags |= EXPIRED;
+  }
+
+  markUnverified(): void {
+    this.#flags |= UNVERIFIED;
+  }
+
+  /** It holds deferred values that its last refresh did not read. */
+  get hasStaleDeferred(): boolean {
+    return this.#is(STALE_DEFERRED);
+  }
+
+  set hasStaleDeferred(value: boolean) {
+    this.#set(STALE_DEFERRED, value);
+  }
+
+  /** It joined the session detached, so the session's filters have yet to pass its row. */
+  get isFromOutside(): boolean {
+    return this.#is(FROM_OUTSIDE);
+  }
+
+  set isFromOutside(value: boolean) {
+    this.#set(FROM_OUTSIDE, value);
+  }
+
+  // Marks that one piece of work sets for a while.
+
+  /** Nested data gave its key, so a row with that key is someone else's. */
+  get hasNestedKey(): boolean {
+    return this.#is(NESTED_KEY);
+  }
+
+  set hasNestedKey(value: boolean) {
+    this.#set(NESTED_KEY, value);
+  }
+
+  /** Its constructor is running for a load. */
+  get isLoading(): boolean {
+    return this.#is(LOADING);
+  }
+
+  set isLoading(value: boolean) {
+    this.#set(LOADING, value);
+  }
+
+  /** The next flush also restores the children that were soft-deleted with it. */
+  get isRestoring(): boolean {
+    return this.#is(RESTORING);
+  }
+
+  set isRestoring(value: boolean) {
+    this.#set(RESTORING, value);
+  }
+
+  /** The cascade that is under way has met it. */
+  get isReached(): boolean {
+    return this.#is(REACHED);
+  }
+
+  set isReached(value: boolean) {
+    this.#set(REACHED, value);
+  }
+
+  /** One of its mutable values was read or given since the last flush. */
+  get isRecentlyShared(): boolean {
+    return this.#is(RECENTLY_SHARED);
+  }
+
+  set isRecentlyShared(value: boolean) {
+    this.#set(RECENTLY_SHARED, value);
+  }
+
+  // Columns.
+
+  /** The attributes that were assigned since the last flush, with what the row holds for each. */
+  get assigned(): ReadonlyMap<string, unknown> | undefined {
+    return this.#assigned;
+  }
+
+  /** Whether the user or the database gave the attribute a value. */
+  hasValue(name: string): boolean {
+    return this.values[name] !== undefined && Object.hasOwn(this.values, name);
+  }
+
+  isAnyAssigned(names: readonly string[]): boolean {
+    for (let at = 0; this.#assigned && at < names.length; at++) if (this.#assigned.has(names[at])) return true;
+    return false;
+  }
+
+  /** Whether an attribute that was assigned differs from the stored value. */
+  isChanged({ name, type }: Attribute): boolean {
+    if (!this.#assigned?.has(name)) return false;
+    const value = this.values[name];
+    if (value === undefined || this.isUnverified || nodeOf(value)) return true;
+    return !isSameValue(type, value, this.#assigned.get(name));
+  }
+
+  /** Whether one of these attributes differs from its stored value. A name that the class lacks does not. */
+  isAnyChanged(names: readonly string[]): boolean {
+    return names.some((name) => this.#assigned?.has(name) && this.isChanged(this.mapper.attribute(name)));
+  }
+
+  /** The attributes that differ from their stored values, in the model's order. */
+  changedAttributes(): readonly Attribute[] {
+    return this.#assigned ? this.mapper.attributes.filter((attribute) => this.isChanged(attribute)) : NONE;
+  }
+
+  /** What the row holds for an attribute, as far as is known. */
+  storedValue(attribute: Attribute): unknown {
+    if (this.#assigned?.has(attribute.name)) return this.#assigned.get(attribute.name);
+    const shared = this.#shared && this.sharedValue(attribute);
+    return shared ? shared.unchanged() : this.values[attribute.name];
+  }
+
+  /** The values that the row holds, which are the current ones if nothing was assigned. */
+  storedValues(): Values {
+    return this.#assigned
+      ? Object.assign(Object.create(null), this.values, Object.fromEntries(this.#assigned))
+      : this.values;
+  }
+
+  /** Tells the session that the next flush must look at this entity. */
+  touch(): void {
+    this.releasedBy?.reclaim(this);
+    if (this.#status === 'persistent') this.#unit?.markDirty(this);
+    else if (this.#status === 'detached') this.origin?.noteDetachedChange(this, false);
+  }
+
+  /** Sets an attribute to a checked value, as a change that the next flush writes. */
+  write(attribute: Attribute, value: unknown): void {
+    if (!this.isNew) {
+      this.touch();
+      if (!this.#assigned?.has(attribute.name)) {
+        const stored = this.storedValue(attribute);
+        this.#assigned ??= new Map();
+        this.#assigned.set(attribute.name, stored);
+      }
     }
+    this.values[attribute.name] = value;
   }
-  state.values[name] = value;
-}
 
-/** Sets an attribute to what its row holds. `undefined` takes the value away. */
-export function overwrite(state: InstanceState, name: string, value: unknown): void {
-  if (value === undefined) delete state.values[name];
-  else state.values[name] = value;
-  const member = state.mapper.members.get(name);
-  if (member?.kind === 'column') keepShadow(state, member);
-}
-
-/** Whether an attribute that was assigned differs from the stored value. */
-export function isChanged(state: InstanceState, attribute: Attribute): boolean {
-  const { name, type, snapshotIndex } = attribute;
-  if (!state.original?.has(name)) return false;
-  const value = state.values[name];
-  const stored = state.original.get(name);
-  if (state.flags & Flag.unsure || value === undefined) return true;
-  if (typeof value !== 'object' || value === null) return value !== stored;
-  if (nodeOf(value)) return true;
-  return snapshotIndex < 0
-    ? !isSameValue(type, value, stored)
-    : !matchesSnapshot(type, value, state.snapshots?.[snapshotIndex]);
-}
-
-/** Whether one of these attributes differs from its stored value. A name that the class lacks does not. */
-export function changedAny(state: InstanceState, names: readonly string[]): boolean {
-  return names.some((name) => state.original?.has(name) && isChanged(state, state.mapper.attribute(name)));
-}
-
-/** The attributes that differ from their stored values, in the model's order. */
-export function changedAttributes(state: InstanceState): Attribute[] {
-  return state.original ? state.mapper.attributes.filter((attribute) => isChanged(state, attribute)) : [];
-}
-
-/** Turns changes that were made inside a value into changes that a flush sees. */
-export function detectInPlace(state: InstanceState): void {
-  const { values, snapshots: shadows, mapper } = state;
-  if (!shadows) return;
-  for (let at = 0; at < mapper.mutable.length; at++) {
-    const attribute = mapper.mutable[at];
-    const value = values[attribute.name];
-    const taken = shadows[attribute.snapshotIndex];
-    if (typeof value !== 'object' || value === null || matchesSnapshot(attribute.type, value, taken)) continue;
-    writeAttribute(state, attribute, value);
+  /** Sets an attribute to what its row holds, and drops any assignment of it. `undefined` takes the value away. */
+  overwrite(name: string, value: unknown): void {
+    this.#assigned?.delete(name);
+    if (value === undefined) delete this.values[name];
+    else this.values[name] = value;
   }
-}
 
-/** Orders entities of one class by their primary keys. */
-export function compareKeys(a: InstanceState, b: InstanceState): number {
-  if (typeof a.identityKey === 'number' && typeof b.identityKey === 'number') return a.identityKey - b.identityKey;
-  for (const { name, type } of a.mapper.key) {
-    const [left, right] = [valueToken(type, a.values[name]) as string, valueToken(type, b.values[name]) as string];
-    if (left !== right) return left < right ? -1 : 1;
+  /** Notes what the row holds for an attribute. An assignment of it stays. */
+  setStored(name: string, value: unknown): void {
+    if (this.#assigned?.has(name)) this.#assigned.set(name, value);
+    else this.values[name] = value;
   }
-  return 0;
-}
 
-/** Names an entity in a message, by its key unless that is hidden. */
-export function describeEntity({ mapper, values }: InstanceState): string {
-  const parts = mapper.key.map(({ name, column }) => (column.hidden ? '[hidden]' : values[name]));
-  return parts.includes(undefined) ? `a new ${mapper.name}` : `${mapper.name} ${parts.map(String).join(', ')}`;
+  /** Takes the current values as the stored ones, and gives what `assigned` was. */
+  takeAssigned(): Map<string, unknown> | undefined {
+    const assigned = this.#assigned;
+    this.#assigned = undefined;
+    return assigned;
+  }
+
+  // Values that can change in place.
+
+  /** The first of the values that the user holds. One that the entity no longer has may be among them. */
+  get firstShared(): SharedValue | undefined {
+    return this.#shared;
+  }
+
+  /** The current value of an attribute, if the user holds it. */
+  sharedValue({ name }: Attribute): SharedValue | undefined {
+    for (let each = this.#shared; each; each = each.next)
+      if (each.attribute.name === name) return each.value === this.values[name] ? each : undefined;
+    return undefined;
+  }
+
+  /** Compares a value from now on, in place of the attribute's earlier one. */
+  keepShared(shared: SharedValue): void {
+    let last = shared;
+    for (let each = this.#shared; each; each = each.next) {
+      if (each.attribute.name === shared.attribute.name) continue;
+      last.next = each;
+      last = each;
+    }
+    last.next = undefined;
+    this.#shared = shared;
+  }
+
+  /** Notes that the user's code has read or given the value of a mutable attribute. */
+  share(attribute: Attribute): void {
+    const value = this.values[attribute.name];
+    if (typeof value !== 'object' || value === null) return;
+    if (!this.sharedValue(attribute)) {
+      if (nodeOf(value)) return;
+      this.keepShared(new SharedValue(attribute, value));
+    }
+    if (this.isNew) return;
+    if (this.#unit && !this.#unit.closed) this.#unit.noteShared(this, attribute);
+    else this.origin?.noteDetachedChange(this, true);
+  }
+
+  #become(status: Status, unit: UnitOfWork | undefined, cleared: number): void {
+    this.#status = status;
+    this.#unit = unit;
+    this.#flags &= ~cleared;
+  }
+
+  #is(flag: number): boolean {
+    return (this.#flags & flag) !== 0;
+  }
+
+  #set(flag: number, value: boolean): void {
+    this.#flags = value ? this.#flags | flag : this.#flags & ~flag;
+  }
 }

@@ -1,5 +1,6 @@
 import type { Mapper } from '../mapping/mapper.js';
-import { findState, type Values } from './instance-state.js';
+import { findState } from './entities.js';
+import type { Values } from './tokens.js';
 
 /** The key of the method that `console.log` asks how to show an object. */
 export const PRINT = Symbol.for('nodejs.util.inspect.custom');

@@ -1,122 +1,211 @@
-import { describeValue, invalidValue, isSameValue } from '@athanor/core/internal';
+import { NotLoadedError } from '@athanor/core';
+import { describeValue, invalidValue, isSameValue, NONE, pushTo, uniqueKeys } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { AssociationProxy } from '../mapping/fields.js';
+import type { Mapper } from '../mapping/mapper.js';
 import type { Relationship } from '../mapping/relationship.js';
-import { assign, instantiate } from './assign.js';
-import { type Editable, EntityArray } from './collection.js';
-import { addMembers, checkRelated, replaceMembers, setRelated, unlink } from './edits.js';
+import { assign, instantiate, membersAtEdit } from './assign.js';
+import { type CollectionEditor, collectionView } from './collection.js';
+import { type CollectionState, collectionOf, type DeferredEdit } from './collection-state.js';
+import { findState } from './entities.js';
 import { parseData } from './entity-data.js';
-import { collectionOf, resolveLater } from './graph.js';
-import { loadedValue, mappedHandle } from './handles.js';
-import { type InstanceState, stateOf, type Values } from './instance-state.js';
+import { deferEdit, isLoaded, loadedMany, loadedOne } from './graph.js';
+import { CollectionHandle, Handle } from './handles.js';
+import type { InstanceState } from './instance-state.js';
+import {
+  addMembers,
+  checkRelated,
+  RelationshipEditor,
+  removeMembers,
+  replaceMembers,
+  setRelated,
+} from './relationship-edits.js';
+import { loadLazily, loadValue } from './relationship-reads.js';
+import type { Values } from './tokens.js';
 
-type Proxied = AssociationProxy & { readonly name: string };
+// Association proxies: `user.tagNames` reads and writes the `name` of each of `user.tags`.
 
-/** One attribute across a relationship of one entity. */
-class Across implements Editable {
-  readonly acceptsPush = false;
-  readonly #state: InstanceState;
-  readonly #proxy: Proxied;
-  readonly relationship: Relationship;
+type NamedProxy = AssociationProxy & { readonly name: string };
+type ValuesEdit = Extract<DeferredEdit, { readonly proxy: unknown }>;
 
-  constructor(state: InstanceState, proxy: Proxied) {
-    layoutOf(state.mapper);
-    this.#state = state;
+function relationshipOf(mapper: Mapper, { via }: AssociationProxy): Relationship {
+  layoutOf(mapper);
+  return mapper.members.get(via as string) as Relationship;
+}
+
+/** The relationships, one under the other, that a member must have loaded to give the proxy's value. */
+export function farRelationships({ target }: Relationship, { attribute }: AssociationProxy): Relationship[] {
+  const member = target.members.get(attribute as string);
+  if (member?.kind !== 'proxy') return member?.kind === 'relationship' ? [member] : [];
+  const via = relationshipOf(target, member);
+  return [via, ...farRelationships(via, member)];
+}
+
+const proxiedValue = ({ entity }: InstanceState, { attribute }: NamedProxy): unknown =>
+  (entity as Values)[attribute as string];
+
+function createMember(
+  owner: InstanceState,
+  relationship: Relationship,
+  proxy: NamedProxy,
+  value: unknown,
+): InstanceState {
+  if (proxy.create) return checkRelated(owner, relationship, proxy.create(value as never));
+  return instantiate(parseData(relationship.target, { [proxy.attribute]: value }, undefined, [proxy.name]));
+}
+
+/** Whether two members may have one value. A plain column may, as in `[6, 6, 2]`; a link to another entity may not. */
+function allowsRepeats({ junction, target }: Relationship, { attribute }: NamedProxy): boolean {
+  const member = target.members.get(attribute as string);
+  if (junction || member?.kind !== 'column' || layoutOf(target).linksByAttribute.has(member.name)) return false;
+  return !uniqueKeys(member.column.table).some((key) => key.includes(member.column));
+}
+
+/** The members of a collection by their value for a proxy. */
+class MembersByValue {
+  readonly #byToken = new Map<unknown, InstanceState[]>();
+  readonly #proxy: NamedProxy;
+
+  constructor(members: readonly InstanceState[], proxy: NamedProxy) {
     this.#proxy = proxy;
-    this.relationship = state.mapper.members.get(proxy.via as string) as Relationship;
+    for (const member of members.toReversed()) pushTo(this.#byToken, tokenFor(proxiedValue(member, proxy)), member);
   }
 
-  get label(): string {
-    return `${this.#state.mapper.name}.${this.#proxy.name}`;
-  }
-
-  /** The proxy's value, given the relationship's. */
-  view(related: unknown): unknown {
-    if (!this.relationship.many) return related === null ? null : this.#read(related as object);
-    const list = new EntityArray(this);
-    for (const member of related as object[]) list[list.length] = this.#read(member) as object;
-    return list;
-  }
-
-  add(values: readonly unknown[]): void {
-    this.#whenLoaded((current) => {
-      const missing = [...new Set(values)].filter((value) => !current.some((member) => this.#has(member, value)));
-      addMembers(
-        collectionOf(this.#state, this.relationship),
-        missing.map((value) => this.#create(value)),
-      );
-    });
-  }
-
-  remove(values: readonly unknown[]): void {
-    this.#whenLoaded((current) => {
-      unlink(
-        collectionOf(this.#state, this.relationship),
-        current.filter((member) => values.some((value) => this.#has(member, value))),
-      );
-    });
-  }
-
-  replace(given: unknown): void {
-    const { relationship } = this;
-    if (!relationship.many) {
-      const isKnownAbsent = loadedValue(this.#state, relationship) === null;
-      if (given === null) setRelated(this.#state, relationship, null);
-      else if (isKnownAbsent) setRelated(this.#state, relationship, this.#create(given));
-      else assign(this.#state, { [relationship.name]: { [this.#proxy.attribute]: given } });
-      return;
-    }
-    if (!Array.isArray(given))
-      throw invalidValue(this.#state.mapper.name, this.#proxy.name, `expected a list, got ${describeValue(given)}`);
-    const values = [...new Set(given)];
-    this.#whenLoaded((current) => {
-      const states = values.map((value) => current.find((member) => this.#has(member, value)) ?? this.#create(value));
-      replaceMembers(collectionOf(this.#state, relationship), states);
-    });
-  }
-
-  query(): unknown {
-    return collectionOf(this.#state, this.relationship).query();
-  }
-
-  #read(entity: object): unknown {
-    return (entity as Values)[this.#proxy.attribute as string];
+  /** Takes out the first member that has the value. */
+  take(value: unknown): InstanceState | undefined {
+    const candidates = this.#byToken.get(tokenFor(value));
+    const at = candidates?.findLastIndex((member) => this.#has(member, value)) ?? -1;
+    return at < 0 ? undefined : candidates?.splice(at, 1)[0];
   }
 
   #has(member: InstanceState, value: unknown): boolean {
     const attribute = member.mapper.members.get(this.#proxy.attribute as string);
-    const own = this.#read(member.entity);
-    return attribute?.kind === 'column' ? isSameValue(attribute.type, own, value) : own === value;
-  }
-
-  #create(value: unknown): InstanceState {
-    const { create, attribute } = this.#proxy;
-    if (create) return checkRelated(this.#state, this.relationship, create(value as never));
-    return instantiate(parseData(this.relationship.target, { [attribute]: value }, undefined, [this.#proxy.name]));
-  }
-
-  // Which values are there already decides what changes, so without the rows this waits for the flush.
-  #whenLoaded(change: (current: InstanceState[]) => void): void {
-    const run = (): void => change([...(loadedValue(this.#state, this.relationship) as object[])].map(stateOf));
-    if (loadedValue(this.#state, this.relationship)) {
-      run();
-      return;
-    }
-    const members = collectionOf(this.#state, this.relationship);
-    members.waiting = [...(members.waiting ?? []), run];
-    resolveLater(members);
+    const own = proxiedValue(member, this.#proxy);
+    return attribute?.kind === 'column' ? isSameValue(attribute.type, own, value) : !!findState(own) || own === value;
   }
 }
 
-/** What reading a proxy gives: its values, or a handle for them. */
-export function readProxy(state: InstanceState, proxy: Proxied): unknown {
-  const across = new Across(state, proxy);
-  const related = loadedValue(state, across.relationship);
-  return related === undefined
-    ? mappedHandle(state, across.relationship, across, (value) => across.view(value))
-    : across.view(related);
+/** Equal for values that may be equal. Two objects for one row are. */
+function tokenFor(value: unknown): unknown {
+  const state = findState(value);
+  if (state) return state.isNew ? state : state.identityKey;
+  return value instanceof Date ? value.getTime() : typeof value === 'object' ? null : value;
 }
 
-export function writeProxy(state: InstanceState, proxy: Proxied, value: unknown): void {
-  new Across(state, proxy).replace(value);
+/** Applies a proxy's edit to a collection whose members, and their values, are loaded. */
+export function applyValues(collection: CollectionState, { kind, proxy, values }: ValuesEdit): void {
+  const members = new MembersByValue(membersAtEdit(collection.owner, collection.relationship), proxy);
+  const given =
+    kind === 'replaceValues' && allowsRepeats(collection.relationship, proxy) ? values : [...new Set(values)];
+  const create = (value: unknown): InstanceState =>
+    createMember(collection.owner, collection.relationship, proxy, value);
+  if (kind === 'addValues') addMembers(collection, given.filter((value) => !members.take(value)).map(create));
+  else if (kind === 'replaceValues')
+    replaceMembers(
+      collection,
+      given.map((value) => members.take(value) ?? create(value)),
+    );
+  else
+    for (const value of given)
+      for (let member = members.take(value); member; member = members.take(value)) removeMembers(collection, [member]);
+}
+
+const hasValuesEdit = (collection: CollectionState | undefined): boolean =>
+  !!collection?.deferredEdits.some((edit) => 'proxy' in edit);
+
+/** The methods of a proxy over a to-many. */
+class ProxyEditor implements CollectionEditor {
+  readonly acceptsPush = false;
+  readonly #owner: InstanceState;
+  readonly #proxy: NamedProxy;
+
+  constructor(owner: InstanceState, proxy: NamedProxy) {
+    this.#owner = owner;
+    this.#proxy = proxy;
+  }
+
+  get label(): string {
+    return `${this.#owner.mapper.name}.${this.#proxy.name}`;
+  }
+
+  add(values: readonly unknown[]): void {
+    this.#edit('addValues', values);
+  }
+
+  remove(values: readonly unknown[]): void {
+    this.#edit('removeValues', values);
+  }
+
+  replace(given: unknown): void {
+    if (!Array.isArray(given))
+      throw invalidValue(this.#owner.mapper.name, this.#proxy.name, `expected a list, got ${describeValue(given)}`);
+    this.#edit('replaceValues', [...given]);
+  }
+
+  query(): unknown {
+    return new RelationshipEditor(this.#owner, relationshipOf(this.#owner.mapper, this.#proxy)).query();
+  }
+
+  // Which values are there already decides what changes, so without them the edit waits.
+  #edit(kind: ValuesEdit['kind'], values: readonly unknown[]): void {
+    const proxy = this.#proxy;
+    const collection = collectionOf(this.#owner, relationshipOf(this.#owner.mapper, proxy));
+    const isKnown =
+      collection.isLoaded &&
+      !hasValuesEdit(collection) &&
+      !collection.members().some((member) => Handle.open(proxiedValue(member, proxy)));
+    (isKnown ? applyValues : deferEdit)(collection, { kind, proxy, values });
+  }
+}
+
+/** The value of a proxy whose relationship is loaded. */
+function loadedProxy(state: InstanceState, proxy: NamedProxy, relationship: Relationship): unknown {
+  state.markRequested(relationship);
+  if (!relationship.many) {
+    const related = loadedOne(state, relationship);
+    return related && proxiedValue(related, proxy);
+  }
+  const values = (loadedMany(state, relationship)?.members() ?? NONE).map((member) => proxiedValue(member, proxy));
+  return collectionView(new ProxyEditor(state, proxy), {
+    size: values.length,
+    first: { entity: values[0] },
+    copyTo(array) {
+      for (let at = array.length; at < values.length; at++) array[at] = values[at] as object;
+    },
+  });
+}
+
+/** Loads all that a proxy's value rests on, and gives that value. */
+export async function loadProxy(state: InstanceState, proxy: NamedProxy): Promise<unknown> {
+  const relationship = relationshipOf(state.mapper, proxy);
+  await loadValue(state, relationship);
+  if (hasValuesEdit(state.collection(relationship))) await loadLazily(state, relationship);
+  const value = loadedProxy(state, proxy, relationship);
+  if (!relationship.many || farRelationships(relationship, proxy).length === 0) return value;
+  await Promise.all(value as unknown[]).catch((error) => {
+    // With `load: 'raise'` on the far side, the values stay handles.
+    if (!(error instanceof NotLoadedError)) throw error;
+  });
+  return loadedProxy(state, proxy, relationship);
+}
+
+/** What reading a proxy gives: its value, or a handle for it. */
+export function readProxy(state: InstanceState, proxy: NamedProxy): unknown {
+  const relationship = relationshipOf(state.mapper, proxy);
+  if (isLoaded(state, relationship) && !hasValuesEdit(state.collection(relationship)))
+    return loadedProxy(state, proxy, relationship);
+  const load = (): Promise<unknown> => loadProxy(state, proxy);
+  return relationship.many
+    ? new CollectionHandle(state, relationship, load, new ProxyEditor(state, proxy))
+    : new Handle(state, relationship, load);
+}
+
+/** What assigning to a proxy does. */
+export function writeProxy(state: InstanceState, proxy: NamedProxy, value: unknown): void {
+  const relationship = relationshipOf(state.mapper, proxy);
+  if (relationship.many) new ProxyEditor(state, proxy).replace(value);
+  else if (value === null) setRelated(state, relationship, null);
+  else if (loadedOne(state, relationship) === null)
+    setRelated(state, relationship, createMember(state, relationship, proxy, value));
+  else assign(state, { [relationship.name]: { [proxy.attribute]: value } });
 }

@@ -1,128 +1,111 @@
 import { NONE } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
-import { type CollectionState, inBulk, peekCollection, setSlot } from './collection-state.js';
-import { forgetLeaving, keyEntries, meetsFixed, rejoinNewOwners } from './graph.js';
-import {
-  detectInPlace,
-  Flag,
-  InstanceState,
-  isNew,
-  overwrite,
-  readsOwnRow,
-  stateOf,
-  tokenOf,
-} from './instance-state.js';
-import type { Mark, MembersRecord, UndoRecord } from './undo.js';
+import type { Link } from '../mapping/relationship.js';
+import type { ChangeRecord } from './change-record.js';
+import { collectionsOf } from './collection-state.js';
+import { readsOwnRow } from './expression-steps.js';
+import { keyEntries, meetsFixed } from './foreign-keys.js';
+import { leaveParent } from './graph.js';
+import type { InstanceState } from './instance-state.js';
+import { detach, holdParents } from './lifecycle.js';
+import { forgetVacated, rejoinNewOwners } from './membership.js';
+import { redoAll } from './replay.js';
+import { tokenOf } from './tokens.js';
+import type { CollectionRecord, UndoRecord } from './undo.js';
 import type { UnitOfWork } from './unit-of-work.js';
 
-/** Turns in-place changes of all loaded entities into tracked ones. */
-export function detectAllInPlace(unit: UnitOfWork): void {
-  for (const [root, map] of unit.maps) if (root.snapshotCount > 0) map.forEach(detectInPlace);
-}
+// What the end of a transaction or savepoint does to entities. `session/endings.ts` sends the statements.
 
-/** Takes memory back to a mark. Entities that were new since then keep what the user gave them. */
+const NO_VALUES: ReadonlyMap<string, unknown> = new Map();
+
+/** Takes memory back to the start of a transaction, by its undo log and the unflushed changes. */
 class Rollback {
   readonly #unit: UnitOfWork;
-  readonly #mark: Mark;
-  readonly #records: UndoRecord[];
-  /** Entities that become transient, with the attributes that the user set after they were inserted. */
-  readonly #reborn = new Map<InstanceState, Set<string> | undefined>();
-  /** Stored entities whose values or state went back. */
+  /** Newest first. */
+  readonly #records: readonly UndoRecord[];
+  /** Entities that become transient again, with the attributes that the user set after their INSERT, which they keep. */
+  readonly #newAgain = new Map<InstanceState, Set<string> | undefined>();
+  /** Stored entities whose values or status go back. */
   readonly #restored = new Set<InstanceState>();
+  /** Entities from outside that get their changes back, with the first record of those. */
+  readonly #handedBack = new Map<InstanceState, ChangeRecord>();
 
-  constructor(unit: UnitOfWork, mark: Mark) {
+  constructor(unit: UnitOfWork, records: readonly UndoRecord[]) {
     this.#unit = unit;
-    this.#mark = mark;
-    this.#records = unit.undo.splice(mark.records);
+    this.#records = records.toReversed();
   }
 
   run(): void {
-    const unit = this.#unit;
-    for (const state of unit.pending ?? NONE) this.#reborn.set(state, undefined);
-    for (const record of this.#records) {
-      if (record.kind === 'inserted')
-        for (const state of record.states) if (this.#isOurs(state)) this.#reborn.set(state, undefined);
-    }
-    for (const state of unit.removed ?? NONE) this.#restored.add(state);
-    for (const state of unit.dirty ?? NONE)
-      this.#restore({ kind: 'assigned', state, before: state.original ?? new Map() });
-    for (const members of unit.unresolved ?? NONE) {
-      members.replacing = false;
-      members.waiting = undefined;
-    }
-    for (const record of this.#records.toReversed()) this.#restore(record);
-    unit.pending =
-      unit.dirty =
-      unit.removed =
-      unit.unresolved =
-      unit.notInSession =
-      unit.childrenOfReusedKeys =
-        undefined;
-
-    for (const state of this.#reborn.keys()) this.#makeTransient(state);
-    for (const state of this.#restored) unit.unregister(state);
-    for (const state of this.#restored) if (!this.#reborn.has(state)) this.#makePersistent(state);
-    inBulk(() => {
-      for (const state of this.#restored) if (!this.#reborn.has(state)) this.#recheckParents(state);
-    });
-    const kept = this.#restoreCollections();
-    inBulk(() => {
-      for (const state of this.#reborn.keys()) this.#readyAgain(state);
-    });
-    for (const record of kept) unit.undo.push(record);
-    if (unit.clock > this.#mark.stamp) this.#doubtReads();
-    unit.mark();
+    this.#restoreValues();
+    for (const state of this.#newAgain.keys()) this.#makeTransient(state);
+    const restored = [...this.#restored].filter((state) => !this.#newAgain.has(state));
+    for (const state of restored) this.#unit.unregister(state);
+    for (const state of restored) this.#makePersistent(state);
+    for (const state of restored) this.#forgetWrongParents(state);
+    for (const record of this.#records) if ('collection' in record) this.#restoreCollection(record);
+    this.#handBack();
+    for (const state of this.#newAgain.keys()) this.#readyToAddAgain(state);
   }
 
+  /** An entity that has joined another session since is that session's business. */
   #isOurs({ unit }: InstanceState): boolean {
     return unit === this.#unit || unit === undefined;
   }
 
-  #restore(record: UndoRecord): void {
-    if (record.kind === 'members') return;
-    if (record.kind === 'deleted') {
-      for (const state of record.states)
-        this.#restore({ kind: 'assigned', state, before: state.original ?? new Map() });
-    } else if (record.kind === 'inserted') {
-      for (const state of record.states) {
-        const given = this.#reborn.get(state);
-        if (this.#isOurs(state)) for (const name of record.generated) if (!given?.has(name)) delete state.values[name];
-      }
-    } else if (this.#isOurs(record.state)) {
-      const { state, before, kind } = record;
-      const given = this.#reborn.get(state);
-      if (kind === 'assigned' && this.#reborn.has(state)) {
-        const kept = new Set(given);
-        // An expression on the row's own columns means nothing to an INSERT.
-        for (const [name, value] of before) {
-          if (readsOwnRow(state.values[name])) overwrite(state, name, value);
-          else kept.add(name);
-        }
-        this.#reborn.set(state, kept);
-        return;
-      }
-      for (const [name, value] of before) if (!given?.has(name)) overwrite(state, name, value);
-      if (kind === 'read') state.readAt = 0;
-      this.#restored.add(state);
+  #restoreValues(): void {
+    const unit = this.#unit;
+    for (const state of unit.pending ?? NONE) this.#newAgain.set(state, undefined);
+    for (const record of this.#records) {
+      if (record.kind === 'takenOver') for (const each of record.changes) this.#handedBack.set(each.state, each);
+      if (record.kind === 'inserted')
+        for (const state of record.states) if (this.#isOurs(state)) this.#newAgain.set(state, undefined);
     }
+    for (const state of unit.removed ?? NONE) this.#restored.add(state);
+    for (const state of unit.dirty ?? NONE) this.#restore(state, 'assigned', state.takeAssigned());
+    for (const record of this.#records) {
+      if (record.kind === 'deleted')
+        for (const state of record.states) this.#restore(state, 'assigned', state.takeAssigned());
+      else if (record.kind === 'inserted') for (const state of record.states) this.#ungenerate(state, record.generated);
+      else if ('state' in record) this.#restore(record.state, record.kind, record.before);
+    }
+    unit.clearChanges();
+    unit.notInSession = unit.copies = undefined;
+  }
+
+  #restore(state: InstanceState, kind: 'assigned' | 'generated' | 'read', before = NO_VALUES): void {
+    if (!this.#isOurs(state)) return;
+    const given = this.#newAgain.get(state);
+    if (kind === 'assigned' && this.#newAgain.has(state)) {
+      const kept = new Set(given);
+      // An expression on the row's own columns means nothing to an INSERT.
+      for (const [name, value] of before) {
+        if (readsOwnRow(state.values[name])) state.overwrite(name, value);
+        else kept.add(name);
+      }
+      this.#newAgain.set(state, kept);
+      return;
+    }
+    for (const [name, value] of before) if (!given?.has(name)) state.overwrite(name, value);
+    if (kind === 'read') state.expire();
+    this.#restored.add(state);
+  }
+
+  #ungenerate(state: InstanceState, generated: readonly string[]): void {
+    const given = this.#newAgain.get(state);
+    if (this.#isOurs(state)) for (const name of generated) if (!given?.has(name)) delete state.values[name];
   }
 
   #clearChanges(state: InstanceState): void {
-    state.original = undefined;
-    state.flags &= ~(Flag.removed | Flag.hard | Flag.gone | Flag.touched | Flag.restoring);
-    forgetLeaving(state);
-    for (const junction of state.mapper.root.junctions) {
-      if (junction.sides[0].mapper === state.mapper.root) setSlot(state, junction.slot, undefined);
-    }
+    state.forgetChanges();
+    forgetVacated(state);
+    for (const junction of state.mapper.root.junctions) state.setPairs(junction, undefined);
   }
 
   #makeTransient(state: InstanceState): void {
     this.#unit.unregister(state);
     this.#clearChanges(state);
     for (const { name } of state.mapper.computed) delete state.values[name];
-    state.status = 'transient';
-    state.flags &= Flag.nested;
-    state.unit = state.identityKey = state.snapshots = state.siblings = undefined;
+    state.becomeTransient();
   }
 
   #makePersistent(state: InstanceState): void {
@@ -130,109 +113,115 @@ class Rollback {
     const { mapper } = state;
     this.#clearChanges(state);
     state.identityKey = tokenOf(mapper, mapper.keyNames, state.values);
-    if (state.unit !== unit || state.flags & Flag.released) return;
+    if (state.unit !== unit) return;
     // Whatever was loaded under this key in the meantime was a row that is gone now.
-    const usurper = unit.find(mapper.root, state.identityKey);
-    if (usurper) Object.assign(usurper, { status: 'detached', unit: undefined, flags: usurper.flags | Flag.gone });
-    state.status = 'persistent';
+    unit.find(mapper.root, state.identityKey)?.becomeGone();
+    state.becomePersistent(unit);
     unit.register(state, state.identityKey);
   }
 
   /** Forgets a parent that the restored foreign key does not name. */
-  #recheckParents(state: InstanceState): void {
-    for (const link of state.slots ? layoutOf(state.mapper).links : NONE) {
-      const parent = state.slots?.[link.slot];
-      if (parent instanceof InstanceState) {
-        const isNamed =
-          tokenOf(state.mapper, link.childNames, state.values) ===
-          tokenOf(parent.mapper, link.parentNames, parent.values);
-        if (isNamed && !isNew(parent) && meetsFixed(state, link)) continue;
-        for (const relationship of link.toChildren) peekCollection(parent, relationship)?.drop(state, false);
-      }
-      setSlot(state, link.slot, undefined);
+  #forgetWrongParents(state: InstanceState): void {
+    const isNamed = (link: Link, parent: InstanceState): boolean =>
+      !parent.isNew &&
+      meetsFixed(state, link) &&
+      tokenOf(state.mapper, link.childNames, state.values) === tokenOf(parent.mapper, link.parentNames, parent.values);
+    for (const link of state.hasRelated ? layoutOf(state.mapper).links : NONE) {
+      const parent = state.heldParent(link);
+      if (parent && (isNamed(link, parent) || this.#handedBack.get(state)?.parents.get(link) === parent)) continue;
+      leaveParent(state, link);
+      state.forgetParent(link);
     }
   }
 
-  /** Gives the records of loads that are still valid, which now belong to the enclosing transaction. */
-  #restoreCollections(): MembersRecord[] {
-    const kept: MembersRecord[] = [];
-    const earliest = new Map<CollectionState, MembersRecord>();
-    for (const record of this.#records) {
-      if (record.kind !== 'members' || earliest.has(record.members)) continue;
-      const { owner } = record.members;
-      if (record.readAt <= this.#mark.stamp) kept.push(record);
-      else if (this.#isOurs(owner) && !this.#reborn.has(owner)) earliest.set(record.members, record);
+  #restoreCollection(record: CollectionRecord): void {
+    const { collection } = record;
+    const { owner, relationship } = collection;
+    if (!this.#isOurs(owner) || this.#newAgain.has(owner)) return;
+    const link = relationship.toParent ? undefined : relationship.link;
+    if (record.kind === 'joined') collection.list.remove(record.member);
+    else if (record.kind === 'left') {
+      collection.put(record.member, record.position);
+      if (link && !record.member.isNew) record.member.holdParent(link, owner);
+    } else if (isUndone(record)) {
+      collection.restore(record.before);
+      if (link) for (const member of collection.members()) if (!member.isNew) member.holdParent(link, owner);
     }
-    for (const [members, { items, loaded, partial, stamp }] of earliest) {
-      const { link, toParent } = members.relationship;
-      const states = items.map(stateOf).filter((state) => !this.#reborn.has(state));
-      if (loaded) members.fill(states);
-      else members.unload(states);
-      Object.assign(members, { loaded, partial, readAt: stamp, replacing: false, waiting: undefined });
-      if (link && !toParent) for (const state of states) if (!isNew(state)) setSlot(state, link.slot, members.owner);
-    }
-    return kept;
   }
 
-  #readyAgain(state: InstanceState): void {
+  #handBack(): void {
+    const ours = [...this.#handedBack.keys()].filter((state) => state.unit === this.#unit);
+    for (const state of ours) holdParents(state);
+    for (const state of ours) detach(state);
+    for (const record of this.#records)
+      if (record.kind === 'takenOver') for (const each of record.changes) if (!each.state.unit) each.restore();
+    for (const state of ours) this.#unit.owner.watchDetached(state);
+  }
+
+  /** A new entity keeps its parents and its own lists, and leaves the lists of the stored entities that stay. */
+  #readyToAddAgain(state: InstanceState): void {
     rejoinNewOwners(state);
-    if (!state.slots) return;
-    for (const link of layoutOf(state.mapper).links) {
-      const parent = state.slots[link.slot];
-      if (!(parent instanceof InstanceState)) {
-        if (parent !== null || link.nullable.length > 0) setSlot(state, link.slot, undefined);
+    for (const link of state.hasRelated ? layoutOf(state.mapper).links : NONE) {
+      const parent = state.heldParent(link);
+      if (!parent) {
+        if (!state.isSevered(link) || link.nullable.length > 0) state.forgetParent(link);
         continue;
       }
-      for (const [name, value] of keyEntries(state, link, parent)) {
-        if (value === undefined) delete state.values[name];
-        else state.values[name] = value;
-      }
-      if (!isNew(parent))
-        for (const relationship of link.toChildren) peekCollection(parent, relationship)?.drop(state, false);
+      for (const [name, value] of keyEntries(state, link, parent)) state.overwrite(name, value);
+      if (!parent.isNew && !this.#wasAddedOutside(state, parent)) leaveParent(state, link);
     }
-    for (const relationship of state.mapper.relationships) {
-      const members = peekCollection(state, relationship);
-      if (relationship.viewOnly) members?.unload();
-      else if (members && !relationship.toParent)
-        Object.assign(members, { loaded: true, partial: false, replacing: false });
+    for (const collection of collectionsOf(state)) {
+      const { viewOnly, toParent } = collection.relationship;
+      if (viewOnly) collection.fill([], 'none');
+      else if (!toParent) collection.fill(collection.members(), 'all');
     }
   }
 
-  /** What was read after a write that is now undone may never have been committed. */
-  #doubtReads(): void {
-    for (const map of this.#unit.maps.values()) {
-      for (const state of map.values()) {
-        if (state.readAt <= this.#mark.stamp) continue;
-        state.flags |= Flag.unsure;
-        state.readAt = 0;
-      }
-    }
+  #wasAddedOutside(child: InstanceState, parent: InstanceState): boolean {
+    return this.#handedBack.has(child) && parent.status === 'detached';
   }
 }
 
-/** Restores memory to what it was at a savepoint, or at the start of the transaction. */
-export function rollBackTo(unit: UnitOfWork, mark: Mark): void {
-  detectAllInPlace(unit);
-  if (unit.hasChanges || unit.undo.length > mark.records || unit.clock > mark.stamp) new Rollback(unit, mark).run();
+/** A load stays valid if it saw no unflushed change, and no write that is now rolled back. */
+const isUndone = (record: UndoRecord): boolean => record.kind !== 'filled' || (record.loadedAt?.isUndone ?? true);
+
+/** Ends the innermost transaction or savepoint of a unit, and restores memory to what it was at its start. */
+export function rollBack(unit: UnitOfWork): void {
+  unit.detectAllInPlace();
+  const { transaction } = unit;
+  const { owner, parent } = transaction;
+  const { undo, redo } = transaction.rollBack();
+  unit.leaveTransaction(owner);
+  if (undo.length > 0 || unit.hasChanges || unit.edited) unit.withoutUndo(() => new Rollback(unit, undo).run());
+  // The transaction around a savepoint may yet undo the writes that those loads saw.
+  if (parent) for (const record of undo) if (!isUndone(record)) unit.record(record);
+  if (redo.length === 0) return;
+  redoAll(unit, redo);
+  if (!parent) unit.transaction.inheritChanges(redo);
 }
 
 /** The stored entities that the transaction has written. */
-export function writtenStates({ undo }: UnitOfWork): InstanceState[] {
-  return undo.flatMap((record) =>
+export function writtenStates({ transaction }: UnitOfWork): InstanceState[] {
+  return transaction.undo.flatMap((record) =>
     record.kind === 'deleted' ? record.states : record.kind === 'assigned' ? record.state : NONE,
   );
 }
 
-/** Makes what the transaction did permanent in memory. */
-export function acceptChanges(unit: UnitOfWork): void {
-  for (const record of unit.undo) {
-    if (record.kind !== 'deleted') continue;
-    for (const state of record.states) {
-      if (state.status !== 'deleted') continue;
-      state.status = 'detached';
-      state.flags |= Flag.gone;
-      state.unit = state.siblings = undefined;
-    }
+/**
+ * Ends the innermost transaction or savepoint of a unit, and keeps its work. Records from `flushed` on are of changes
+ * that were made while a COMMIT was under way, and pass to the next transaction.
+ */
+export function acceptChanges(unit: UnitOfWork, flushed: number): void {
+  const { transaction } = unit;
+  const { owner, parent, undo } = transaction;
+  transaction.commit();
+  unit.leaveTransaction(owner);
+  if (parent) return;
+  for (let at = 0; at < undo.length; at++) {
+    const record = undo[at];
+    if (at >= flushed) unit.record(record);
+    else if (record.kind === 'deleted')
+      for (const state of record.states) if (state.status === 'deleted') state.becomeDetached();
   }
-  unit.endTransaction();
+  if (!unit.hasChanges) unit.clearChanges();
 }

@@ -1,21 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isSameValue, NONE, snapshot } from '@athanor/core/internal';
+import { isSameValue, NONE } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { Link } from '../mapping/relationship.js';
-import { setSlot } from './collection-state.js';
-import { followForeignKey, followMark, leaveCollections } from './graph.js';
-import {
-  changedAttributes,
-  detectInPlace,
-  Flag,
-  type InstanceState,
-  isChanged,
-  MISSING,
-  overwrite,
-  storedValues,
-  tokenOf,
-} from './instance-state.js';
+import { followForeignKey } from './graph.js';
+import { detectInPlace } from './in-place.js';
+import type { InstanceState } from './instance-state.js';
 import { detach } from './lifecycle.js';
+import { followMark, leaveCollections } from './membership.js';
+import { tokenOf } from './tokens.js';
 import type { UnitOfWork } from './unit-of-work.js';
 
 // What becomes of a loaded entity when the database says something new about its row.
@@ -30,36 +22,40 @@ export function takeStored(
   kind: 'read' | 'generated' = 'read',
 ): void {
   detectInPlace(state);
-  const { mapper, values, original } = state;
+  const { mapper, values } = state;
   const version = mapper.version?.attribute;
   const keepsVersion =
     version !== undefined &&
-    ((state.flags & Flag.removed) !== 0 ||
-      (!!original && (original.has(version.name) || changedAttributes(state).length > 0)));
+    (state.isRemoved || state.isAnyAssigned([version.name]) || state.changedAttributes().length > 0);
   const before = new Map<string, unknown>();
   const replaced = new Set<string>();
   for (const [name, value] of entries) {
     const member = mapper.members.get(name);
     if (member === version && keepsVersion) continue;
-    if (member?.kind === 'column' && original && isChanged(state, member)) {
-      before.set(name, original.get(name));
-      original.set(name, value);
-      if (member.snapshotIndex >= 0 && state.snapshots)
-        state.snapshots[member.snapshotIndex] = snapshot(member.type, value);
+    const attribute = member?.kind === 'column' ? member : undefined;
+    if (attribute && state.isChanged(attribute)) {
+      before.set(name, state.storedValue(attribute));
+      state.setStored(name, value);
       continue;
     }
-    original?.delete(name);
     const old = Object.hasOwn(values, name) ? values[name] : undefined;
-    if (member?.kind === 'column' ? isSameValue(member.type, old, value) : isDeepStrictEqual(old, value)) continue;
-    before.set(name, old);
-    replaced.add(name);
-    overwrite(state, name, value);
+    // An equal value stays the same object, which the user may hold.
+    const isSame = attribute ? isSameValue(attribute.type, old, value) : isDeepStrictEqual(old, value);
+    if (!isSame) {
+      before.set(name, attribute && old !== undefined ? state.storedValue(attribute) : old);
+      replaced.add(name);
+    }
+    state.overwrite(name, isSame ? old : value);
   }
   if (before.size === 0) return;
-  // What was read before any write is committed, so a rollback keeps it.
-  if (unit.clock > unit.startedAt) unit.undo.push({ kind, state, before });
   if (mapper.keyNames.some((name) => before.has(name))) rekey(unit, state);
-  followChanges(state, replaced);
+  else unit.reindex(state);
+  if (unit.hasWritten) {
+    unit.record({ kind, state, before });
+    followChanges(state, replaced);
+  }
+  // What was read before any write is committed, so a rollback keeps it.
+  else unit.withoutUndo(() => followChanges(state, replaced));
 }
 
 function followChanges(state: InstanceState, replaced: ReadonlySet<string>): void {
@@ -67,33 +63,32 @@ function followChanges(state: InstanceState, replaced: ReadonlySet<string>): voi
   const isMoved = (link: Link): boolean =>
     link.childNames.some((name) => replaced.has(name)) || link.fixed.some(([name]) => replaced.has(name));
   for (const link of layoutOf(mapper).links)
-    if (isMoved(link) && state.slots?.[link.slot] !== null) followForeignKey(state, link, false);
+    if (isMoved(link) && !state.isSevered(link)) followForeignKey(state, link, false);
   if (mapper.softDelete && replaced.has(mapper.softDelete.name)) followMark(state);
 }
 
 /** Files an entity under the key that its row has now. */
 export function rekey(unit: UnitOfWork, state: InstanceState): void {
   unit.unregister(state);
-  unit.register(state, tokenOf(state.mapper, state.mapper.keyNames, storedValues(state)));
+  unit.register(state, tokenOf(state.mapper, state.mapper.keyNames, state.storedValues()));
 }
 
 /** Notes that the whole row has just been read. */
 export function markFresh(unit: UnitOfWork, state: InstanceState): void {
-  state.readAt = unit.clock;
-  state.flags &= ~(Flag.unsure | Flag.staleDeferred);
-  for (const link of state.slots ? layoutOf(state.mapper).links : NONE)
-    if (state.slots?.[link.slot] === MISSING) setSlot(state, link.slot, undefined);
+  state.markRead(unit.now);
+  for (const link of state.hasRelated ? layoutOf(state.mapper).links : NONE)
+    if (state.isParentMissing(link)) state.forgetParent(link);
 }
 
 /** Marks entities whose rows a statement of this transaction removed. */
 export function markDeleted(unit: UnitOfWork, states: readonly InstanceState[]): void {
   if (states.length === 0) return;
-  unit.undo.push({ kind: 'deleted', states });
-  for (const state of states) state.flags |= Flag.removed;
+  unit.record({ kind: 'deleted', states });
+  // For `leaveCollections`, so that they stay in each other's lists.
+  for (const state of states) state.markRemoved(false);
   for (const state of states) leaveCollections(state);
   for (const state of states) {
-    state.flags &= ~(Flag.removed | Flag.hard);
-    state.status = 'deleted';
+    state.becomeDeleted();
     unit.unregister(state);
     unit.dirty?.delete(state);
     unit.removed?.delete(state);
@@ -104,5 +99,5 @@ export function markDeleted(unit: UnitOfWork, states: readonly InstanceState[]):
 export function markGone(state: InstanceState): void {
   leaveCollections(state);
   detach(state);
-  state.flags |= Flag.gone;
+  state.becomeGone();
 }

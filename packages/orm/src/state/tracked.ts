@@ -1,7 +1,10 @@
 import { MappingError } from '@athanor/core';
 import { invalidValue } from '@athanor/core/internal';
-import { assignColumn } from './edits.js';
-import { InstanceState, PROBE, probe, type Values } from './instance-state.js';
+import type { Mapper } from '../mapping/mapper.js';
+import { assignColumn } from './column-edits.js';
+import { PROBE, probe } from './entities.js';
+import { InstanceState } from './instance-state.js';
+import type { Values } from './tokens.js';
 
 /**
  * The state of a declarative entity, which is also the handler of the proxy that users hold. It has no `get` trap,
@@ -47,8 +50,31 @@ export class TrackedState extends InstanceState implements ProxyHandler<Values> 
   }
 }
 
+/** The same for a class with mutable values. It notes each that is read, since only those can change in place. */
+class SharingState extends TrackedState {
+  get(target: Values, key: string | symbol, receiver: unknown): unknown {
+    const value = Reflect.get(target, key, receiver);
+    if (typeof value === 'object' && value !== null) this.#noteRead(key);
+    return value;
+  }
+
+  getOwnPropertyDescriptor(target: Values, key: string | symbol): PropertyDescriptor | undefined {
+    this.#noteRead(key);
+    return Reflect.getOwnPropertyDescriptor(target, key);
+  }
+
+  #noteRead(key: string | symbol): void {
+    const { mutable } = this.mapper;
+    for (let at = 0; at < mutable.length; at++) if (mutable[at].name === key) this.share(mutable[at]);
+  }
+}
+
+/** Makes the state for a new entity of a declarative class. */
+export const trackedState = (mapper: Mapper): TrackedState =>
+  mapper.mutable.length > 0 ? new SharingState(mapper) : new TrackedState(mapper);
+
 /** Sets an entity's values from the cells of a row that start at `base`. */
-export type Fill = (values: Values, row: unknown[], base: number, state: InstanceState) => void;
+export type Fill = (values: Values, row: unknown[], base: number) => void;
 
 /** Handed to a class's constructor in place of data when a row is loaded. */
 export class Hydration {
@@ -61,8 +87,8 @@ export class Hydration {
   complete(values: Values): object {
     const { state } = this;
     state.values = values;
-    this.fill(values, this.row, this.base, state);
     state.entity = new Proxy(values, state as TrackedState);
+    this.fill(values, this.row, this.base);
     return state.entity;
   }
 }

@@ -1,21 +1,28 @@
-import type { CollectionState } from './collection-state.js';
+import type { ChangeRecord } from './change-record.js';
+import type { CollectionContents, CollectionState } from './collection-state.js';
 import type { InstanceState } from './instance-state.js';
+import type { Moment } from './transaction.js';
 
-/** What a collection was before it changed or was loaded. */
-export interface MembersRecord {
-  readonly kind: 'members';
-  readonly members: CollectionState;
-  readonly items: readonly object[];
-  readonly loaded: boolean;
-  readonly partial: boolean;
-  readonly stamp: number;
-  /** For a load, when it happened. One that followed no write stays valid. */
-  readonly readAt: number;
-}
+/** One change to a collection's list. */
+export type CollectionRecord =
+  | { readonly kind: 'joined'; readonly collection: CollectionState; readonly member: InstanceState }
+  | {
+      readonly kind: 'left';
+      readonly collection: CollectionState;
+      readonly member: InstanceState;
+      readonly position: number;
+    }
+  /** The whole list was set. If by a load that met no unflushed change, `loadedAt` says when. */
+  | {
+      readonly kind: 'filled';
+      readonly collection: CollectionState;
+      readonly before: CollectionContents;
+      readonly loadedAt: Moment | undefined;
+    };
 
 /** One step of a transaction's effect on memory, with what it takes to go back. */
 export type UndoRecord =
-  | MembersRecord
+  | CollectionRecord
   /** Values were replaced: by the user, by a flush that generated them, or by a read. */
   | {
       readonly kind: 'assigned' | 'generated' | 'read';
@@ -24,10 +31,6 @@ export type UndoRecord =
     }
   /** Rows were inserted, and these attributes, which had no value, got one. */
   | { readonly kind: 'inserted'; readonly states: readonly InstanceState[]; readonly generated: readonly string[] }
-  | { readonly kind: 'deleted'; readonly states: readonly InstanceState[] };
-
-/** A point to which a rollback goes back. */
-export interface Mark {
-  readonly records: number;
-  readonly stamp: number;
-}
+  | { readonly kind: 'deleted'; readonly states: readonly InstanceState[] }
+  /** The session took over the changes of entities from outside it. A rollback hands them back. */
+  | { readonly kind: 'takenOver'; readonly changes: readonly ChangeRecord[] };

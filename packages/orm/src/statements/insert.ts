@@ -20,11 +20,11 @@ import {
   type Writable,
   type WriteState,
 } from '@athanor/core/internal';
-import { checkPin, fitted } from '../flush/new-rows.js';
 import type { Mapper } from '../mapping/mapper.js';
 import { type FilterValue, filterValuesOf, type SessionEnvironment, WITH_DELETED } from '../mapping/restrictions.js';
 import { viewOf } from '../mapping/view.js';
 import { checkConcrete, classFor } from '../state/entity-data.js';
+import { checkFilterValue, fitted } from './filter-values.js';
 import { columnValues, finishAssignments, writableOfModel } from './model-values.js';
 import { upsertGuard } from './upsert-guard.js';
 
@@ -60,7 +60,7 @@ export function completeRows(
     for (const required of facts.filterValues) {
       if (row[required.attribute.name] === undefined)
         row[required.attribute.name] = fitted(mapper, required.attribute, required.value);
-      checkPin(mapper, required, row[required.attribute.name], path);
+      checkFilterValue(mapper, required, row[required.attribute.name], path);
     }
     pushTo(byClass, mapper, fillDefaults(facts.target, row, environment.context ?? {}, path));
   }

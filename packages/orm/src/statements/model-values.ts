@@ -12,9 +12,9 @@ import {
   valueNode,
   type Writable,
 } from '@athanor/core/internal';
-import { checkPin } from '../flush/new-rows.js';
 import type { Mapper } from '../mapping/mapper.js';
 import { filterValuesOf, type SessionEnvironment } from '../mapping/restrictions.js';
+import { checkFilterValue } from './filter-values.js';
 
 /** A model's columns with the rules that it declared for them. */
 export const writableOfModel = ({ name, attributes }: Mapper): Writable => ({
@@ -65,7 +65,7 @@ export function finishAssignments(
           : kind === 'bigint' && typeof required.value === 'bigint'
             ? BigInt(value.value as number)
             : value.value;
-      checkPin(mapper, required, transform && stored !== undefined ? transform.fromDatabase(stored) : stored);
+      checkFilterValue(mapper, required, transform && stored !== undefined ? transform.fromDatabase(stored) : stored);
     }
     return attribute === version?.attribute ? [] : [{ column: attribute.column, value }];
   });

@@ -4,10 +4,13 @@ import { DeadlockError, DetachedError, PendingRollbackError, QueryError, Seriali
 import { checkCount, promiseOf, type Task } from '@athanor/core/internal';
 import { hasWork } from './changes.js';
 import type { SessionCore } from './core.js';
-import { findFrame, frames, type ScopeFrame, type TransactionFrame } from './frames.js';
+import { type Closer, closeSession, commit, rollback, runEnding } from './endings.js';
+import { findFrame, frames, isCurrentFrame, type ScopeFrame, type TransactionFrame, taskOf } from './frames.js';
 import { Mutex } from './mutex.js';
 import type { TransactionOptions } from './options.js';
 import type { SessionFactory } from './session-factory.js';
+
+// `db.scope` and `db.transaction`, which make a session current for the code that they call.
 
 export type Body<T> = (session: never) => T | PromiseLike<T>;
 
@@ -16,7 +19,7 @@ export function currentFrame(factory: SessionFactory): ScopeFrame | TransactionF
   // What a transaction left running is on its own once that has committed. After a rollback it would be half of the work.
   const frame = findFrame(
     (each) =>
-      each.kind !== 'call' &&
+      isCurrentFrame(each) &&
       each.core.factory === factory &&
       !(each.kind === 'transaction' && each.ended && each.committed),
   );
@@ -31,14 +34,7 @@ export async function runScope<T>(core: SessionCore, body: Body<T>): Promise<T> 
     return await frames.run(frame, body, core.session as never);
   } finally {
     frame.ended = true;
-    if (!core.unit.closed && hasWork(core.unit)) {
-      core.warn({
-        code: 'CHANGES_DROPPED',
-        message:
-          'A scope ended with changes that were not committed, so they are dropped. Call commit(), or use db.transaction.',
-      });
-    }
-    await core.closeInTurn();
+    await closeSession(core, 'scope');
   }
 }
 
@@ -81,7 +77,7 @@ async function join<T>(frame: TransactionFrame, body: Body<T>, options: Transact
   } catch (cause) {
     const message =
       'A db.transaction inside this one threw, so it cannot commit. Let the error through, or run the inner one in a savepoint.';
-    if (!frame.ended) core.spoiled ??= new PendingRollbackError(message, { cause });
+    if (!frame.ended) core.markRollbackOnly(new PendingRollbackError(message, { cause }));
     throw cause;
   } finally {
     frame.running--;
@@ -102,22 +98,36 @@ async function runAndCommit<T>(frame: TransactionFrame, body: Body<T>): Promise<
   const result = await body(core.session as never);
   if (frame.running > 0)
     throw new QueryError('A db.transaction inside this one is still running, so it cannot commit. Await it.');
-  await core.runExclusive(core.commit());
+  const { transaction } = core.unit;
+  try {
+    await core.runExclusive(commit(core));
+  } finally {
+    frame.isSettled = transaction.state === 'ended';
+  }
   frame.committed = true;
   return result;
 }
 
-/** Runs a function in a transaction of its own, as often as `retries` allows. */
-async function outermost<T>(core: SessionCore, body: Body<T>, options: TransactionOptions): Promise<T> {
+const EARLIER_WORK_DROPPED =
+  'A db.transaction or service failed, and its rollback also dropped the changes that the scope had made before it. Commit those first, or use db.current.save() or a savepoint.';
+
+/** Runs a function in a transaction of its own, as often as `retries` allows. In a scope, other tasks may use the session too. */
+async function outermost<T>(
+  core: SessionCore,
+  body: Body<T>,
+  options: TransactionOptions,
+  isInScope: boolean,
+): Promise<T> {
   const { connections, unit, commits } = core;
   const { settings } = connections;
   const retries = options.retries === undefined ? 0 : checkCount(options.retries, 'retries');
-  const mayRetry = retries > 0 && !connections.isOpen && !hasWork(unit);
+  const hadWork = isInScope && hasWork(unit);
+  const mayRetry = retries > 0 && !connections.isOpen && !hadWork;
   core.checkUsable();
-  unit.hasOutsideChanges = false;
+  unit.tookDetachedChanges = false;
   // What was read before the transaction began says nothing of what it will see.
   if (connections.isOpen) checkSameTransaction(core, options);
-  else unit.expire();
+  else unit.expireAll();
   connections.eager = true;
   connections.isolation = options.isolation ?? settings.isolation;
   connections.readOnly = options.readOnly ?? settings.readOnly;
@@ -136,16 +146,21 @@ async function outermost<T>(core: SessionCore, body: Body<T>, options: Transacti
         ended: false,
         running: 0,
         committed: false,
+        isSettled: false,
       };
+      if (isInScope) unit.root.owner = taskOf(frame);
       try {
         return await frames.run(frame, runAndCommit, frame, body);
       } catch (error) {
         frame.ended = true;
-        await core.runExclusive(core.rollback());
-        const isRepeatable = mayRetry && core.commits === commits && !unit.hasOutsideChanges;
+        if (!frame.isSettled) await core.runExclusive(rollback(core));
+        const isUncommitted = core.commits === commits;
+        if (hadWork && isUncommitted) core.warn({ code: 'CHANGES_DROPPED', message: EARLIER_WORK_DROPPED });
+        const isRepeatable = mayRetry && isUncommitted && !unit.tookDetachedChanges;
         if (!isRepeatable || attempt >= retries || !isRetryable(error)) throw error;
       } finally {
         frame.ended = true;
+        unit.root.owner = undefined;
       }
       await sleep(backoffMs(attempt));
     }
@@ -155,11 +170,14 @@ async function outermost<T>(core: SessionCore, body: Body<T>, options: Transacti
 }
 
 async function inOwnSession<T>(core: SessionCore, body: Body<T>, options: TransactionOptions): Promise<T> {
+  let closer: Closer = 'failure';
   try {
-    return await outermost(core, body, options);
+    const result = await outermost(core, body, options, false);
+    closer = 'transaction';
+    return result;
   } finally {
-    if (core.hasNews) await promiseOf(core.announce());
-    await core.closeInTurn();
+    if (core.listeners.hasPending) await promiseOf(core.listeners.emitPending());
+    await closeSession(core, closer);
   }
 }
 
@@ -168,10 +186,10 @@ async function inScope<T>({ core, turns }: ScopeFrame, body: Body<T>, options: T
   const turn = turns.acquire();
   if (turn) await turn;
   try {
-    return await outermost(core, body, options);
+    return await outermost(core, body, options, true);
   } finally {
     turns.release();
-    if (core.hasNews) await promiseOf(core.announce());
+    if (core.listeners.hasPending) await promiseOf(core.listeners.emitPending());
   }
 }
 
@@ -182,7 +200,7 @@ async function endInScope({ core, turns }: ScopeFrame, task: Task): Promise<void
     await core.runExclusive(task);
   } finally {
     turns.release();
-    if (core.hasNews) await promiseOf(core.announce());
+    if (core.listeners.hasPending) await promiseOf(core.listeners.emitPending());
   }
 }
 
@@ -196,8 +214,8 @@ export function endTransaction(core: SessionCore, task: Task, action: string): P
       ),
     );
   }
-  const frame = findFrame((each) => each.core === core && !each.ended);
-  return frame?.kind === 'scope' ? endInScope(frame, task) : core.end(task);
+  const frame = findFrame((each) => each.core === core && !each.ended && each.kind !== 'noAutoflush');
+  return frame?.kind === 'scope' ? endInScope(frame, task) : runEnding(core, task);
 }
 
 /** Joins the transaction that the running code is in, or else runs one on the scope's session or on a new one. */

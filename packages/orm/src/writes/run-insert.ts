@@ -26,10 +26,10 @@ import { reread } from '../loading/reread.js';
 import { ownRowsSource } from '../mapping/expansion.js';
 import type { Mapper } from '../mapping/mapper.js';
 import { WITH_DELETED } from '../mapping/restrictions.js';
-import { Bag } from '../state/accessors.js';
 import { InstanceState } from '../state/instance-state.js';
 import { PendingEntities } from '../state/pending.js';
-import { completeRows, rowInserts, selectInsert, takesSeveral } from './insert.js';
+import { newValues } from '../state/tokens.js';
+import { completeRows, rowInserts, selectInsert, takesSeveral } from '../statements/insert.js';
 
 /** Inserts rows the way a flush does, with entities that nobody sees. */
 function* insertAsEntities(
@@ -39,17 +39,15 @@ function* insertAsEntities(
   returning: Projection | undefined,
 ): Task<Result<unknown>> {
   const scratch = scratchExecutor(executor);
+  const pending = new PendingEntities();
   const states = rows.map((row) => {
-    const values = Object.assign(new Bag(), row);
-    return Object.assign(new InstanceState(mapper), {
-      entity: values,
-      values,
-      unit: scratch.unit,
-      status: 'pending' as const,
-    });
+    const state = new InstanceState(mapper);
+    state.entity = state.values = Object.assign(newValues(), row);
+    state.becomePending(scratch.unit);
+    pending.add(state);
+    return state;
   });
-  scratch.unit.pending = new PendingEntities();
-  for (const state of states) scratch.unit.pending.add(state);
+  scratch.unit.pending = pending;
   yield* writeChanges(scratch);
   const results: unknown[] = [];
   for (const chunk of returning ? chunks(states, KEYS_PER_STATEMENT) : NONE) {

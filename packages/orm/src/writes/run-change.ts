@@ -20,26 +20,25 @@ import {
   type WriteState,
 } from '@athanor/core/internal';
 import { rowWriter } from '../flush/batch-writer.js';
-import { reachedByDelete } from '../flush/referential-actions.js';
-import { nodesOf } from '../flush/row-keys.js';
-import { refillAfterRestore } from '../flush/soft-deletes.js';
-import { finishLoad, loadRelationship } from '../loading/eager.js';
-import { channelFor, KEYS_PER_STATEMENT, keyCondition, type QueryExecutor, selectRows } from '../loading/executor.js';
-import { Load } from '../loading/load.js';
-import { reread } from '../loading/reread.js';
-import { layoutOf } from '../mapping/configure.js';
+import {
+  deleteFromAllTables,
+  deleteJoinedChildren,
+  linksToJoinedCascades,
+  referencedValues,
+} from '../flush/joined-cascades.js';
+import { channelFor, keyCondition, type QueryExecutor, selectRows } from '../loading/executor.js';
 import type { Mapper } from '../mapping/mapper.js';
-import { inBulk, peekCollection } from '../state/collection-state.js';
-import { type InstanceState, tokenOf } from '../state/instance-state.js';
-import { markDeleted, takeStored } from '../state/stored.js';
-import { allConditions, type Change, changeNode, isSelfChecking, matchedRows, planChanges } from './change.js';
+import { tokenOf } from '../state/tokens.js';
+import {
+  allConditions,
+  type Change,
+  changeNode,
+  isSelfChecking,
+  matchedRows,
+  planChanges,
+} from '../statements/change.js';
+import { affectsLoaded, followChange, type Match } from './follow-change.js';
 import { OUTER_DEPTH } from './run-insert.js';
-
-/** A row that a change reaches: its key, and the new values that were asked for. */
-interface Match {
-  readonly key: Values;
-  readonly values: Values;
-}
 
 type Assignments = NonNullable<Change['assignments']>;
 
@@ -50,10 +49,12 @@ const WAIT = { wait: 'wait' } as const;
 
 const hasSubquery = (tree: unknown): boolean => hasNode(tree, ({ kind }) => kind === 'select');
 
-/** Runs one change, and brings the loaded entities into step with it. */
+const keysOf = (matches: readonly Match[]): Values[] => matches.map(({ key }) => key);
+
+/** Runs one change. */
 class ChangeRun {
   readonly #executor: QueryExecutor;
-  readonly #change: Change;
+  readonly change: Change;
   readonly #channel: Channel;
   readonly #mapper: Mapper;
   /** The rows that `choose` has locked, which are then written by key. */
@@ -61,7 +62,7 @@ class ChangeRun {
 
   constructor(executor: QueryExecutor, change: Change) {
     this.#executor = executor;
-    this.#change = change;
+    this.change = change;
     this.#mapper = change.mapper;
     this.#channel = channelFor(executor, change.mapper);
   }
@@ -72,29 +73,38 @@ class ChangeRun {
    */
   *choose(returning: Projection | undefined, hasSiblings: boolean): Task {
     const { environment } = this.#executor.unit;
-    const [change, { gateway }] = [this.#change, this.#channel];
+    const [change, { gateway }] = [this.change, this.#channel];
     const node = changeNode(change, environment, returning?.outputs);
     if (!node && returning)
       throw new UnsupportedError(
         `${this.#mapper.name} spans several tables, so this statement cannot return rows. Select them in the same transaction.`,
       );
     const mayRace = gateway.dialect.capabilities.rowLocks && !isSelfChecking(change, environment);
-    if (node && !mayRace && !(hasSiblings && hasSubquery(change.where))) return;
+    if (node && !mayRace && !this.#cutsJoinedRows && !(hasSiblings && hasSubquery(change.where))) return;
     if (node) gateway.bind(node, environment);
     this.#chosen = yield* this.#match(node ? this.#newKey : (change.assignments ?? NONE));
   }
 
-  get #newKey(): Assignments {
-    return this.#change.assignments?.filter(({ column }) => column.primaryKey) ?? NONE;
+  /** Whether it deletes rows whose ON DELETE CASCADE reaches a joined subclass. */
+  get #cutsJoinedRows(): boolean {
+    const { catalog } = this.#executor.unit;
+    return !this.change.assignments && catalog.derive(linksToJoinedCascades, this.#mapper.root).length > 0;
   }
 
-  /** Writes the rows. It gives their keys too, if any entity of their class is loaded. */
+  get #newKey(): Assignments {
+    return this.change.assignments?.filter(({ column }) => column.primaryKey) ?? NONE;
+  }
+
+  /** Writes the rows. It gives their keys too, if loaded entities may need them. */
   *write(returning: Projection | undefined): Task<[Result<unknown>, readonly Match[]]> {
     const { unit } = this.#executor;
-    const [change, channel, { root, view }] = [this.#change, this.#channel, this.#mapper];
-    if (this.#chosen) return [yield* this.#writeChosen(this.#chosen, returning), this.#chosen];
+    const [change, channel, { root, view }] = [this.change, this.#channel, this.#mapper];
+    const chosen = this.#chosen;
+    if (chosen && this.#cutsJoinedRows)
+      return [yield* atomically(channel, OUTER_DEPTH + 2, () => this.#deleteWithJoined(chosen, returning)), chosen];
+    if (chosen) return [yield* this.#writeChosen(chosen, returning), chosen];
     const node = changeNode(change, unit.environment, returning?.outputs) as UpdateNode | DeleteNode;
-    const isLoaded = !!unit.maps.get(root)?.size;
+    const isLoaded = affectsLoaded(unit, change);
     const newKey = this.#newKey;
     if (
       isLoaded &&
@@ -115,14 +125,24 @@ class ChangeRun {
     return [yield* runWrites(channel, [node], unit.environment, returning?.read), matches];
   }
 
+  *#deleteWithJoined(matches: readonly Match[], returning: Projection | undefined): Task<Result<unknown>> {
+    const { root } = this.#mapper;
+    yield* deleteJoinedChildren(
+      this.#executor,
+      root,
+      yield* referencedValues(this.#executor, this.#mapper, keysOf(matches)),
+    );
+    return yield* this.#writeChosen(matches, returning);
+  }
+
   *#writeChosen(matches: readonly Match[], returning: Projection | undefined): Task<Result<unknown>> {
     const { environment } = this.#executor.unit;
-    const [change, channel] = [this.#change, this.#channel];
+    const [change, channel] = [this.change, this.#channel];
     const { assignments } = change;
     if (matches.length === 0) return { rows: [], rowCount: 0 };
     if (!changeNode(change, environment, returning?.outputs)) {
       yield* atomically(channel, OUTER_DEPTH + 1, () =>
-        assignments ? this.#updateByKey(matches) : this.#deleteByKey(matches),
+        assignments ? this.#updateByKey(matches) : deleteFromAllTables(this.#executor, this.#mapper, keysOf(matches)),
       );
       return { rows: [], rowCount: matches.length };
     }
@@ -142,62 +162,6 @@ class ChangeRun {
       columns,
       matches.map(({ key }) => keyNames.map((name) => key[name])),
     );
-  }
-
-  *follow(matches: readonly Match[]): Task {
-    const executor = this.#executor;
-    const { unit } = executor;
-    const mapper = this.#mapper;
-    const { assignments } = this.#change;
-    const loaded = matches.flatMap(({ key, values }) => {
-      const state = unit.find(mapper.root, tokenOf(mapper, mapper.keyNames, key));
-      return state ? [[state, values] as const] : [];
-    });
-    const states = loaded.map(([state]) => state);
-    const names: readonly string[] = assignments?.map(({ column }) => column.key) ?? NONE;
-    if (!assignments) inBulk(() => markDeleted(unit, states));
-    else {
-      const moved = mapper.keyNames.filter((name) => names.includes(name));
-      for (const [state, values] of moved.length > 0 ? loaded : NONE)
-        takeStored(
-          unit,
-          state,
-          moved.map((name) => [name, values[name]]),
-        );
-      yield* reread(executor, states);
-      yield* this.#refillCollections(names);
-    }
-    const carries = mapper.root.linksIn.filter(
-      ({ constraint, parentNames }) => constraint?.onUpdate && parentNames.some((name) => names.includes(name)),
-    );
-    for (const root of assignments ? new Set(carries.map((link) => link.child)) : reachedByDelete(mapper.root)) {
-      const missing = yield* reread(executor, unit.maps.get(root)?.values() ?? NONE);
-      inBulk(() => markDeleted(unit, missing));
-    }
-  }
-
-  /** Rows that are not loaded may have moved into collections that are. */
-  *#refillCollections(names: readonly string[]): Task {
-    const { unit } = this.#executor;
-    const load = new Load(this.#executor);
-    const { softDelete } = this.#mapper;
-    const mayRestore = !!softDelete && names.includes(softDelete.name) && !!this.#change.lifted;
-    for (const link of layoutOf(this.#mapper).links) {
-      for (const relationship of mayRestore || link.childNames.some((name) => names.includes(name))
-        ? link.toChildren
-        : NONE) {
-        const isWhole = (owner: InstanceState): boolean =>
-          !!peekCollection(owner, relationship)?.loaded && !peekCollection(owner, relationship)?.partial;
-        yield* loadRelationship(
-          load,
-          { relationship, children: NONE },
-          relationship,
-          (unit.maps.get(link.parent)?.values() ?? NONE).filter(isWhole),
-        );
-      }
-    }
-    yield* finishLoad(load);
-    if (mayRestore) yield* refillAfterRestore(this.#executor, new Set(this.#mapper.descendants()));
   }
 
   #decode(row: readonly unknown[], assignments: Assignments): Match {
@@ -237,7 +201,7 @@ class ChangeRun {
         .map(({ key, values }) => ({ key, values: { ...Object.fromEntries(given), ...values } }));
       return [...new Map(matches.map((match) => [tokenOf(mapper, mapper.keyNames, match.key), match])).values()];
     };
-    const change = this.#change;
+    const change = this.change;
     const locked = read(yield* this.#select({ ...matchedRows(change, values), lock: WAIT }));
     const optional = this.#optionalTables(values);
     if (!this.#channel.gateway.dialect.capabilities.rowLocks || (!change.recheck && optional.length === 0))
@@ -263,8 +227,8 @@ class ChangeRun {
   /** The subclasses' tables that the conditions or these values read. They are outer-joined, which no lock reaches. */
   #optionalTables(values: readonly Expr[]): Table[] {
     const { environment } = this.#executor.unit;
-    const { source, lifted } = this.#change;
-    const read = columnsIn([allConditions(this.#change, environment), values], true);
+    const { source, lifted } = this.change;
+    const read = columnsIn([allConditions(this.change, environment), values], true);
     return source
       .expand(environment, lifted ?? NONE)
       .parts.flatMap(({ join, range, body }) =>
@@ -277,7 +241,7 @@ class ChangeRun {
   *#updateByKey(matches: readonly Match[]): Task {
     // Later tables go first, while their rows still have the old key.
     for (const { table } of this.#mapper.parts.toReversed()) {
-      const columns = (this.#change.assignments ?? NONE)
+      const columns = (this.change.assignments ?? NONE)
         .map(({ column }) => column)
         .filter((column) => column.table === table);
       const keys = table.primaryKey;
@@ -293,25 +257,6 @@ class ChangeRun {
         () => undefined,
         columns.some((column) => column.primaryKey),
       );
-    }
-  }
-
-  *#deleteByKey(matches: readonly Match[]): Task {
-    const { catalog, environment } = this.#executor.unit;
-    const mapper = this.#mapper;
-    const family = catalog.familyOf(mapper).filter(({ root }) => root === mapper.root);
-    for (const table of [...new Set(family.flatMap(({ parts }) => parts.map((part) => part.table)))].reverse()) {
-      for (const chunk of chunks(matches, KEYS_PER_STATEMENT)) {
-        const where = [
-          keyCondition(
-            nodesOf(table, table.primaryKey),
-            chunk.map(({ key }) => table.primaryKey.map((column) => key[column.key])),
-          ),
-        ];
-        yield* this.#channel.run(
-          this.#channel.gateway.bind({ kind: 'delete', target: table[SOURCE], where }, environment),
-        );
-      }
     }
   }
 }
@@ -339,7 +284,8 @@ export function* runChange(
     return outcomes;
   }
   const outcomes = yield* runs.length > 1 ? atomically(channelFor(executor, model), OUTER_DEPTH, writeAll) : writeAll();
-  for (const [at, [{ rowCount }, matches]] of outcomes.entries()) if (rowCount > 0) yield* runs[at].follow(matches);
+  for (const [at, [{ rowCount }, matches]] of outcomes.entries())
+    if (rowCount > 0) yield* followChange(executor, runs[at].change, matches);
   return {
     rows: outcomes.flatMap(([{ rows }]) => rows),
     rowCount: outcomes.reduce((total, [{ rowCount }]) => total + rowCount, 0),
