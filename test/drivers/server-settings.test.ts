@@ -165,6 +165,11 @@ describe.runIf(databases.includes('mysql'))('a session of MySQL that starts othe
     const db = await startingWith("sql_mode = 'ANSI,ONLY_FULL_GROUP_BY'", [Tag]);
     expect(await db.select({ tag: Tag, n: count() }).from(Tag).groupBy(Tag.c.id).all()).toEqual([]);
     expect(await diff(db)).toEqual([]);
+    await send(db, 'CREATE TABLE uses (tag integer, CONSTRAINT used FOREIGN KEY (tag) REFERENCES tags (id))');
+    expect(await failureOf(send(db, 'INSERT INTO uses VALUES (1)'))).toMatchObject({
+      constraint: 'used',
+      columns: ['tag'],
+    });
     expect((await db.execute(sql`SELECT count("id") || '!' AS n FROM "tags"`)).rows).toEqual([{ n: '0!' }]);
   });
 

@@ -42,7 +42,7 @@ describe.each(servers)('stopping a statement on %s', (name) => {
     await rowsOf(driver, "INSERT INTO items VALUES (1, 'a')");
     const [holder, lent] = [await connect(driver), await connect(driver)];
     await holder.begin();
-    await holder.run('SELECT id FROM items FOR UPDATE');
+    await holder.run('SELECT id FROM items WHERE id = 1 FOR UPDATE');
     await lent.begin();
     await lent.run("INSERT INTO items VALUES (2, 'b')");
     await lent.control('SAVEPOINT a');

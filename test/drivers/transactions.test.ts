@@ -10,6 +10,7 @@ import {
   UniqueViolationError,
 } from '@athanor/core';
 import { describe, expect, it } from 'vitest';
+import { logsStatements } from '../support/databases.js';
 import { connect, drivers, open, rowsOf, servers, storedIds } from './helpers.js';
 
 const insert = (id) => `INSERT INTO items VALUES (${id}, 'a')`;
@@ -161,16 +162,19 @@ describe.each(drivers)('transactions on %s', (name) => {
 });
 
 describe.each(servers)('concurrent transactions on %s', (name) => {
-  it('reads what is committed by default, also after a transaction at another level', async () => {
-    const { driver } = await open(name);
-    const lent = await begun(driver, { isolation: 'repeatableRead' });
-    await lent.run('SELECT id FROM items');
-    await lent.commit();
-    await lent.begin();
-    await lent.run('SELECT id FROM items');
-    await rowsOf(driver, insert(1));
-    expect(await lent.rows('SELECT id FROM items')).toEqual([[1]]);
-  });
+  it.skipIf(name === 'mysql' && logsStatements)(
+    'reads what is committed by default, also after a transaction at another level',
+    async () => {
+      const { driver } = await open(name);
+      const lent = await begun(driver, { isolation: 'repeatableRead' });
+      await lent.run('SELECT id FROM items');
+      await lent.commit();
+      await lent.begin();
+      await lent.run('SELECT id FROM items');
+      await rowsOf(driver, insert(1));
+      expect(await lent.rows('SELECT id FROM items')).toEqual([[1]]);
+    },
+  );
 
   it('refuses an unknown isolation level', async () => {
     const lent = await connect((await open(name)).driver);

@@ -28,6 +28,9 @@ export const databases: DatabaseName[] = run.databases;
 /** Whether `'mysql'` is MariaDB, rather than MySQL itself. */
 export const isMariadb: boolean = run.isMariadb;
 
+/** Whether `'mysql'` has a binary log of statements, with which transactions are repeatable read by default. */
+export const logsStatements: boolean = run.logsStatements;
+
 /** A new empty directory, which is removed when the run ends. */
 export function temporaryDirectory() {
   return mkdtempSync(join(run.directory, 'files-'));

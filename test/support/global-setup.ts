@@ -17,6 +17,7 @@ export default async function setup() {
   const tested = new Map(wanted.includes('sqlite') ? [['sqlite', 'sqlite']] : []);
   const servers: Server[] = [];
   let isMariadb = true;
+  let logsStatements = false;
   for (const server of ['postgres', 'mysql'] as const) {
     if (!wanted.includes(server)) continue;
     try {
@@ -24,6 +25,10 @@ export default async function setup() {
       const shown = /\d[\d.]*(-MariaDB)?/.exec(String(version))?.[0];
       tested.set(server, `${server} (${shown})`);
       if (server === 'mysql') isMariadb = String(version).includes('MariaDB');
+      if (server === 'mysql') {
+        const [[logs]] = await asAdmin(server, (query) => query("SELECT @@log_bin AND @@binlog_format = 'STATEMENT'"));
+        logsStatements = Boolean(logs);
+      }
       servers.push(server);
     } catch (error) {
       const problem = `${server} does not answer at ${server.toUpperCase()}_URL (${error.message || error.code})`;
@@ -35,7 +40,13 @@ export default async function setup() {
 
   const prefix = `athanor_test_${randomBytes(4).toString('hex')}`;
   const directory = mkdtempSync(join(tmpdir(), 'athanor-test-'));
-  process.env.ATHANOR_TEST_RUN = JSON.stringify({ databases: [...tested.keys()], isMariadb, prefix, directory });
+  process.env.ATHANOR_TEST_RUN = JSON.stringify({
+    databases: [...tested.keys()],
+    isMariadb,
+    logsStatements,
+    prefix,
+    directory,
+  });
 
   return async () => {
     rmSync(directory, { recursive: true, force: true });

@@ -26,13 +26,14 @@ export function cannotPrepare({ errno, message }: ClientError, sql: string, para
   return errno === 1295 || errno === 1390 || errno === 1461 || (errno === 1064 && parameterCount > 0);
 }
 
-const QUOTED = '`(?:[^`]|``)*`';
+// Under ANSI_QUOTES, InnoDB writes names in double quotes.
+const QUOTED = '(?:`(?:[^`]|``)*`|"(?:[^"]|"")*")';
 const FOREIGN_KEY = new RegExp(
   `\\((?:${QUOTED}\\.)?(${QUOTED}), CONSTRAINT (${QUOTED}) FOREIGN KEY \\(((?:${QUOTED}(?:, )?)+)\\)`,
 );
 const CHECK = new RegExp(`(${QUOTED}) .*${QUOTED}\\.(${QUOTED})$`);
 
-const unquote = (name: string): string => name.slice(1, -1).replaceAll('``', '`');
+const unquote = (name: string): string => name.slice(1, -1).replaceAll(name[0] + name[0], name[0]);
 
 /** The server's message without the value that it quotes. `inlined` says that values were part of the SQL. */
 function withoutValues({ message, errno }: ClientError, inlined: boolean): string {

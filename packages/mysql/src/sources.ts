@@ -109,7 +109,7 @@ export async function killQuery(
   login: Login,
   target: Target,
   { connectionId, node }: SessionFacts,
-  onSemiSync: () => void,
+  onSemiSync: (() => void) | undefined,
 ): Promise<void> {
   await connect(await login(target), KILL_TIMEOUT_MS, async (client) => {
     const query = (sql: string) =>
@@ -119,7 +119,7 @@ export async function killQuery(
     const [[reached]] = (await query(`SELECT ${NODE_SQL}`)) as string[][];
     // On another node behind the same address, that id is someone else's.
     if (reached === node) {
-      if (((await query(SEMI_SYNC_SQL).catch(() => [])) as unknown[]).length > 0) onSemiSync();
+      if (onSemiSync && ((await query(SEMI_SYNC_SQL).catch(() => [])) as unknown[]).length > 0) onSemiSync();
       await query(`KILL QUERY ${BigInt(connectionId)}`);
     }
     client.end(ignore);

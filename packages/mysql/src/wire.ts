@@ -56,7 +56,7 @@ export interface WireContext {
   readonly clients: WeakMap<MysqlClient, ClientState>;
   onFacts(facts: SessionFacts): void;
   /** Stops the statement of a session, over another connection. It first calls `onSemiSync` if commits wait there. */
-  killQuery(facts: SessionFacts, onSemiSync: () => void): Promise<void>;
+  killQuery(facts: SessionFacts, onSemiSync: (() => void) | undefined): Promise<void>;
 }
 
 function plain(sql: string): Statement {
@@ -94,6 +94,8 @@ export class MysqlWire implements Wire {
   #killed = false;
   /** The server's commits wait for a replica, and answer as a success when that wait is stopped. */
   #isSemiSync = false;
+  /** The SQL that was sent last. */
+  #running = '';
   #isReadOnly = false;
   #changedLogin = false;
   #fail: ((error: unknown) => void) | undefined;
@@ -191,9 +193,11 @@ export class MysqlWire implements Wire {
 
   cancel(): Promise<void> {
     this.#killed = true;
-    return this.#context.killQuery(this.#state.facts as SessionFacts, () => {
+    const onSemiSync = (): void => {
       this.#isSemiSync = true;
-    });
+    };
+    const mayCommit = this.transaction === 'none' ? !/^\s*select\b/i.test(this.#running) : this.#running === 'COMMIT';
+    return this.#context.killQuery(this.#state.facts as SessionFacts, mayCommit ? onSemiSync : undefined);
   }
 
   hold(held: boolean): void {
@@ -251,7 +255,7 @@ export class MysqlWire implements Wire {
     cursor?: MysqlCursor,
   ): Promise<DriverResult> {
     if (this.#killed && !this.busy) {
-      this.#killed = false;
+      this.#killed = this.#isSemiSync = false;
       const send = () => this.#send(statement, parameters, form, cursor);
       return this.command('DO SLEEP(0)').then(send, send);
     }
@@ -280,13 +284,13 @@ export class MysqlWire implements Wire {
         else if (this.#killed && SLEEPS.test(sql)) reject(driverErrors.stoppedByServer(new Error('interrupted')));
         else {
           const result = this.#result(statement, rows, fields);
-          const mayHaveCommitted =
-            this.transaction === 'none' && this.#isSemiSync && !/^(?:select|rollback)\b/i.test(sql);
-          if (this.#killed && mayHaveCommitted) reject(driverErrors.unconfirmed(new Error('interrupted')));
+          if (this.#isSemiSync && this.transaction === 'none')
+            reject(driverErrors.unconfirmed(new Error('interrupted')));
           else resolve(result);
         }
       };
       this.#fail = reject;
+      this.#running = sql;
       try {
         if (asText)
           this.#start((callback) => this.#client.query({ ...this.#reading, sql: text }, callback), done, cursor);

@@ -48,11 +48,16 @@ export const SCRIPT_DIALECTS: Readonly<Record<DialectName, ScriptDialect>> = {
   mysql: {
     client: 'mysql, without --force',
     async start(channel) {
-      const [mode, collation] = [
+      const [mode, collation, engine] = [
         await channel.value('SELECT @@session.sql_mode'),
         await channel.value('SELECT @@session.collation_connection'),
+        await channel.value('SELECT @@session.default_storage_engine'),
       ].map((value) => channel.dialect.ddl.literal(String(value)));
-      return [`SET NAMES utf8mb4 COLLATE ${collation};`, `SET time_zone = '+00:00', sql_mode = ${mode};`];
+      return [
+        `SET NAMES utf8mb4 COLLATE ${collation};`,
+        `SET time_zone = '+00:00', sql_mode = ${mode};`,
+        `SET autocommit = 1, completion_type = 'NO_CHAIN', default_storage_engine = ${engine};`,
+      ];
     },
     // Only a stored program can raise an error by condition, but a setting refuses a value and quotes it.
     guard: (query, message) => `SET time_zone = IF(EXISTS (${query}), ${message}, '+00:00');`,
