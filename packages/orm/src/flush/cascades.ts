@@ -15,7 +15,12 @@ import { clearSoftDeletion, markRemoved } from '../state/lifecycle.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import { actsOnDelete } from './referential-actions.js';
 
-// Follows deletions and restores through relationships, reading the rows that are not loaded.
+// Follows deletions and restores through relationships, reading the rows that are not loaded. `removeDependents` picks
+// the children that are deleted, and `cascadeDeletes` nulls the keys of those whose relationship has no delete cascade.
+//
+// A change to which children go must also be made where no flush is involved: `discardNew` in `state/lifecycle.ts` for
+// a parent that was never stored, and `deletedStates` in `session/changes.ts` for what `session.deleted` shows.
+// What the database's own ON DELETE does is followed in `referential-actions.ts`.
 
 const isHard = ({ isHardRemoved }: InstanceState): boolean => isHardRemoved;
 
@@ -88,7 +93,7 @@ function byRelationship(
   return owners;
 }
 
-/** The entities that each was soft-deleted with. For a boolean mark, nothing but this memory can tell a restore. */
+/** For each soft-deleted parent, the children that went with it. A boolean mark does not say, so a restore looks here. */
 const wentWith = new WeakMap<InstanceState, Set<InstanceState>>();
 
 /** Marks what is deleted with these entities as removed, at any depth, and gives all whose deletion was followed. */
@@ -139,8 +144,8 @@ function actOnUnwritten(unit: UnitOfWork): void {
 }
 
 /**
- * Carries deletions to the entities that depend on them. `followed` has those that were dealt with, and whether as
- * hard ones. It is true if there were more.
+ * Carries deletions to the entities that depend on them, and says whether there were any to carry. `followed` has the
+ * entities that this flush has dealt with, each with `true` if its deletion was hard: a soft one may yet become that.
  */
 export function* cascadeDeletes(executor: QueryExecutor, followed: Map<InstanceState, boolean>): Task<boolean> {
   const start = [...(executor.unit.removed ?? NONE)].filter((state) => followed.get(state) !== isHard(state));

@@ -7,7 +7,7 @@ import type { SessionCore } from './core.js';
 import { type Frame, frames, taskOf } from './frames.js';
 
 // How a savepoint, a transaction and a session end: first on the connections, and then in memory (`state/rollback.ts`).
-// Each task here runs in the session's turn.
+// The generators here expect that it is their turn: callers run them through `inTurn` or `runEnding`.
 
 function checkOutermost(core: SessionCore, action: string): void {
   if (!core.isInsideCall) return;

@@ -22,7 +22,7 @@ const endOfTick = (): Promise<void> => new Promise((resolve) => queueMicrotask((
 export class LazyLoader {
   readonly #core: SessionCore;
   readonly #open = new Set<Batch>();
-  /** The relationships that have been loaded lazily before, which suggests a loop. */
+  /** The relationships that were loaded lazily before. A second miss suggests a loop, so it serves the siblings too. */
   readonly #missed = new Set<Relationship>();
 
   constructor(core: SessionCore) {
@@ -55,16 +55,19 @@ export class LazyLoader {
       state.owns(relationship) &&
       (!isLoaded(state, relationship) || !!state.collection(relationship)?.needsRows);
     if (![...states].some(lacks)) return;
-    if (this.#missed.has(relationship) && relationship.field.options.batch !== false) {
-      for (const siblings of new Set([...states].map((state) => state.siblings))) {
-        const map = siblings && unit.maps.get(siblings[0].mapper.root);
-        if (map && map.singles === siblings) map.singles = undefined;
-        for (const sibling of siblings ?? NONE) if (sibling.status === 'persistent') states.add(sibling);
-      }
-    }
+    if (this.#missed.has(relationship) && relationship.field.options.batch !== false) this.#addSiblings(states);
     this.#missed.add(relationship);
     const load = new Load(core);
     yield* loadRelationship(load, { relationship, children: NONE }, relationship, [...states].filter(lacks));
     yield* finishLoad(load);
+  }
+
+  #addSiblings(states: Set<InstanceState>): void {
+    for (const siblings of new Set([...states].map((state) => state.siblings))) {
+      const map = siblings && this.#core.unit.maps.get(siblings[0].mapper.root);
+      // Entities that are loaded alone from now on start a new group, so that the next miss does not walk these again.
+      if (map && map.singles === siblings) map.singles = undefined;
+      for (const sibling of siblings ?? NONE) if (sibling.status === 'persistent') states.add(sibling);
+    }
   }
 }

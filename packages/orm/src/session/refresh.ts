@@ -97,6 +97,10 @@ function discardChanges(state: InstanceState, names: readonly string[] | undefin
   }
 }
 
+/**
+ * Reads rows again. Without `attributes` it follows the 'refresh' cascade to loaded entities, and reads the loaded
+ * collections again too.
+ */
 export function* refreshStates(
   core: SessionCore,
   given: readonly InstanceState[],

@@ -28,7 +28,7 @@ export function cascadesTo(
   return former.length > 0 ? [...related, ...former] : related;
 }
 
-/** The entities that a cascade reaches from these, themselves included. It stops at those that `enters` refuses. */
+/** The loaded entities that a cascade reaches from these, themselves included. It stops at those that `enters` refuses. */
 export function cascadeFrom(
   roots: readonly InstanceState[],
   cascade: CascadeName,

@@ -90,6 +90,7 @@ class Rollback {
     this.#restored.add(state);
   }
 
+  /** Takes away the values that an INSERT generated, except those that the user has assigned since. */
   #ungenerate(state: InstanceState, generated: readonly string[]): void {
     const given = this.#newAgain.get(state);
     if (this.#isOurs(state)) for (const name of generated) if (!given?.has(name)) delete state.values[name];
@@ -143,12 +144,13 @@ class Rollback {
     else if (record.kind === 'left') {
       collection.put(record.member, record.position);
       if (link && !record.member.isNew) record.member.holdParent(link, owner);
-    } else if (isUndone(record)) {
+    } else if (mustBeUndone(record)) {
       collection.restore(record.before);
       if (link) for (const member of collection.members()) if (!member.isNew) member.holdParent(link, owner);
     }
   }
 
+  /** Detaches the entities that joined with changes, and gives them those changes again, so that a second save stores them. */
   #handBack(): void {
     const ours = [...this.#handedBack.keys()].filter((state) => state.unit === this.#unit);
     for (const state of ours) holdParents(state);
@@ -182,8 +184,8 @@ class Rollback {
   }
 }
 
-/** A load stays valid if it saw no unflushed change, and no write that is now rolled back. */
-const isUndone = (record: UndoRecord): boolean => record.kind !== 'filled' || (record.loadedAt?.isUndone ?? true);
+/** Every record must be, but that of a load which saw no unflushed change and no write that is now rolled back. */
+const mustBeUndone = (record: UndoRecord): boolean => record.kind !== 'filled' || (record.loadedAt?.isUndone ?? true);
 
 /** Ends the innermost transaction or savepoint of a unit, and restores memory to what it was at its start. */
 export function rollBack(unit: UnitOfWork): void {
@@ -194,7 +196,7 @@ export function rollBack(unit: UnitOfWork): void {
   unit.leaveTransaction(owner);
   if (undo.length > 0 || unit.hasChanges || unit.edited) unit.withoutUndo(() => new Rollback(unit, undo).run());
   // The transaction around a savepoint may yet undo the writes that those loads saw.
-  if (parent) for (const record of undo) if (!isUndone(record)) unit.record(record);
+  if (parent) for (const record of undo) if (!mustBeUndone(record)) unit.record(record);
   if (redo.length === 0) return;
   redoAll(unit, redo);
   if (!parent) unit.transaction.inheritChanges(redo);

@@ -20,7 +20,11 @@ export type CollectionRecord =
       readonly loadedAt: Moment | undefined;
     };
 
-/** One step of a transaction's effect on memory, with what it takes to go back. */
+/**
+ * One step of a transaction's effect on memory, with what it takes to go back. To have a rollback restore something
+ * more, add a kind here, pass it to `unit.record` where the change is made, and undo it in `Rollback.run`. Savepoints
+ * need nothing further. `Rollback` knows the records of values and of collections by their `state` and `collection`.
+ */
 export type UndoRecord =
   | CollectionRecord
   /** Values were replaced: by the user, by a flush that generated them, or by a read. */
