@@ -15,7 +15,18 @@ import { UNTIDY } from './untidy.js';
 
 const SAMPLES = { sqlite: 'sakila-sqlite-schema.sql', postgres: 'pagila-schema.sql', mysql: 'sakila-mysql-schema.sql' };
 
-const isInstalled = (program: string) => !spawnSync(program, ['--version']).error;
+/** Whether the database's dump tool is installed, and for PostgreSQL, is no older than the server. */
+async function hasDumpTool(name) {
+  if (name === 'sqlite') return true;
+  const { error, stdout } = spawnSync(name === 'postgres' ? 'pg_dump' : 'mysqldump', ['--version'], {
+    encoding: 'utf8',
+  });
+  if (error || name === 'mysql') return !error;
+  const [[server]] = await asAdmin(name, (query) => query('SHOW server_version'));
+  return Number(/\d+/.exec(stdout)[0]) >= Number.parseInt(String(server), 10);
+}
+
+const dumpable = new Map(await Promise.all(systems.map(async (name) => [name, await hasDumpTool(name)])));
 
 /** The schema as the database's own tool prints it, without the migration table. */
 async function dump(name, { database, rows }) {
@@ -41,7 +52,9 @@ async function load(name, project, script: string) {
   const statements = splitScript(script, name).filter((sql) => !/^((DROP|CREATE) SCHEMA.*|USE )sakila/i.test(sql));
   if (name === 'sqlite') return project.run(...statements);
   const send = async (query) => {
-    for (const sql of statements) await query(sql.replaceAll('sakila.', `${own}.`));
+    const hasOwner = name === 'mysql' || (await query("SELECT 1 FROM pg_roles WHERE rolname = 'postgres'")).length > 0;
+    for (const sql of statements.filter((one) => hasOwner || !one.endsWith('OWNER TO postgres')))
+      await query(sql.replaceAll('sakila.', `${own}.`));
   };
   await asAdmin(name, send, project.database.url);
 }
@@ -58,7 +71,7 @@ async function printed(project) {
 }
 
 describe.each(systems)('a baseline on %s', (name) => {
-  const canDump = name === 'sqlite' || isInstalled(name === 'postgres' ? 'pg_dump' : 'mysqldump');
+  const canDump = dumpable.get(name);
   const sample = dataFile(SAMPLES[name]);
 
   async function adopt(original) {
@@ -97,7 +110,7 @@ describe.each(systems)('a baseline on %s', (name) => {
   );
 
   test.runIf(canDump)(
-    'builds every kind of object, and names those that it cannot',
+    'builds every kind of object',
     async () => {
       const original = await openProject(name);
       await load(name, original, FURNISHED[name]);

@@ -1,6 +1,11 @@
 import { insert, select, update } from '@athanor/core';
 import { reflect } from '@athanor/migrate';
 import { describe, expect, test } from 'vitest';
+import { withChannel } from '../../packages/migrate/src/channel.js';
+import { meaningOf } from '../../packages/migrate/src/objects/definitions.js';
+import { readObjects } from '../../packages/migrate/src/objects/read-objects.js';
+import { readSchema } from '../../packages/migrate/src/reflect/read-schema.js';
+import { furnish } from './random-objects.js';
 import { declare, randomSchemas, rowsOf } from './random-schema.js';
 import { openProject, systems } from './support.js';
 
@@ -20,19 +25,33 @@ const RESPELL = {
   mysql: (line) => line.replace(',"onDelete":"restrict"', ''),
 };
 
+/** The tables, and what each object that is no part of one does. */
+async function stateOf(project, options = {}) {
+  const objects = await withChannel(project.db(), 'snapshot', async (channel) =>
+    (await readObjects(channel, await readSchema(channel))).objects
+      .filter(({ kind, implied }) => !implied && /trigger|routine|policy|sequence|domain/.test(kind))
+      .map(({ name, create }) => `${name} ${meaningOf(create, channel.dialect.name)}`),
+  );
+  return [...(await project.schema(options)), ...objects];
+}
+
 describe.each(systems)('a random change of a random schema on %s', (name) => {
   const loosely = (lines) => lines.map(RESPELL[name]).sort();
 
   test.each(seeds)('leaves no difference, keeps the values, and is undone by down (seed %i)', async (seed) => {
     const { before, after } = randomSchemas(seed);
     const [was, is] = [declare(before), declare(after)];
-    const [oldTables, newTables] = [Object.values(was), Object.values(is)];
+    const [had, has] = [furnish(before, was, name, `${seed}`), furnish(after, is, name, `${seed + (seed % 3)}`)];
+    const [oldTables, newTables] = [
+      [...Object.values(was), ...had.objects],
+      [...Object.values(is), ...has.objects],
+    ];
     const project = await openProject(name);
     const { engine } = project;
     const read = async (table) => (await engine.execute(select(table).orderBy(table.c.id))).rows;
 
     if (seed % 2 === 0) await project.migrate(oldTables);
-    else await engine.createAll(oldTables);
+    else await project.db(oldTables).createAll();
     expect(await project.changes(oldTables)).toEqual([]);
     for (const one of before) await engine.execute(insert(was[one.id]).values(rowsOf({ ...one, links: [] }, before)));
     for (const one of before.filter(({ links }) => links.length > 0)) {
@@ -40,7 +59,7 @@ describe.each(systems)('a random change of a random schema on %s', (name) => {
         await engine.execute(update(was[one.id]).set(row).where({ id }));
       }
     }
-    const original = await project.schema();
+    const original = await stateOf(project);
 
     const renames = {};
     for (const old of before) {
@@ -52,18 +71,19 @@ describe.each(systems)('a random change of a random schema on %s', (name) => {
       }
     }
     const drop = Object.keys(was).flatMap((id) => (id in is ? [] : was[id].name));
+    drop.push(...had.names.filter((one) => !has.names.includes(one)));
     const written = await project.migrate(newTables, { renames, drop, allowDestructive: true });
     for (const one of after) expect(await read(is[one.id])).toMatchObject(rowsOf(one, after));
     expect(await project.changes(Object.values((await reflect(project.db())).tables))).toEqual([]);
 
     // A diff that overlooked something would be empty too, so the result is held against tables that were made anew.
     const fresh = await openProject(name);
-    await fresh.engine.createAll(newTables);
-    expect(loosely(await project.schema({ names: false }))).toEqual(loosely(await fresh.schema({ names: false })));
+    await fresh.db(newTables).createAll();
+    expect(loosely(await stateOf(project, { names: false }))).toEqual(loosely(await stateOf(fresh, { names: false })));
 
     if (written) await project.migrator().down();
     expect(await project.changes(oldTables)).toEqual([]);
-    expect(loosely(await project.schema())).toEqual(loosely(original));
+    expect(loosely(await stateOf(project))).toEqual(loosely(original));
     for (const old of before.filter(({ id }) => byId(after, id))) {
       const next = byId(after, old.id);
       const columns = old.columns.filter(({ id }) => byId(next.columns, id));

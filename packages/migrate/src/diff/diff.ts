@@ -149,7 +149,11 @@ export async function planChanges(
     operations,
     likelyRenames: [...likelyRenames(pairs, tablesIn(leftAlone), created, dialect), ...labels.likely],
     partitioned: snapshot.tables.filter(({ postgres }) => postgres?.partitionBy).map(labelOf),
-    warnings: [...bystanders(changes, leftAlone, objects.undeclared(snapshot.triggers), dialect), ...forms.warnings],
+    warnings: [
+      ...bystanders(changes, leftAlone, objects.undeclared(snapshot.triggers), dialect),
+      ...forms.warnings,
+      ...objects.warnings,
+    ],
     declared: declarations.changesFor(wanted, objects.declared, dialect),
   };
 }

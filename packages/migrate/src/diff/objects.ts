@@ -64,6 +64,8 @@ export class ObjectDiff {
   /** The stored objects that nothing declares so far. */
   #unclaimed = new Set<StoredObject>();
   #stored: readonly StoredObject[] = [];
+  /** The stored objects that are dropped for good. */
+  #going: readonly StoredObject[] = [];
   /** The tables that lose their last policy. */
   readonly #unguarded = new Set<string>();
 
@@ -106,13 +108,14 @@ export class ObjectDiff {
     return this.#changes;
   }
 
-  /** A table and its model without what a `sqlObject` makes, and with row security off if its last policy goes. */
+  /** A table and its model without what a `sqlObject` makes or `drop` names, and with row security off if its last policy goes. */
   tablePair({ before, after, renames }: TablePair): TablePair {
     const { name } = this.#channel.dialect;
     const made = this.declared
       .filter(({ kind }) => kind === 'sql')
       .flatMap(({ create }) => splitScript(create, name))
       .map((sql) => headingOf(sql, name)?.name ?? /\bADD\s+CONSTRAINT\s+["`]?([^\s"`]+)/i.exec(sql)?.[1]);
+    made.push(...this.#going.filter(({ on }) => on && isSameName(on, before)).map((one) => one.name));
     const own = <T extends { name: string }>(list: readonly T[]): T[] => list.filter((one) => !made.includes(one.name));
     const { indexes, uniques, checks } = before;
     const open = { ...after, postgres: { rowSecurity: false, forceRowSecurity: false, ...after.postgres } };
@@ -122,6 +125,13 @@ export class ObjectDiff {
       after: this.#unguarded.has(labelOf(before)) ? open : after,
       renames,
     };
+  }
+
+  get warnings(): string[] {
+    return [...this.#unguarded].map(
+      (name) =>
+        `${name} loses its last policy, so row security goes off, unless its model has postgres: { rowSecurity: true }.`,
+    );
   }
 
   undeclared(triggers: Snapshot['triggers']): Snapshot['triggers'] {
@@ -229,13 +239,16 @@ export class ObjectDiff {
       /^(trigger|policy|rule|partition)$/.test(kind) || (options as { type?: string } | undefined)?.type === 'x';
     const going = candidates.filter((one) => {
       const { on, name } = one;
+      // A table that `down` makes again has its own indexes and keys.
+      if (!on || !isOfTable(one))
+        return named.includes(one) && !removed.some((table) => on && !table.view && isSameName(table, on));
       if (named.includes(one)) return true;
-      if (!on || !isOfTable(one)) return false;
       const isGivenUp =
         this.#declarations.get(on, name) === one.kind && pairs.some(({ before }) => isSameName(before, on));
       // These would go with their table anyway, and `down` should bring them back.
       return isGivenUp || removed.some((table) => isSameName(table, on));
     });
+    this.#going = going;
     for (const one of going.toReversed()) {
       const isUsedByTables = !one.on && one.kind !== 'sql';
       const dropped = reversed(makeObject(one), HOLDS_DATA.includes(one.kind) || one.kind === 'sql');
@@ -243,8 +256,7 @@ export class ObjectDiff {
       const isGuard = ({ kind, on }: ObjectSchema): boolean =>
         kind === 'policy' && labelOf(on ?? one) === labelOf(one.on ?? one);
       const guards = [...this.#stored.filter((other) => !going.includes(other)), ...this.declared].filter(isGuard);
-      if (one.on && this.#declarations.get(one.on, one.name) === 'policy' && guards.length === 0)
-        this.#unguarded.add(labelOf(one.on));
+      if (one.on && one.kind === 'policy' && guards.length === 0) this.#unguarded.add(labelOf(one.on));
     }
   }
 }

@@ -9,6 +9,7 @@ interface Column {
   readonly expression: string | null;
   readonly generated: string;
   readonly identity: string;
+  /** It is NOT NULL, and not just by inheritance. */
   readonly required: boolean;
   /** The name of its NOT NULL, which PostgreSQL 18 keeps. */
   readonly requiredBy: string | null;
@@ -28,7 +29,9 @@ const COLUMNS = `(
     'name', quote_ident(a.attname), 'type', format_type(a.atttypid, a.atttypmod) || repeat('[]', a.attndims - 1),
     'collation', CASE WHEN ${COLLATION('a.attcollation', 't.typcollation')} IS NOT NULL THEN a.attcollation::regcollation::text END,
     'expression', pg_get_expr(d.adbin, d.adrelid), 'generated', a.attgenerated, 'identity', a.attidentity,
-    'required', a.attnotnull, 'local', a.attislocal OR o.relispartition, 'comment', col_description(o.oid, a.attnum),
+    'required', a.attnotnull AND (a.attislocal OR o.relispartition OR NOT EXISTS (
+      SELECT FROM pg_inherits JOIN pg_attribute p ON p.attrelid = inhparent WHERE inhrelid = o.oid AND p.attname = a.attname AND p.attnotnull)),
+    'local', a.attislocal OR o.relispartition, 'comment', col_description(o.oid, a.attnum),
     'requiredBy', (SELECT quote_ident(conname) FROM pg_constraint WHERE conrelid = o.oid AND contype = 'n' AND conkey[1] = a.attnum
       AND conname <> o.relname || '_' || a.attname || '_not_null'),
     'sequence', (SELECT json_build_object('name', s.seqrelid::regclass::text, 'numbers', ${SEQUENCE})
