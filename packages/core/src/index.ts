@@ -74,6 +74,8 @@ export {
   unique,
 } from './schema/constraints.js';
 export type { Naming, ReferenceOptions, ReferentialAction, TableSettings } from './schema/definitions.js';
+export { type Embedded, type EmbeddedOptions, embedded } from './schema/embedded.js';
+export type { EmbeddedColumns } from './schema/embedded-columns.js';
 export { snakeCase } from './schema/names.js';
 export {
   type DomainOptions,

@@ -3,6 +3,7 @@ import type { AthanorError } from '../errors/index.js';
 import { outputsOf } from '../nodes/build.js';
 import type { Output, StatementNode } from '../nodes/nodes.js';
 import type { DataType, Parameter } from '../types/data-type.js';
+import { mayBeWideInteger } from '../types/roles.js';
 import { NONE } from '../util/values.js';
 import type { Encoder } from './codec.js';
 import type { CompilerOutput, Effect } from './statement-compiler.js';
@@ -35,9 +36,7 @@ export interface Slot {
 
 /** Whether none of these columns or expressions is meant to hold an integer past 2^53. */
 export function hasSmallIntegers(results: readonly { readonly type: DataType }[]): boolean {
-  return results.every(({ type }) =>
-    type.kind === 'bigint' ? type.as === 'number' : !['numeric', 'custom', 'unknown'].includes(type.kind),
-  );
+  return !results.some(({ type }) => mayBeWideInteger(type));
 }
 
 /** The result columns of a statement. Raw SQL has none that are known. */

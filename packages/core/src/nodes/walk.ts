@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { LimitError } from '../errors/index.js';
 import { limits } from '../limits.js';
+import { isSameKind } from '../types/roles.js';
 import { writeDate } from '../types/stored-dates.js';
 import type { ColumnNode, Expr, Range, SelectNode, Source } from './nodes.js';
 
@@ -161,7 +162,7 @@ export function isSameNode(a: unknown, b: unknown): boolean {
   if (left.kind !== right.kind) return false;
   if (left.kind === 'column') return left.range === right.range && left.name === right.name;
   if (left.kind === 'param' || left.kind === 'constant')
-    return (a as Expr).type.kind === (b as Expr).type.kind && isSameBound(left.value, right.value);
+    return isSameKind((a as Expr).type, (b as Expr).type) && isSameBound(left.value, right.value);
   if (left.kind === 'list') return isSameBound(left.values, right.values);
   if (left.kind !== undefined && LEAVES.has(left.kind)) return false;
   const keys = Object.keys(left);

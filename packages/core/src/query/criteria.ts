@@ -14,7 +14,13 @@ export { checkFlag, knownOptions, noMoreArguments } from '../expressions/options
 /** Attributes that must equal these values. `null` means IS NULL. */
 export type Filter<C> = unknown extends C
   ? Readonly<Record<string, unknown>>
-  : { readonly [K in keyof C]?: C[K] extends Typed<infer T> ? Operand<T> : never };
+  : {
+      readonly [K in keyof C]?: C[K] extends { readonly '~embedded': { readonly '~patch': infer Parts } }
+        ? Parts
+        : C[K] extends Typed<infer T>
+          ? Operand<T>
+          : never;
+    };
 
 /** What `where` takes: a condition or an object filter. */
 export type Criterion<C = unknown> = Condition | (Filter<C> & { readonly '~value'?: never });

@@ -2,6 +2,7 @@ import type { Codec } from '../compiler/codec.js';
 import { call, compare, constant, test } from '../nodes/build.js';
 import type { Expr, JoinNode, OutputList, Source } from '../nodes/nodes.js';
 import { columnsIn } from '../nodes/walk.js';
+import { nestRow, valueOfParts } from '../schema/embedded-values.js';
 import { types } from '../types/data-type.js';
 import { NONE, setOwn } from '../util/values.js';
 import { type Field, membersOf, namedOutputs, sourcesIn } from './selection.js';
@@ -34,6 +35,26 @@ const followsItsRow = (node: Expr): boolean =>
       (node.name !== 'coalesce' || followsItsRow(node.args.at(-1) as Expr))
     : !['case', 'raw', 'logical', 'not', 'isNull', 'isNotNull', 'subquery', 'exists'].includes(node.kind) &&
       columnsIn(node).length > 0;
+
+/** What makes the object that was read for a field hold its embedded values as objects, if it has any. */
+function nesting(
+  field: Field & { kind: 'source' | 'group' },
+  unlistsHidden: boolean,
+): ((read: Record<string, unknown>) => unknown) | undefined {
+  if (field.kind === 'group') {
+    const { embedded } = field;
+    return embedded && ((parts) => valueOfParts(embedded, parts));
+  }
+  const shapes = new Map(
+    membersOf(field).flatMap(([key, member]) => {
+      const shape = member.kind === 'value' && member.node.kind === 'column' && member.node.definition?.embedded;
+      return shape ? [[key, shape] as const] : [];
+    }),
+  );
+  return shapes.size > 0
+    ? (row) => nestRow(row, (key) => shapes.get(key), { withClass: true, unlistsHidden })
+    : undefined;
+}
 
 /** Plans a selection. `custom` may read a whole source in its own way, as the orm does for entities. */
 export function project(
@@ -80,13 +101,15 @@ export function project(
       const list = member.kind === 'value' && member.unlisted ? unlisted : members;
       list.push([name, plan(member, isRoot ? name : `${key}_${name}`, false)]);
     }
-    const read: Reader = (row) => {
+    const readObject = (row: unknown[]): Record<string, unknown> => {
       const result = {};
       for (const [name, member] of members) setOwn(result, name, member(row));
       for (const [name, member] of unlisted)
         Object.defineProperty(result, name, { value: member(row), writable: true, configurable: true });
       return result;
     };
+    const nest = nesting(field, unlisted.length > 0);
+    const read: Reader = nest ? (row) => nest(readObject(row)) : readObject;
     const sources = isRoot ? NONE : sourcesIn(field);
     const isOneRow =
       sources.length === 1 && isOuter(sources[0]) && leaves.slice(first).every(([, node]) => followsItsRow(node));

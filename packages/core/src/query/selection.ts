@@ -5,6 +5,8 @@ import { SOURCE } from '../expressions/sql.js';
 import { limits } from '../limits.js';
 import type { Expr, OutputList, Source } from '../nodes/nodes.js';
 import { checkWidth, columnsIn } from '../nodes/walk.js';
+import type { EmbeddedShape } from '../schema/definitions.js';
+import { shapeAt } from '../schema/embedded-columns.js';
 import { nameHash } from '../schema/names.js';
 import { describeValue, isPlainObject, showName } from '../util/values.js';
 import { COLUMNS, columnsOf, isSelectable, type RowOfSource, type Selectable } from './sources.js';
@@ -23,7 +25,12 @@ export type Leaf = readonly [key: string, node: Expr, unlisted?: boolean | undef
 export type Field =
   | ValueField
   | { readonly kind: 'source'; readonly source: Source }
-  | { readonly kind: 'group'; readonly fields: readonly (readonly [string, Field])[] };
+  | {
+      readonly kind: 'group';
+      readonly fields: readonly (readonly [string, Field])[];
+      /** They are the parts of this value. */
+      readonly embedded?: EmbeddedShape | undefined;
+    };
 
 /** The object given to `select`. */
 export interface Shape {
@@ -94,6 +101,7 @@ function fieldOf(value: unknown, name: string, depth: number, counted: { fields:
     return {
       kind: 'group',
       fields: Object.keys(value).map((key) => [key, fieldOf(value[key], showName(key), depth + 1, counted)]),
+      embedded: shapeAt(value),
     };
   }
   throw new QueryError(
@@ -105,6 +113,7 @@ function fieldOf(value: unknown, name: string, depth: number, counted: { fields:
 /** Reads the argument of `select` or `returning`. A lone expression is named as its column, or else `value`. */
 export function selectionOf(value: unknown, use: string): Field {
   const field = fieldOf(value, `The argument of ${use}`, 0, { fields: 0 });
+  if (field.kind === 'group' && field.embedded) return { kind: 'group', fields: [[field.embedded.name, field]] };
   if (field.kind !== 'value') return field;
   const { node } = field;
   return { kind: 'group', fields: [[node.kind === 'column' ? (node.definition?.key ?? node.name) : 'value', field]] };

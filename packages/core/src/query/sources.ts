@@ -5,6 +5,8 @@ import { SOURCE } from '../expressions/sql.js';
 import { columnNode, newRange, simpleSource } from '../nodes/build.js';
 import type { ColumnNode, JoinNode, JoinType, Source } from '../nodes/nodes.js';
 import { Column } from '../schema/column.js';
+import { completedBy } from '../schema/embedded.js';
+import { type EmbeddedColumns, exposeEmbedded, shapeAt } from '../schema/embedded-columns.js';
 import { checkName } from '../schema/names.js';
 import { Table } from '../schema/table.js';
 import { describeValue, showName } from '../util/values.js';
@@ -43,9 +45,11 @@ export type RowOfSource<X> = X extends { readonly '~row': infer Row }
 
 /** The columns `C` as read through the source `Name`. */
 export type Renamed<C, Name extends string> = {
-  readonly [K in keyof C]: C[K] extends Typed<infer T>
-    ? (C[K] extends { readonly '~own': infer Methods } ? Methods : unknown) & Expression<T, Name>
-    : C[K];
+  readonly [K in keyof C]: C[K] extends { readonly '~embedded': infer Field }
+    ? EmbeddedColumns<Field, Name>
+    : C[K] extends Typed<infer T>
+      ? (C[K] extends { readonly '~own': infer Methods } ? Methods : unknown) & Expression<T, Name>
+      : C[K];
 };
 
 /** A subquery, CTE or alias. Its columns are at `c`. */
@@ -73,18 +77,24 @@ export function nameOf(source: Source): string {
   return typeof source.owner === 'function' && source.owner.name ? source.owner.name : source.range.name;
 }
 
-/** The attribute of a source that a name from outside stands for. */
-export function attributeOf(source: Source, name: string, relationships = false): Expression {
+/** The attribute of a source that a name from outside stands for. A filter may also name a relationship or an embedded value. */
+export function attributeOf(source: Source, name: string, inFilter = false): Expression {
   const { c = {}, r = {} } = (source.owner ?? {}) as Partial<Record<'c' | 'r', Record<string, Expression>>>;
   if (Object.hasOwn(c, name) && c[name] instanceof Expression) return c[name];
-  if (relationships && Object.hasOwn(r, name)) return r[name];
+  if (inFilter && Object.hasOwn(c, name) && shapeAt(c[name])) return c[name];
+  if (inFilter && Object.hasOwn(r, name)) return r[name];
   throw new QueryError(`${nameOf(source)} has no attribute ${showName(name)}. It has ${Object.keys(c).join(', ')}.`);
 }
 
 /** The stored columns of a source, by attribute. */
 export function columnsOf(source: Source): (readonly [key: string, node: ColumnNode])[] {
   const owner = source.owner as Selectable & { [COLUMNS]?(): (readonly [string, ColumnNode])[] };
-  return owner[COLUMNS]?.() ?? Object.entries(owner.c).map(([key, column]) => [key, column[NODE]]);
+  const c = owner.c as Record<string, { [NODE]: ColumnNode }>;
+  // The columns of an embedded value are there unlisted.
+  return (
+    owner[COLUMNS]?.() ??
+    Object.getOwnPropertyNames(c).flatMap((key) => (shapeAt(c[key]) ? [] : [[key, c[key][NODE]] as const]))
+  );
 }
 
 /** Makes the source that users hold for a subquery, CTE or alias. */
@@ -92,6 +102,8 @@ export function derived(source: Source, columns: readonly Leaf[]): Derived<never
   const c: Record<string, Expression> = Object.create(null);
   for (const [key, node] of columns) {
     c[key] = node.kind === 'column' && node.definition ? new Column(node) : new Expression(node);
+    const whole = node.kind === 'column' && node.definition?.key === key ? completedBy(node.definition) : undefined;
+    if (whole?.leaves.every((leaf) => leaf.key in c)) exposeEmbedded(whole, c);
   }
   source.unlisted = new Set(columns.flatMap(([key, , unlisted]) => (unlisted ? key : [])));
   source.owner = { [SOURCE]: source, c };

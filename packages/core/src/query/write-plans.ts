@@ -26,6 +26,7 @@ import {
   showPath,
 } from '../schema/column-values.js';
 import type { ColumnDefinition } from '../schema/definitions.js';
+import { flattenValue, nestRow } from '../schema/embedded-values.js';
 import type { Table } from '../schema/table.js';
 import { toStored } from '../types/check.js';
 import { isIntegerType, isTextType, storedType, takesJsonNull, types } from '../types/data-type.js';
@@ -98,6 +99,13 @@ export function acceptRow(target: Writable, given: unknown, path: Path = NONE): 
   }
   const row: Record<string, unknown> = Object.create(null);
   for (const key of Object.keys(given)) {
+    const shape = target.columns.has(key)
+      ? undefined
+      : [...target.columns.values()].find(({ embedded }) => embedded?.name === key)?.embedded;
+    if (shape) {
+      Object.assign(row, acceptRow(target, flattenValue(shape, given[key], {}, target.name, path), path));
+      continue;
+    }
     const column = writableColumn(target, key, path);
     const value = given[key];
     if (value !== undefined) row[key] = nodeOf(value) ? value : acceptValue(column, value, target.name, given, path);
@@ -193,10 +201,15 @@ export function conflictNode(
       new Expression({ kind: 'excluded', name, type, hidden }),
     ]),
   );
+  const incoming = nestRow(excluded, (key) => target.columns.get(key)?.embedded);
   return {
     columns,
     index,
-    assignments: assignmentsOf(target, typeof update === 'function' ? update(excluded as never) : update, context),
+    assignments: assignmentsOf(
+      target,
+      typeof update === 'function' ? update({ ...excluded, ...incoming } as never) : update,
+      context,
+    ),
   };
 }
 

@@ -37,21 +37,31 @@ export interface WriteTarget extends Selectable {
 }
 
 type ColumnKey<F, Without = never> = {
-  [K in keyof F]: F[K] extends { readonly kind: 'column'; readonly '~flags': infer Flags }
+  [K in keyof F]: F[K] extends { readonly kind: 'column' | 'embedded'; readonly '~flags': infer Flags }
     ? [Flags & Without] extends [never]
       ? K
       : never
     : never;
 }[keyof F];
-type Given<X> = X extends { readonly '~value': infer T } ? Operand<T> : never;
+type Given<X, As = '~patch'> = X extends { readonly kind: 'embedded' }
+  ? X[As & keyof X]
+  : X extends { readonly '~value': infer T }
+    ? Operand<T>
+    : never;
 
 /** The values of a new row with the fields `F`. */
-export type InsertValues<F> = { readonly [K in ColumnKey<F, 'optional'>]: Given<F[K]> } & UpdateValues<F>;
+export type InsertValues<F> = { readonly [K in ColumnKey<F, 'optional'>]: Given<F[K], '~init'> } & UpdateValues<F>;
 
 /** New values for some of the fields `F`. */
 export type UpdateValues<F> = { readonly [K in ColumnKey<F, 'generated'>]?: Given<F[K]> | undefined };
 
-type Excluded<F> = { readonly [K in ColumnKey<F>]: F[K] extends { '~value': infer T } ? Expression<T, never> : never };
+type Excluded<F> = {
+  readonly [K in ColumnKey<F>]: F[K] extends { readonly kind: 'embedded'; readonly parts: infer Parts }
+    ? Excluded<Parts>
+    : F[K] extends { '~value': infer T }
+      ? Expression<T, never>
+      : never;
+};
 type ColumnRef<F> = ColumnKey<F> | Typed;
 
 /** A model's statements are planned by the orm, which knows its filters, versions and tables. */

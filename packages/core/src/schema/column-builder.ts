@@ -12,6 +12,7 @@ import {
   type TypeTransform,
   withTraits,
 } from '../types/data-type.js';
+import { lengthLimit } from '../types/roles.js';
 import { isStandardSchema, type StandardSchema } from '../types/standard-schema.js';
 import type { UntypedColumns } from './column.js';
 import { checkPerDialect } from './column-spelling.js';
@@ -206,7 +207,8 @@ export class ColumnBuilder<T = unknown, Flags extends ColumnFlag = never, Method
 
   /** Cuts an over-long string to the column's length, between characters, instead of refusing it. */
   truncate(): ColumnBuilder<T, Flags, Methods> {
-    if (this.type.kind !== 'string') throw new MappingError('truncate() needs a length: use it on t.string(n).');
+    if (lengthLimit(this.type) === undefined)
+      throw new MappingError('truncate() needs a length: use it on t.string(n).');
     return this.#with({ truncate: true });
   }
 

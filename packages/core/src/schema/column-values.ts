@@ -2,10 +2,11 @@ import { AthanorError, ValidationError } from '../errors/index.js';
 import { nodeOf } from '../expressions/operands.js';
 import { fit, isMisfit, Misfit, truncateText } from '../types/check.js';
 import { takesJsonNull } from '../types/data-type.js';
+import { lengthLimit } from '../types/roles.js';
 import { revive, snapshot } from '../types/snapshot.js';
 import { applySchema, isStandardSchema } from '../types/standard-schema.js';
 import type { Context } from './column-builder.js';
-import type { ColumnDefinition } from './definitions.js';
+import type { ColumnDefinition, ColumnOptions } from './definitions.js';
 
 /** The keys and indexes that lead to a value in nested data. */
 export type Path = readonly (string | number)[];
@@ -44,8 +45,8 @@ export function fitColumn(column: ColumnDefinition, value: unknown, owner: strin
     refuse(column, owner, new Misfit('it cannot be null; give it a value, or add .nullable() to the column'), parent);
   }
   const { type } = column;
-  const cut =
-    column.truncate && type.kind === 'string' && typeof value === 'string' ? truncateText(value, type.length) : value;
+  const limit = column.truncate ? lengthLimit(type) : undefined;
+  const cut = limit !== undefined && typeof value === 'string' ? truncateText(value, limit) : value;
   const result = fit(type, cut);
   return isMisfit(result) ? refuse(column, owner, result, parent) : result;
 }
@@ -77,7 +78,7 @@ export function acceptValue(
 }
 
 /** The JavaScript default of a column that has one. Each row gets its own copy of an object. */
-export function defaultValue(column: ColumnDefinition, row: object, context: Context): unknown {
+export function defaultValue(column: ColumnOptions, row: object, context: Context): unknown {
   const value = column.default?.value;
   if (typeof value === 'function') return value(row, context);
   return typeof value === 'object' && !nodeOf(value) ? revive(column.type, snapshot(column.type, value)) : value;

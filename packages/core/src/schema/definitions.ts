@@ -53,6 +53,29 @@ export interface ColumnOptions {
   readonly jsonSchema?: StandardSchema | undefined;
   /** The deferred group, which is empty for a column that loads alone. */
   readonly deferred?: string;
+  /** The outermost embedded value that it is a part of. */
+  readonly embedded?: EmbeddedShape | undefined;
+}
+
+/** One column of an embedded value. */
+export interface EmbeddedPart {
+  readonly kind: 'part';
+  /** The attribute of its column, such as `'credit.amount'`. */
+  readonly key: string;
+  /** As it was declared. Inside a nullable value its column differs, as that must allow NULL. */
+  readonly options: ColumnOptions;
+}
+
+/** An embedded value of one table. */
+export interface EmbeddedShape {
+  readonly kind: 'embedded';
+  /** Its attribute. That of a nested value is its path, such as `'address.geo'`. */
+  readonly name: string;
+  readonly nullable: boolean;
+  readonly prototype: object;
+  readonly parts: ReadonlyMap<string, EmbeddedPart | EmbeddedShape>;
+  /** All its columns, with those of the values inside it. */
+  readonly leaves: readonly EmbeddedPart[];
 }
 
 /** A column of a table. */

@@ -2,12 +2,15 @@ import { MappingError } from '../errors/index.js';
 import { SOURCE } from '../expressions/sql.js';
 import { columnNode, simpleSource } from '../nodes/build.js';
 import type { Expr, Range, Source, TableNode } from '../nodes/nodes.js';
-import { type DataType, dataType, isIntegerType, isNumericEnum, withOrigin } from '../types/data-type.js';
+import { type DataType, isIntegerType, isNumericEnum, withOrigin } from '../types/data-type.js';
+import { renameEnum } from '../types/roles.js';
 import { describeValue, isPlainObject } from '../util/values.js';
 import { Column } from './column.js';
 import { ColumnBuilder, type ColumnFlag } from './column-builder.js';
 import { Constraint, type ConstraintSpec } from './constraints.js';
 import type { ColumnDefinition, TableConstraints, TableInfo, TableSettings } from './definitions.js';
+import { completedBy, flattenField, isEmbedded } from './embedded.js';
+import { type ColumnOfField, exposeEmbedded } from './embedded-columns.js';
 import { checkName, shortName } from './names.js';
 import { checkOptionNames, TABLE_OPTIONS } from './options.js';
 import { callThunk, resolveConstraints } from './resolve-constraints.js';
@@ -16,11 +19,7 @@ import { callThunk, resolveConstraints } from './resolve-constraints.js';
 export type ColumnBuilders = Readonly<Record<string, ColumnBuilder<unknown, ColumnFlag>>>;
 
 /** The columns of a table, as expressions. */
-export type TableColumns<C, Name extends string = string> = {
-  readonly [K in keyof C]: C[K] extends { readonly '~value': infer T }
-    ? (C[K] extends { readonly '~methods': infer Methods } ? Methods : unknown) & Column<T, Name>
-    : never;
-};
+export type TableColumns<C, Name extends string = string> = { readonly [K in keyof C]: ColumnOfField<C[K], Name> };
 
 /** A row of a table, as it is read. */
 export type RowOf<C> = { -readonly [K in keyof C]: C[K] extends { readonly '~value': infer T } ? T : never };
@@ -67,7 +66,10 @@ export class Table<C = ColumnBuilders, Name extends string = string> implements 
     this.#columnName = options.columnName;
     if (!isPlainObject(columns))
       throw new MappingError(`Table ${name} needs an object of columns, such as { id: t.integer() }.`);
-    for (const [key, builder] of Object.entries(columns)) this.addColumn(key, builder as ColumnBuilder);
+    for (const [key, field] of Object.entries(columns)) {
+      const builders = isEmbedded(field) ? flattenField(key, field, name, options.columnName) : [[key, field] as const];
+      for (const [attribute, builder] of builders) this.addColumn(attribute, builder as ColumnBuilder);
+    }
     const { constraints } = options;
     if (constraints) this.addConstraints(() => constraints(this.c));
   }
@@ -98,6 +100,8 @@ export class Table<C = ColumnBuilders, Name extends string = string> implements 
     this.columns.push(column);
     if (column.primaryKey) this.primaryKey.push(column);
     (this.c as Record<string, Column>)[key] = new Column(columnNode(column, this[SOURCE], this.range, true));
+    const whole = completedBy(column);
+    if (whole) exposeEmbedded(whole, this.c as Record<string, Column>);
     this.#forget();
     return column;
   }
@@ -171,13 +175,8 @@ export class Table<C = ColumnBuilders, Name extends string = string> implements 
   }
 
   #withTypeName(type: DataType, column: string): DataType {
-    if (type.kind === 'array' && type.item.kind === 'enum') {
-      return dataType({ ...type, item: this.#withTypeName(type.item, column) }, type.transform);
-    }
-    if (type.kind !== 'enum' || type.name !== undefined) return type;
-    return dataType(
-      { ...type, name: shortName(`${this.name}_${column}`), schema: type.schema ?? this.schema },
-      type.transform,
+    return renameEnum(type, ({ name, schema }) =>
+      name === undefined ? { name: shortName(`${this.name}_${column}`), schema: schema ?? this.schema } : {},
     );
   }
 }
@@ -188,11 +187,10 @@ export class Table<C = ColumnBuilders, Name extends string = string> implements 
  * @example
  * const tags = table('tags', { id: t.integer().primaryKey(), name: t.string(50).unique() });
  */
-export function table<const Name extends string, C extends ColumnBuilders>(
-  name: Name,
-  columns: C,
-  options?: TableOptions<C>,
-): Table<C, Name> {
+export function table<
+  const Name extends string,
+  C extends Readonly<Record<string, ColumnBuilders[string] | { readonly kind: 'embedded' }>>,
+>(name: Name, columns: C, options?: TableOptions<C>): Table<C, Name> {
   checkOptionNames(options, TABLE_OPTIONS, `Table ${name}`);
   return new Table(name, columns, options);
 }

@@ -1,4 +1,5 @@
-import type { Column, ColumnBuilder, ColumnFlag, Criterion, Expression, Operand, Sort } from '@athanor/core';
+import type { ColumnBuilder, ColumnFlag, Criterion, Expression, Operand, Sort } from '@athanor/core';
+import type { ColumnOfField } from '@athanor/core/internal';
 import type { RelationshipPath } from '../mapping/relationship-path.js';
 
 // How the types of entities follow from their fields. Fields are sorted by `kind` alone, and a relationship's target
@@ -19,7 +20,7 @@ type HasFlag<Field, Flag> = Field extends { readonly '~flags': infer Flags }
     : unknown
   : never;
 
-type AccessOf<Field> = Field extends { readonly kind: 'column'; readonly '~flags': infer Flags }
+type AccessOf<Field> = Field extends { readonly kind: 'column' | 'embedded'; readonly '~flags': infer Flags }
   ? 'generated' extends Flags
     ? 'read'
     : 'optional' extends Flags
@@ -102,17 +103,19 @@ type Nested<E, Whole> = E | (Whole extends true ? InitOf<FieldsOf<E>> : PatchOf<
 
 type Input<Field, Whole> = Field extends { readonly kind: 'column'; readonly '~value': infer T }
   ? Operand<T>
-  : Field extends { readonly '~value': infer T }
-    ? T
-    : Field extends { readonly kind: 'one' }
-      ? Nested<TargetOf<Field>, Whole> | AbsentOf<Field> | Lazy<TargetOf<Field> | AbsentOf<Field>>
-      : Field extends { readonly kind: 'many' }
-        ? readonly Nested<TargetOf<Field>, Whole>[]
-        : Field extends { readonly '~via': infer Via; readonly attribute: infer Name }
-          ? Via extends { readonly kind: 'many' }
-            ? readonly Proxied<Via, Name>[]
-            : Proxied<Via, Name> | null
-          : never;
+  : Field extends { readonly kind: 'embedded' }
+    ? Field[(Whole extends true ? '~init' : '~patch') & keyof Field]
+    : Field extends { readonly '~value': infer T }
+      ? T
+      : Field extends { readonly kind: 'one' }
+        ? Nested<TargetOf<Field>, Whole> | AbsentOf<Field> | Lazy<TargetOf<Field> | AbsentOf<Field>>
+        : Field extends { readonly kind: 'many' }
+          ? readonly Nested<TargetOf<Field>, Whole>[]
+          : Field extends { readonly '~via': infer Via; readonly attribute: infer Name }
+            ? Via extends { readonly kind: 'many' }
+              ? readonly Proxied<Via, Name>[]
+              : Proxied<Via, Name> | null
+            : never;
 
 type WithAccess<F, Access> = { [K in keyof F]: K & HasAccess<F[K], Access> }[keyof F];
 
@@ -159,11 +162,9 @@ export type KeyOf<E, F = FieldsOf<E>> =
   | readonly Loose<KeyValues<F>[keyof KeyValues<F>]>[]
   | { readonly [K in keyof KeyValues<F>]: Loose<KeyValues<F>[K]> };
 
-type MethodsOf<Field> = Field extends { readonly '~methods': infer Methods } ? Methods : unknown;
-
 type ExpressionOf<Field, Name extends string> = Field extends { readonly '~value': infer T }
-  ? Field extends { readonly kind: 'column' }
-    ? MethodsOf<Field> & Column<T, Name>
+  ? Field extends { readonly kind: 'column' | 'embedded' }
+    ? ColumnOfField<Field, Name>
     : Expression<T, Name>
   : Field extends { readonly '~call': (...args: infer Args) => infer T }
     ? (...args: { [I in keyof Args]: Operand<Args[I]> }) => Expression<T, Name>
@@ -171,10 +172,8 @@ type ExpressionOf<Field, Name extends string> = Field extends { readonly '~value
 
 /** The columns and other expressions of a model, at `c`. `Name` is its table. */
 export type ColumnsOf<F, Name extends string = string> = {
-  readonly [K in keyof F as K & IsKind<F[K], 'column' | 'hybrid' | 'computed' | 'synonym' | 'method'>]: ExpressionOf<
-    F[K],
-    Name
-  >;
+  readonly [K in keyof F as K &
+    IsKind<F[K], 'column' | 'embedded' | 'hybrid' | 'computed' | 'synonym' | 'method'>]: ExpressionOf<F[K], Name>;
 };
 
 type PathOf<Field> = Field extends {
@@ -215,11 +214,12 @@ export type Loaded<E, Paths> = Paths extends true
   ? E
   : { [K in keyof Paths & keyof FieldsOf<E>]: LoadedField<FieldsOf<E>[K], Paths[K]> } & E;
 
+/** A field's value in a plain object, where an embedded value has no class and no hidden parts. */
+export type PlainOf<Field> = Field[(Field extends { readonly kind: 'embedded' } ? '~plain' : '~value') & keyof Field];
+
 /** The columns of an entity as a plain object, which is what `asDicts()` gives. */
 export type RowOfEntity<E, F = FieldsOf<E>> = {
-  [K in Exclude<KeysOf<F, 'column' | 'computed'>, Flagged<F, 'hidden'>>]: F[K] extends { readonly '~value': infer T }
-    ? T
-    : never;
+  [K in Exclude<KeysOf<F, 'column' | 'embedded' | 'computed'>, Flagged<F, 'hidden'>>]: PlainOf<F[K]>;
 };
 
 /** The fields `F` where these columns, which Athanor fills in, may be left out of new data. */

@@ -1,12 +1,11 @@
-import { randomInt, randomUUID } from 'node:crypto';
+import { randomInt } from 'node:crypto';
 import { DatabaseError, type Table, UnsupportedError } from '@athanor/core';
 import {
   type Channel,
   type ColumnDefinition,
-  isIntegerType,
-  isTextType,
   NODE,
   outputList,
+  placeholderValue,
   pushTo,
   SOURCE,
   storedType,
@@ -76,17 +75,8 @@ let counter = randomInt(2 ** 40);
 /** What a column that follows from the key holds until the key is known. No two rows get the same. */
 export function placeholderFor({ column, type, name }: Attribute, model: string): unknown {
   if (column.nullable) return null;
-  const next = counter++;
-  if (!type.transform) {
-    if (isTextType(type))
-      return `~${next.toString(36).slice(type.kind === 'string' ? 1 - type.length : 0)}`.slice(
-        type.kind === 'string' ? -type.length : 0,
-      );
-    if (type.kind === 'uuid') return randomUUID();
-    if (isIntegerType(type) && type.kind !== 'enum')
-      return -1 - (next % (type.kind === 'smallint' ? 32_767 : 2_147_483_647));
-    if (type.kind === 'binary') return Buffer.from(randomUUID().replaceAll('-', ''), 'hex').subarray(0, type.length);
-  }
+  const value = placeholderValue(type, counter++);
+  if (value !== undefined) return value;
   throw new UnsupportedError(
     `${model}.${name} comes from the generated key, and its type has no value to hold until then. Make it .nullable().`,
   );

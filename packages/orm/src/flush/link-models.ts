@@ -3,6 +3,7 @@ import {
   type ColumnDefinition,
   chunks,
   type DeleteNode,
+  deletionMark,
   inQuery,
   newWriteState,
   SOURCE,
@@ -76,7 +77,7 @@ export function isPairUnique(
 /** Takes the soft-deletion mark off links. */
 export function restoreModelLinks(executor: QueryExecutor, model: Mapper, rows: LinkRows): Task {
   const { name, type } = model.softDelete as Attribute;
-  const values = { [name]: type.kind === 'boolean' ? false : null };
+  const values = { [name]: deletionMark(type)?.live };
   return change(
     executor,
     model,

@@ -1,6 +1,7 @@
 import {
   type ColumnDefinition,
   chunks,
+  convertKey,
   type Expr,
   fitColumn,
   type Lifted,
@@ -120,12 +121,10 @@ export function* insertLinks(executor: QueryExecutor, { added }: LinkChanges): T
     const channel = executor.channelOf(table);
     const { dialect } = channel.gateway;
     const columns = columnsOf(junction, 'pair');
-    const narrowed = (value: unknown, at: number): unknown =>
-      typeof value === 'bigint' && columns[at].type.kind !== 'bigint' ? Number(value) : value;
     const valuesOf = ({ ends }: NewLink): unknown[] =>
       sides
         .flatMap(({ names }, side) => names.map((name) => planned(ends[side], name)))
-        .map((value, at) => fitColumn(columns[at], narrowed(value, at), table.name));
+        .map((value, at) => fitColumn(columns[at], convertKey(columns[at].type, value), table.name));
     const tokenOf = (values: readonly unknown[]): string =>
       values.map((value, at) => tokenText(valueToken(columns[at].type, value))).join();
     const nodes = model ? columns.map((column) => model.view.column(column)) : nodesOf(junction, columns);

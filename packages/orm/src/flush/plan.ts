@@ -1,5 +1,5 @@
 import { NotNullViolationError } from '@athanor/core';
-import { checkWritable, NONE } from '@athanor/core/internal';
+import { checkWritable, deletionMark, NONE } from '@athanor/core/internal';
 import type { QueryExecutor } from '../loading/executor.js';
 import type { Attribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
@@ -117,8 +117,7 @@ export class FlushPlan {
     const attribute = state.mapper.softDelete as Attribute;
     // One time for all, by which a restore knows what was deleted together.
     this.#now ??= new Date();
-    if (!state.values[attribute.name])
-      state.write(attribute, attribute.type.kind === 'boolean' ? true : new Date(this.#now));
+    if (!state.values[attribute.name]) state.write(attribute, deletionMark(attribute.type)?.deleted(this.#now));
   }
 
   #writeFor(kind: RowWrite['kind'], state: InstanceState): RowWrite {

@@ -32,7 +32,12 @@ export function deferredNames(classes: readonly Mapper[], name: unknown): string
     (member.kind === 'column' && member.rules.deferred) || undefined;
   const named = all.find((member) => member.name === name);
   const group = named ? groupOf(named) : name;
-  const chosen = all.filter((member) => member.name === name || (group !== undefined && groupOf(member) === group));
+  const chosen = all.filter(
+    (member) =>
+      member.name === name ||
+      (member.kind === 'column' && member.rules.embedded?.name === name && name !== undefined) ||
+      (group !== undefined && groupOf(member) === group),
+  );
   if (chosen.length > 0) return [...new Set(chosen.map((member) => member.name))];
   throw new QueryError(
     `${classes[0].name} has no attribute or deferred group ${showName(name)}. It has ${[...classes[0].members.keys()].join(', ')}.`,

@@ -1,11 +1,18 @@
 import type { Dialect } from '@athanor/core';
-import { type Bound, type Channel, type Compiled, compare, type Encoder, param } from '@athanor/core/internal';
+import {
+  type Bound,
+  type Channel,
+  type Compiled,
+  compare,
+  type Encoder,
+  isBoundAsItIs,
+  isPlainInteger,
+  param,
+} from '@athanor/core/internal';
 import type { Mapper } from '../mapping/mapper.js';
 import type { Values } from '../state/tokens.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import { type RowLayout, rowLayoutOf } from './row-layout.js';
-
-const PLAIN_KEYS: readonly string[] = ['integer', 'bigint', 'string', 'text', 'uuid'];
 
 /** The SELECT of one entity by its key, for a model whose statement is the same in every session. */
 export class KeyLookup {
@@ -31,7 +38,7 @@ function prepare(unit: UnitOfWork, { gateway }: Channel, mapper: Mapper, key: Va
   const { codec } = gateway.dialect;
   const layout = rowLayoutOf(unit, view, codec);
   const { outputs } = layout.select(view);
-  const isPlain = mapper.key.every(({ type }) => PLAIN_KEYS.includes(type.kind) && !type.transform);
+  const isPlain = mapper.key.every(({ type }) => isBoundAsItIs(type));
   const isFiltered = layout.classes.some((each) => each.mapper.filters.length > 0);
   if (!isPlain || isFiltered || !outputs.fixed || layout.hasEager) return null;
   const where = view.key.map((column, at) =>
@@ -56,7 +63,7 @@ const newCache = (): Map<Dialect, KeyLookup | null> => new Map();
 export function keyLookupOf(unit: UnitOfWork, channel: Channel, mapper: Mapper, key: Values): KeyLookup | null {
   if (unit.environment.schemaMap) return null;
   for (const { name, type } of mapper.key)
-    if (type.kind === 'integer' && !type.transform && key[name] !== ((key[name] as number) | 0)) return null;
+    if (isPlainInteger(type) && key[name] !== ((key[name] as number) | 0)) return null;
   const known = unit.catalog.derive(newCache, mapper);
   const { dialect } = channel.gateway;
   let lookup = known.get(dialect);

@@ -1,5 +1,14 @@
 import { MappingError, QueryError } from '@athanor/core';
-import { type Codec, type Expr, Lru, NONE, namedOutputs, type OutputList, showName } from '@athanor/core/internal';
+import {
+  type Codec,
+  type Expr,
+  Lru,
+  NONE,
+  namedOutputs,
+  type OutputList,
+  showName,
+  takesJsonNull,
+} from '@athanor/core/internal';
 import { branchColumn, branchesOf, classesOf, needsUnion, unionAttribute } from '../mapping/expansion.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { View } from '../mapping/view.js';
@@ -29,7 +38,7 @@ export class ClassLayout {
     this.deferred = cells.filter(({ member }) => isDeferred(mapper, member));
     this.fill = makeFill(cells);
     const required = cells.filter(
-      ({ member }) => member.kind === 'column' && !member.column.nullable && member.type.kind !== 'json',
+      ({ member }) => member.kind === 'column' && !member.column.nullable && !takesJsonNull(member.column),
     );
     this.witnesses = mapper.parts
       .slice(1)

@@ -1,5 +1,5 @@
 import { MappingError } from '@athanor/core';
-import { fit, isIntegerType, isMisfit, showName } from '@athanor/core/internal';
+import { deletionMark, fit, isIntegerType, isMisfit, showName } from '@athanor/core/internal';
 import type { Attribute } from './attributes.js';
 import { declareFilter } from './filter-names.js';
 import type { Mapper } from './mapper.js';
@@ -49,11 +49,8 @@ export function applyOptions(mapper: Mapper): void {
   for (const [name] of mapper.filters) declareFilter(name);
   mapper.softDelete = optionColumn(mapper, 'softDelete', options.softDelete);
   const { softDelete } = mapper;
-  if (
-    softDelete &&
-    softDelete.type.kind !== 'boolean' &&
-    !(softDelete.type.kind === 'timestamp' && softDelete.rules.nullable)
-  ) {
+  const live = softDelete && deletionMark(softDelete.type)?.live;
+  if (softDelete && (live === undefined || (live === null && !softDelete.rules.nullable))) {
     throw new MappingError(
       `${name}.${softDelete.name} marks soft deletion, so it must be t.timestamp().nullable() or t.boolean().`,
     );

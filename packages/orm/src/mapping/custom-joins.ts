@@ -1,4 +1,5 @@
 import {
+  attributeValue,
   type ColumnDefinition,
   type ColumnNode,
   callThunk,
@@ -11,7 +12,6 @@ import { copiedColumn, statedForeignKey } from './key-joins.js';
 import type { JoinColumns } from './links.js';
 import { rebind } from './rebind.js';
 import type { Relationship } from './relationship.js';
-import { attributeValue } from './restrictions.js';
 import type { View } from './view.js';
 
 /** Tells the owner's columns from the target's in the expressions of a relationship's options. */

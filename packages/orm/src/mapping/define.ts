@@ -2,6 +2,7 @@ import {
   ColumnBuilder,
   type ColumnFlag,
   type Constraint,
+  type Embedded,
   foreignKey,
   MappingError,
   Table,
@@ -11,9 +12,13 @@ import {
   type ColumnDefinition,
   callThunk,
   columnOfType,
+  completedBy,
   describeValue,
+  flattenField,
+  isEmbedded,
   isMutableType,
   isSameNode,
+  lengthLimit,
   shortName,
 } from '@athanor/core/internal';
 import { applyOptions, applySettings } from './apply-options.js';
@@ -68,6 +73,7 @@ function inheritConstraints(mapper: Mapper, above: Mapper | undefined, isCopy: b
 
 function addMember(mapper: Mapper, member: Member): void {
   const old = mapper.members.get(member.name);
+  if (old === member && member.kind === 'embedded') return;
   if (old?.kind === 'relationship') mapper.relationships.splice(mapper.relationships.indexOf(old), 1);
   if (old?.kind === 'computed') mapper.computed.splice(mapper.computed.indexOf(old), 1);
   mapper.members.set(member.name, member);
@@ -75,9 +81,12 @@ function addMember(mapper: Mapper, member: Member): void {
   if (member.kind === 'column' && member.snapshotIndex >= 0) mapper.mutable.push(member);
   if (member.kind === 'relationship') mapper.relationships.push(member);
   if (member.kind === 'computed') mapper.computed.push(member);
+  if (member.kind === 'embedded') mapper.embedded.push(member);
   mapper.view.expose(member);
   mapper.instrument(mapper, member);
   mappings.revision++;
+  const whole = member.kind === 'column' ? completedBy(member.rules) : undefined;
+  if (whole) addMember(mapper, whole);
 }
 
 function addAttribute(mapper: Mapper, column: ColumnDefinition): void {
@@ -88,7 +97,7 @@ function addAttribute(mapper: Mapper, column: ColumnDefinition): void {
     mapper.view.expose(known);
     return;
   }
-  const mustCut = mapper.options.truncate && type.kind === 'string' && !column.truncate;
+  const mustCut = mapper.options.truncate && lengthLimit(type) !== undefined && !column.truncate;
   const rules = mustCut ? { ...column, truncate: true } : column;
   addMember(mapper, {
     kind: 'column',
@@ -117,7 +126,7 @@ function isAlike(column: ColumnDefinition, { options }: Builder): boolean {
 function addColumn(mapper: Mapper, name: string, given: Builder, isCopy: boolean): void {
   const { table } = mapper;
   const { references } = given.options;
-  let builder = mapper.options.truncate && given.type.kind === 'string' ? given.truncate() : given;
+  let builder = mapper.options.truncate && lengthLimit(given.type) !== undefined ? given.truncate() : given;
   if (isCopy && references?.name) {
     const { target, ...options } = references;
     builder = builder.references(target, { ...options, name: copiedName(mapper, references.name) });
@@ -173,6 +182,9 @@ function addAbstractRelationship(mapper: Mapper, name: string, field: Relationsh
   mapper.view.expose(relationship);
 }
 
+const columnsOfEmbedded = ({ name: owner, table }: Mapper, name: string, field: Embedded): [string, Builder][] =>
+  flattenField(name, field, owner, (table.settings as TableOptions).columnName);
+
 /** `borrowed`: the field was declared for another table. `again`: a `declared.cascading` field is remade for a subclass. */
 function addField(mapper: Mapper, name: string, given: Field, borrowed: boolean, again = false): void {
   const label = `${mapper.name}.${name}`;
@@ -188,7 +200,7 @@ function addField(mapper: Mapper, name: string, given: Field, borrowed: boolean,
     !(
       field instanceof ColumnBuilder ||
       isRelationshipField(field) ||
-      [...VIRTUAL_KINDS, 'constraints'].includes(field.kind)
+      [...VIRTUAL_KINDS, 'constraints', 'embedded'].includes(field.kind)
     )
   ) {
     throw new MappingError(
@@ -208,13 +220,18 @@ function addField(mapper: Mapper, name: string, given: Field, borrowed: boolean,
   const isInherited = known !== undefined && known === mapper.parent?.members.get(name);
   const isOwnKey = field.kind === 'column' && field.options.primaryKey && mapper.declaration.inheritance === 'joined';
   const overrides =
-    isInherited && (field.kind === 'column' ? known.kind === 'column' && (again || isOwnKey) : known.kind !== 'column');
+    isInherited &&
+    (field.kind === 'column'
+      ? known.kind === 'column' && (again || isOwnKey)
+      : ![known.kind, field.kind].includes('embedded') && known.kind !== 'column');
   if (known && !overrides)
     throw new MappingError(
       `${label} is defined twice${isInherited ? `: ${mapper.parent?.name} has it too` : ''}. Rename one, or remove it.`,
     );
   if (field.kind === 'column' && known?.kind === 'column' && !isOwnKey) overrideRules(mapper, known, field);
   else if (field.kind === 'column') addColumn(mapper, name, field, borrowed);
+  else if (field.kind === 'embedded')
+    for (const [key, builder] of columnsOfEmbedded(mapper, name, field)) addField(mapper, key, builder, borrowed);
   else if (isRelationshipField(field)) addMember(mapper, new Relationship(mapper, name, field, borrowed));
   else addMember(mapper, { ...field, name } as Virtual);
 }
@@ -226,6 +243,10 @@ export function defineLater(mapper: Mapper, name: string, field: Field, borrowed
   const clash = mapper.descendants().find((each) => each.root === mapper.root && each.members.has(name));
   if (clash && clash !== mapper)
     throw new MappingError(`${mapper.name}.${name} clashes with ${clash.name}.${name}. Rename one.`);
+  if (isEmbedded(field) && !clash) {
+    for (const [key, builder] of columnsOfEmbedded(mapper, name, field)) defineLater(mapper, key, builder, borrowed);
+    return;
+  }
   const twins = twinsOf(mapper).filter((twin) => !twin.declaration.fields.has(name));
   addField(mapper, name, field, borrowed);
   for (const twin of twins) defineLater(twin, name, field, true);

@@ -1,10 +1,12 @@
 import { MappingError } from '@athanor/core';
 import {
+  asEnum,
   type ColumnNode,
   compare,
   constant,
   type Expansion,
   type Expr,
+  isSameKind,
   type Lifted,
   logical,
   type Output,
@@ -70,7 +72,7 @@ export function unionAttribute(
   attribute: Attribute,
 ): ColumnNode {
   const common = view.mapper.members.get(attribute.name);
-  const isCommon = common?.kind === 'column' && common.type.kind === attribute.type.kind;
+  const isCommon = common?.kind === 'column' && isSameKind(common.type, attribute.type);
   const first = classes.findIndex((each) => each.root === mapper.root && each.attributes.includes(attribute));
   return unionColumn(
     view,
@@ -106,7 +108,7 @@ function unionExpansion(view: View, classes: readonly Mapper[]): Expansion {
     // Each table has an enum type of its own, and a UNION needs one type for a column.
     const items: Output[] = [...all].map(([name, { type }]) => {
       const node = nodes.get(name) ?? constant(null, type);
-      const isLabel = type.kind === 'enum' && typeof type.values[0] === 'string';
+      const isLabel = typeof asEnum(type)?.values[0] === 'string';
       return { name, expression: isLabel ? { kind: 'cast', type: types.text, operand: node } : node };
     });
     return {

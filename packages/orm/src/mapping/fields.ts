@@ -3,6 +3,7 @@ import {
   type ColumnFlag,
   type Condition,
   type Constraint,
+  type Embedded,
   type Expression,
   MappingError,
   type Subquery,
@@ -172,6 +173,7 @@ export interface Declared {
 /** Anything that a model may declare. */
 export type Field =
   | ColumnBuilder<unknown, ColumnFlag>
+  | Embedded
   | RelationshipField
   | Hybrid
   | HybridMethod

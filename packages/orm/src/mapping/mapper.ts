@@ -1,5 +1,5 @@
 import { MappingError, type Table } from '@athanor/core';
-import { NONE } from '@athanor/core/internal';
+import { type EmbeddedShape, NONE } from '@athanor/core/internal';
 import type { Attribute, ComputedAttribute, TablePart, Virtual } from './attributes.js';
 import type { Layout } from './configure.js';
 import type { Field, RelationshipField } from './fields.js';
@@ -10,7 +10,7 @@ import type { View } from './view.js';
 /** The key under which a model holds its mapper. */
 export const MAPPER: unique symbol = Symbol('athanor.mapper');
 
-export type Member = Attribute | Relationship | Virtual;
+export type Member = Attribute | EmbeddedShape | Relationship | Virtual;
 
 export type EntityClass = new (data?: unknown) => object;
 
@@ -53,6 +53,8 @@ export class Mapper {
   readonly members = new Map<string, Member>();
   readonly attributes: Attribute[] = [];
   readonly computed: ComputedAttribute[] = [];
+  /** Its embedded values. Their columns are among `attributes`, with names such as `'credit.amount'`. */
+  readonly embedded: EmbeddedShape[] = [];
   readonly relationships: Relationship[] = [];
   /** Those of a model with no table, which serve only its queries. Each subclass has its own for its entities. */
   readonly abstractRelationships: Relationship[] = [];
@@ -128,6 +130,12 @@ export class Mapper {
 
   attribute(name: string): Attribute {
     return this.members.get(name) as Attribute;
+  }
+
+  /** The embedded value of this name, if there is one. */
+  embeddedValue(name: string): EmbeddedShape | undefined {
+    const member = this.members.get(name);
+    return member?.kind === 'embedded' ? member : undefined;
   }
 
   /** The handlers of an event, those of its ancestors first. */

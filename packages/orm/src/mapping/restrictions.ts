@@ -1,10 +1,11 @@
 import { type Context, QueryError } from '@athanor/core';
 import {
+  attributeValue,
   type ColumnNode,
   compare,
   conditionNode,
   constant,
-  type DataType,
+  deletionMark,
   type Environment,
   type Expr,
   FALSE,
@@ -76,7 +77,7 @@ export function isOneOf(view: View, classes: readonly Mapper[]): Expr {
 function isLive(view: View, { column, type }: Attribute): Expr {
   const node = view.column(column);
   const isNull = test('isNull', node);
-  if (type.kind !== 'boolean') return isNull;
+  if (deletionMark(type)?.live === null) return isNull;
   return column.nullable ? logical('or', [isNull, test('not', node)]) : test('not', node);
 }
 
@@ -128,12 +129,6 @@ export interface FilterValue {
   readonly filter: string;
   readonly attribute: Attribute;
   readonly value: unknown;
-}
-
-/** Turns a bound value, which is past its column's transform, back into the attribute's. */
-export function attributeValue(type: DataType, bound: unknown): unknown {
-  const stored = type.kind === 'bigint' && type.as === 'bigint' ? BigInt(bound as number) : bound;
-  return type.transform ? type.transform.fromDatabase(stored) : stored;
 }
 
 /** The filters of a model that are in force, each by its name and with its condition. */

@@ -8,6 +8,7 @@ import {
   columnNode,
   correlate,
   type Expr,
+  exposeEmbedded,
   hasNode,
   isPlainObject,
   isSubquery,
@@ -214,6 +215,8 @@ export class View {
     if (member.kind === 'column') {
       const column = this.mapper.parts.findLast((part) => part.columns.has(name))?.columns.get(name) ?? member.column;
       this.c[name] = new Column(this.column(column));
+    } else if (member.kind === 'embedded') {
+      exposeEmbedded(member, this.c);
     } else if (member.kind === 'relationship') {
       this.r[name] = new RelationshipPath(member, this);
     } else if (member.kind === 'computed') {

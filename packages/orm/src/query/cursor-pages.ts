@@ -9,6 +9,7 @@ import {
   isAggregate,
   isHidden,
   isSameNode,
+  isStoredTime,
   leavesOf,
   logical,
   NONE,
@@ -22,7 +23,7 @@ import {
 } from '@athanor/core/internal';
 import type { QueryExecutor } from '../loading/executor.js';
 import { countResults } from './counts.js';
-import { cursorType, isSamePlace, isStoredTime, type Position, readCursor, writeCursor } from './cursor-text.js';
+import { cursorType, isSamePlace, type Position, readCursor, writeCursor } from './cursor-text.js';
 import { ordersByOtherSources, repeatsEntities } from './distinct-entities.js';
 import { checkUnsliced, DEFAULT_PAGE_SIZE, totallyOrdered } from './pages.js';
 import { channelOfQuery, planReading } from './reading.js';

@@ -9,9 +9,8 @@ import {
   fit,
   isMisfit,
   isPlainObject,
+  isStoredTime,
   isTextType,
-  MIN_INSTANT,
-  parseInstant,
   readDate,
   storedTimeOf,
   storedType,
@@ -58,20 +57,6 @@ export const isSamePlace = (a: readonly unknown[], b: readonly unknown[]): boole
 export function cursorType(type: DataType): DataType {
   if (isTextType(type) && !comparesLoosely(type)) return types.text;
   return withTraits(storedType(type), { special: !!type.behavior.isSpecial });
-}
-
-const STORED_TIME = /^([01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{1,9}$/;
-const STORED_INSTANT = /^[\d-]{10}([ T][\d:]{5,8}(\.\d{1,9})?( ?(Z|UTC|[+-](0\d|1[0-5])(:?\d\d){0,2}))?)?$/;
-
-/**
- * Whether this is a time or timestamp as the database spells it. A cursor keeps that text: a column may hold
- * microseconds, or on SQLite another tool's spelling, and the decoded value would then sort elsewhere than its row.
- */
-export function isStoredTime(type: DataType, value: unknown): value is string {
-  const { kind } = type;
-  if (typeof value !== 'string' || (kind === 'timestamp' && type.storage === 'mixed')) return false;
-  if (kind === 'time') return STORED_TIME.test(value);
-  return kind === 'timestamp' && STORED_INSTANT.test(value) && parseInstant(value) >= MIN_INSTANT;
 }
 
 /**

@@ -1,28 +1,39 @@
-import { NONE, setOwn } from '@athanor/core/internal';
+import { type Nesting, NONE, nestRow, setOwn } from '@athanor/core/internal';
 import { type Readable, readablesOf } from '../loading/deferred.js';
 import { cellValue } from '../loading/hydrator.js';
 import type { IncludePath } from '../loading/includes.js';
 import type { RowLayout } from '../loading/row-layout.js';
+import type { Mapper } from '../mapping/mapper.js';
 import { stateOf } from '../state/entities.js';
 import type { InstanceState } from '../state/instance-state.js';
 import { loadedValue } from '../state/relationship-reads.js';
 
-const isShown = (member: Readable): boolean => member.kind !== 'column' || !member.rules.hidden;
+/** A hidden part is read too, as it may be all that keeps its embedded value from being null. */
+const isRead = (member: Readable): boolean =>
+  member.kind !== 'column' || !member.rules.hidden || !!member.rules.embedded;
+
+const VISIBLE: Nesting = { show: ({ options }, value) => (options.hidden ? undefined : value) };
+
+function withEmbedded(mapper: Mapper, dict: Record<string, unknown>): object {
+  if (mapper.embedded.length === 0) return dict;
+  return nestRow(dict, (name) => mapper.attribute(name).rules?.embedded, VISIBLE);
+}
 
 /** A row's attributes as a plain object. */
 export function dictOfRow(layout: RowLayout, row: unknown[]): object {
   const dict: Record<string, unknown> = {};
-  for (const cell of layout.classAt(row, 0).cells)
-    if (isShown(cell.member)) dict[cell.member.name] = cellValue(cell, row, 0);
-  return dict;
+  const { mapper, cells } = layout.classAt(row, 0);
+  for (const cell of cells) if (isRead(cell.member)) dict[cell.member.name] = cellValue(cell, row, 0);
+  return withEmbedded(mapper, dict);
 }
 
 /** The same for an entity, with the relationships on these paths. */
 export function dictOfEntity(state: InstanceState, paths: readonly IncludePath[] = NONE): object {
   const { mapper, values } = state;
-  const dict = {};
+  const columns = {};
   for (const member of readablesOf(mapper))
-    if (isShown(member) && Object.hasOwn(values, member.name)) setOwn(dict, member.name, values[member.name]);
+    if (isRead(member) && Object.hasOwn(values, member.name)) setOwn(columns, member.name, values[member.name]);
+  const dict = withEmbedded(mapper, columns);
   for (const { relationship, children } of paths) {
     const member = mapper.members.get(relationship.name);
     if (member?.kind !== 'relationship') continue;

@@ -1,5 +1,14 @@
 import { QueryError } from '@athanor/core';
-import { describeValue, fit, isIntegerType, isMisfit, isPlainObject, showName } from '@athanor/core/internal';
+import {
+  comparableType,
+  describeValue,
+  fit,
+  isIntegerType,
+  isMisfit,
+  isPlainInteger,
+  isPlainObject,
+  showName,
+} from '@athanor/core/internal';
 import type { Attribute } from '../mapping/attributes.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { Values } from '../state/tokens.js';
@@ -11,9 +20,12 @@ function keyPart(mapper: Mapper, { name, type }: Attribute, given: unknown): unk
     if (typeof value === 'string' && /^-?\d{1,20}$/.test(value)) value = BigInt(value);
     if (typeof value === 'bigint' && Number.isSafeInteger(Number(value))) value = Number(value);
     // SQLite's integers are wider than their type says.
-    if (Number.isSafeInteger(value) && type.kind === 'integer') return value;
+    if (Number.isSafeInteger(value) && isPlainInteger(type)) return value;
   }
-  const fitted = value === null || value === undefined ? undefined : fit(type, value);
+  const fitted =
+    value === null || value === undefined
+      ? undefined
+      : fit(type.behavior.isSpecial ? comparableType(type, value) : type, value);
   if (fitted !== undefined && !isMisfit(fitted)) return fitted;
   if (
     value === null ||

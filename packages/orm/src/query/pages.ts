@@ -47,7 +47,7 @@ function tieBreakers(state: QueryState, environment: SessionEnvironment): readon
   if (extra.view) return identityOf(extra.view, environment);
   const selected = leavesOf(selection).map(([, node]) => node);
   if (hasNode(selected, isAggregate)) return NONE;
-  const sortable = selected.filter(({ type }) => type.kind !== 'json' && type.kind !== 'array');
+  const sortable = selected.filter(({ type }) => type.behavior.ordered);
   if (distinct) return sortable;
   const keyOf = (source: Source): readonly Expr[] => {
     const view = viewOf(source);

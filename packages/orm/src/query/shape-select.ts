@@ -4,11 +4,13 @@ import {
   type Channel,
   chunks,
   type Expr,
-  isIntegerType,
+  isExactKey,
   isSameColumns,
   type JoinNode,
   type Lifted,
+  type Nesting,
   NONE,
+  nestRow,
   setOwn,
   type Task,
   tokenText,
@@ -88,6 +90,11 @@ export class ShapeSelect {
   add(shape: Shape, view: View, isMoved: boolean): Read<Dict> {
     const members = shape.map((entry): readonly [string, (row: Row, dict: Dict) => unknown] => {
       if (entry.kind === 'value') return [entry.key, this.#value(isMoved ? movedTo(entry.node, view) : entry.node)];
+      if (entry.kind === 'embedded') {
+        const read = this.add(entry.columns, view, isMoved);
+        const how: Nesting = { show: ({ key }, value) => (entry.shown.has(key) ? value : undefined) };
+        return [entry.key, (row) => nestRow(read(row), () => entry.value, how)[entry.key]];
+      }
       return [entry.key, this.#canJoin(entry, view) ? this.#join(entry, view) : this.#defer(entry, view)];
     });
     return (row) => {
@@ -167,7 +174,7 @@ export class ShapeSelect {
     // Text may match another spelling, and then only the database knows whose row is whose.
     const isExact = (name: string): boolean => {
       const member = view.mapper.members.get(name);
-      return member?.kind === 'column' && (isIntegerType(member.type) || member.type.kind === 'uuid');
+      return member?.kind === 'column' && isExactKey(member.type);
     };
     const isApart = channelFor(this.#executor, owner) !== channelFor(this.#executor, target);
     if (isApart && readsOwner)

@@ -5,15 +5,22 @@ import type {
   Flagged,
   IncludeOptions,
   KeysOf,
+  PlainOf,
   RowOfEntity,
   TargetOf,
 } from '../declarative/types.js';
 
-type Shown<F> = Exclude<KeysOf<F, 'column' | 'computed' | 'hybrid' | 'synonym'>, Flagged<F, 'hidden'>>;
+type Shown<F> = Exclude<KeysOf<F, 'column' | 'embedded' | 'computed' | 'hybrid' | 'synonym'>, Flagged<F, 'hidden'>>;
 type Option = keyof IncludeOptions<unknown>;
 
+type PartsShape<Field> = Field extends { readonly parts: infer Parts }
+  ? { readonly [K in Shown<Parts>]?: boolean | PartsShape<Parts[K]> }
+  : never;
+
 /** What `asDicts` takes for the entity `E`: attributes, relationships with their own shapes, and any expressions. */
-export type DictShape<E, F = FieldsOf<E>> = { readonly [K in Shown<F>]?: boolean | Typed | Subquery } & {
+export type DictShape<E, F = FieldsOf<E>> = {
+  readonly [K in Shown<F>]?: boolean | Typed | Subquery | PartsShape<F[K]>;
+} & {
   readonly [K in KeysOf<F, 'one' | 'many'>]?:
     | boolean
     | Typed
@@ -43,9 +50,9 @@ type ShapedValue<Given, Field> =
         ? ShapedDict<TargetOf<Field>, Given> | AbsentOf<Field>
         : Field extends { readonly kind: 'many' }
           ? ShapedDict<TargetOf<Field>, Given>[]
-          : Field extends { readonly '~value': infer T }
-            ? T
-            : never;
+          : [Given, Field] extends [object, { readonly parts: infer Parts; readonly '~absent': infer Absent }]
+            ? Chosen<Given, Parts> | Absent
+            : PlainOf<Field>;
 
 type Off = false | undefined;
 type Values<S, F> = { -readonly [K in keyof S]: ShapedValue<Exclude<S[K], Off>, F[K & keyof F]> };
@@ -56,10 +63,11 @@ type Sometimes<S> = {
   [K in keyof S]-?: K extends Option | Always<S> ? never : [S[K]] extends [Off] ? never : K;
 }[keyof S];
 type Flat<T> = { [K in keyof T]: T[K] } & {};
+type Chosen<S, F> = Flat<Pick<Values<S, F>, Always<S>> & Partial<Pick<Values<S, F>, Sometimes<S>>>>;
 
 /** What `asDicts(shape)` gives for the entity `E`. A key whose value is a `boolean` may be absent. */
 export type ShapedDict<E, S, F = FieldsOf<E>> = S extends true
   ? RowOfEntity<E>
   : [Exclude<keyof S, Option>] extends [never]
     ? RowOfEntity<E>
-    : Flat<Pick<Values<S, F>, Always<S>> & Partial<Pick<Values<S, F>, Sometimes<S>>>>;
+    : Chosen<S, F>;

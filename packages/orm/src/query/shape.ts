@@ -5,7 +5,10 @@ import {
   checkCount,
   checkWidth,
   columnsIn,
+  completedBy,
   describeValue,
+  type EmbeddedPart,
+  type EmbeddedShape,
   type Expr,
   isHidden,
   isPlainObject,
@@ -25,12 +28,22 @@ import type { Relationship } from '../mapping/relationship.js';
 import type { View } from '../mapping/view.js';
 
 /** The argument of `asDicts`, checked. Below the top, its expressions are on the related model itself. */
-export type Shape = readonly (ValueEntry | RelatedEntry)[];
+export type Shape = readonly (ValueEntry | EmbeddedEntry | RelatedEntry)[];
 
 export interface ValueEntry {
   readonly kind: 'value';
   readonly key: string;
   readonly node: Expr;
+}
+
+export interface EmbeddedEntry {
+  readonly kind: 'embedded';
+  readonly key: string;
+  readonly value: EmbeddedShape;
+  /** The attributes of the parts to show. */
+  readonly shown: ReadonlySet<string>;
+  /** Those, and the others that tell whether the value is null. */
+  readonly columns: readonly ValueEntry[];
 }
 
 export interface RelatedEntry {
@@ -55,6 +68,37 @@ export function checkReadsOnly(tree: unknown, { view, name }: Mapper, above: rea
   );
 }
 
+/** The attributes of the parts that `given` chooses: `true` for all that a plain query shows, or an object of names. */
+function chosenParts(mapper: Mapper, part: EmbeddedPart | EmbeddedShape, given: unknown): string[] {
+  const name = `${mapper.name}.${part.kind === 'part' ? part.key : part.name}`;
+  if (given === false || given === undefined) return [];
+  if (part.kind === 'part' && part.options.hidden)
+    throw new QueryError(`${name} is hidden. If it is meant, give its column under a key of your own.`);
+  if (given === true) {
+    if (part.kind === 'part') return [part.key];
+    return part.leaves.flatMap(({ key, options }) =>
+      options.hidden || isDeferred(mapper, mapper.attribute(key)) ? [] : key,
+    );
+  }
+  if (part.kind === 'part' || !isPlainObject(given))
+    throw new QueryError(`In asDicts(), ${name} takes true, not ${describeValue(given)}.`);
+  return Object.entries(given).flatMap(([key, value]) => {
+    const inner = part.parts.get(key);
+    if (inner) return chosenParts(mapper, inner, value);
+    throw new QueryError(`${name} has no part ${showName(key)}. It has ${[...part.parts.keys()].join(', ')}.`);
+  });
+}
+
+const mayBeNull = (part: EmbeddedPart | EmbeddedShape): boolean =>
+  part.kind === 'embedded' && (part.nullable || [...part.parts.values()].some(mayBeNull));
+
+function embeddedEntry(view: View, value: EmbeddedShape, given: unknown): EmbeddedEntry {
+  const shown = new Set(chosenParts(view.mapper, value, given));
+  const read = mayBeNull(value) ? value.leaves.map(({ key }) => key) : [...shown];
+  const columns = read.map((key) => ({ kind: 'value', key, node: view.c[key][NODE] }) as const);
+  return { kind: 'embedded', key: value.name, value, shown, columns };
+}
+
 class ShapeParser {
   #entries = 0;
 
@@ -74,9 +118,14 @@ class ShapeParser {
 
   #everything(view: View): Shape {
     const { mapper } = view;
-    return readablesOf(mapper)
-      .filter((member) => !isDeferred(mapper, member) && !(member.kind === 'column' && member.rules.hidden))
-      .map((member) => ({ kind: 'value', key: member.name, node: view.node(member) }));
+    return readablesOf(mapper).flatMap((member): Shape => {
+      const whole = member.kind === 'column' ? completedBy(member.rules) : undefined;
+      if (whole) return [embeddedEntry(view, whole, true)];
+      const isLeftOut = member.kind === 'column' && (member.rules.hidden || member.rules.embedded);
+      return isLeftOut || isDeferred(mapper, member)
+        ? []
+        : [{ kind: 'value', key: member.name, node: view.node(member) }];
+    });
   }
 
   #entry(view: View, key: string, value: unknown, above: readonly Mapper[]): Shape[number] | undefined {
@@ -95,6 +144,7 @@ class ShapeParser {
     if (value === false || value === undefined) return undefined;
     if (member.kind === 'relationship' && (value === true || isPlainObject(value)))
       return this.#related(resolveForQuery(mapper, member), value === true ? {} : value, [...above, mapper]);
+    if (member.kind === 'embedded') return embeddedEntry(view, member, value);
     if (value !== true)
       throw new QueryError(`In asDicts(), ${mapper.name}.${key} takes true, not ${describeValue(value)}.`);
     const own = view.c[key][NODE];

@@ -1,5 +1,5 @@
 import { LimitError, limits, QueryError } from '@athanor/core';
-import { describeValue, showName } from '@athanor/core/internal';
+import { describeValue, type EmbeddedShape, showName } from '@athanor/core/internal';
 import { mappings } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper, Member } from '../mapping/mapper.js';
@@ -57,6 +57,11 @@ export class Selection {
       let owner: Mapper | undefined = mapper.root;
       for (const [at, name] of names.entries()) {
         const member: Member = find(owner, name, option, path);
+        if (member.kind === 'embedded') {
+          level.#addParts(option, member, names.slice(at).join('.'), path);
+          level = new Selection();
+          break;
+        }
         if (option === 'only') level.only = (level.only ?? new Set()).add(name);
         else if (at === names.length - 1) level.#excluded.add(name);
         owner = member.kind === 'relationship' ? member.target : undefined;
@@ -67,6 +72,15 @@ export class Selection {
       if (option === 'only') whole.push(level);
     }
     for (const level of whole) level.only = undefined;
+  }
+
+  /** Takes in an embedded value, or some of it, as its columns. */
+  #addParts(option: 'only' | 'exclude', { leaves }: EmbeddedShape, name: string, path: string): void {
+    const keys = leaves.map(({ key }) => key).filter((key) => `${key}.`.startsWith(`${name}.`));
+    if (keys.length === 0)
+      throw new QueryError(`The option ${option} of toDict() names ${showName(path)}, and there is no such part.`);
+    if (option === 'only') this.only = new Set([...(this.only ?? []), ...keys]);
+    else for (const key of keys) this.#excluded.add(key);
   }
 
   #has({ kind, name }: Member): boolean {

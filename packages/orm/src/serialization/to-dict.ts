@@ -1,5 +1,13 @@
 import { LimitError, QueryError } from '@athanor/core';
-import { describeValue, isPlainObject, setOwn, showName } from '@athanor/core/internal';
+import {
+  describeValue,
+  type EmbeddedPart,
+  type EmbeddedShape,
+  isPlainObject,
+  nestValue,
+  setOwn,
+  showName,
+} from '@athanor/core/internal';
 import type { Member } from '../mapping/mapper.js';
 import { entityState, findState, notAnEntity } from '../state/entities.js';
 import type { InstanceState } from '../state/instance-state.js';
@@ -72,11 +80,36 @@ class Builder {
     const isRepeat = depth !== this.#survey.depthOf(state, selection);
     for (const member of selection.membersOf(state.mapper)) {
       if (isRepeat && this.#followed.get(member)) continue;
+      const shape = member.kind === 'column' ? member.rules.embedded : undefined;
+      if (shape) {
+        if (!Object.hasOwn(dict, shape.name)) this.#fillEmbedded(frame, shape);
+        continue;
+      }
       const value = this.#survey.valueAt(frame, member);
       if (value === undefined || this.#survey.omits(state, member)) continue;
       const shown = this.#convert(frame, member, value, member.name);
       if (shown !== OMIT) setOwn(dict, member.name, shown);
     }
+  }
+
+  #fillEmbedded(frame: Frame, shape: EmbeddedShape): void {
+    const { state, selection, dict } = frame;
+    const { mapper } = state;
+    const read = (key: string): unknown => this.#survey.valueAt(frame, mapper.attribute(key));
+    const whole = nestValue(shape, read, {
+      withClass: true,
+      unlistsHidden: true,
+      show: ({ key }, value) => exported(state, mapper.attribute(key), value),
+    });
+    const convert = whole === undefined ? null : this.#survey.adapter(state, shape.name, whole);
+    if (convert === null) return;
+    const show = ({ key }: EmbeddedPart, value: unknown): unknown => {
+      const part = mapper.attribute(key);
+      const shown = selection.membersOf(mapper).includes(part) ? this.#convert(frame, part, value, key) : OMIT;
+      return shown === OMIT ? undefined : shown;
+    };
+    const value = convert ? this.#finish(convert(whole, shape.name, state.entity)) : nestValue(shape, read, { show });
+    if (value !== undefined) setOwn(dict, shape.name, value);
   }
 
   #convert(frame: Frame, member: Member, value: unknown, key: string | undefined): unknown {

@@ -1,4 +1,4 @@
-import type { AbsentOf, FieldsOf, Flagged, KeysOf, TargetOf } from '../declarative/types.js';
+import type { AbsentOf, FieldsOf, Flagged, KeysOf, PlainOf, TargetOf } from '../declarative/types.js';
 import type { Adapter } from '../mapping/options.js';
 
 /** The options of `toDict`. A name with dots, such as `'devices.name'`, reaches into a relationship. */
@@ -79,6 +79,8 @@ type Converted<Convert, Otherwise> = [Convert] extends [never]
 
 type Plain<V, A> = V extends unknown ? Converted<ByClass<A, V>, V> : never;
 
+type PlainParts<V, A> = [A] extends [never] ? V : V extends null ? V : { [K in keyof V]: Plain<V[K], A> };
+
 type Related<V, L extends Level> =
   V extends PromiseLike<unknown>
     ? never
@@ -96,7 +98,9 @@ type ValueAt<E, F, K extends keyof F & keyof E, L extends Level> = Converted<
     ? Related<L['lazy'] extends true ? Whole<F[K]> : E[K], Below<L, K, E>>
     : K extends KeysOf<F, 'proxy'>
       ? Related<E[K], Below<L, K, E>> | (L['lazy'] extends true ? never : undefined)
-      : Plain<E[K], L['adapters']>
+      : K extends KeysOf<F, 'embedded'>
+        ? Converted<ByClass<L['adapters'], E[K]>, PlainParts<PlainOf<F[K]>, L['adapters']>>
+        : Plain<E[K], L['adapters']>
 >;
 
 // A loaded relationship is still intersected with its handle, so what counts is that no bare handle remains.
@@ -115,7 +119,7 @@ type Relationships<E, F, L extends Level> = L['flat'] extends true
     : LoadedKeys<E, F>;
 
 type Candidates<E, F, L extends Level> =
-  Exclude<KeysOf<F, 'column' | 'computed'>, Flagged<F, 'hidden'>> | Relationships<E, F, L>;
+  Exclude<KeysOf<F, 'column' | 'embedded' | 'computed'>, Flagged<F, 'hidden'>> | Relationships<E, F, L>;
 
 type Shown<E, F, L extends Level> = Exclude<
   [L['only']] extends [never]
@@ -164,6 +168,10 @@ export type Textual<V> = V extends bigint | Uint8Array
     ? string[]
     : V;
 
+type TextualParts<Field> = Field extends { readonly parts: infer Parts; readonly '~absent': infer Absent }
+  ? { [K in Exclude<keyof Parts, Flagged<Parts, 'hidden'>>]: TextualParts<Parts[K]> } | Absent
+  : Textual<PlainOf<Field>>;
+
 type JsonRelated<V> =
   V extends PromiseLike<unknown>
     ? never
@@ -173,7 +181,12 @@ type JsonRelated<V> =
         ? JsonOf<V>
         : V;
 
-type JsonAt<E, F, K extends keyof E> = K extends KeysOf<F, 'one' | 'many'> ? JsonRelated<E[K]> : Textual<E[K]>;
+type JsonAt<E, F, K extends keyof E> =
+  K extends KeysOf<F, 'one' | 'many'>
+    ? JsonRelated<E[K]>
+    : K extends KeysOf<F, 'embedded'>
+      ? TextualParts<F[K & keyof F]>
+      : Textual<E[K]>;
 type JsonKeys<E, F> = Candidates<E, F, Top<unknown>> & keyof E;
 
 /** What `toJSON` gives for the entity `E`. */

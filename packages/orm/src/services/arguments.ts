@@ -32,7 +32,12 @@ export function attributeNamed(mapper: Mapper, given: unknown, what: string): At
 
 /** The attributes of one name or a list of them, which may not be empty. */
 export function attributesNamed(mapper: Mapper, given: unknown, what: string): Attribute[] {
-  const attributes = [given].flat().map((each) => attributeNamed(mapper, each, what));
+  const partsOf = (each: unknown): unknown[] =>
+    mapper.embeddedValue(each as string)?.leaves.map(({ key }) => key) ?? [each];
+  const attributes = [given]
+    .flat()
+    .flatMap(partsOf)
+    .map((each) => attributeNamed(mapper, each, what));
   if (attributes.length === 0) throw new QueryError(`${what} must name at least one column of ${mapper.name}.`);
   return [...new Set(attributes)];
 }

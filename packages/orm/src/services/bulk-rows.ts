@@ -1,5 +1,5 @@
 import { limits, ValidationError } from '@athanor/core';
-import { describeValue, isPlainObject, NONE, nodeOf, showPath } from '@athanor/core/internal';
+import { copyStored, describeValue, isPlainObject, NONE, nodeOf, showPath, types } from '@athanor/core/internal';
 import type { Mapper } from '../mapping/mapper.js';
 import { classFor } from '../state/entity-data.js';
 import type { Values } from '../state/tokens.js';
@@ -34,7 +34,7 @@ function weigh(value: unknown): number {
 function copyOf(value: unknown, copies: Map<object, unknown>, depth = 0): unknown {
   if (typeof value !== 'object' || value === null || depth > limits.jsonDepth) return value;
   const prototype = Object.getPrototypeOf(value);
-  if (prototype === Date.prototype) return new Date(value as Date);
+  if (prototype === Date.prototype) return copyStored(types.timestamp, value);
   if (Buffer.isBuffer(value)) return Buffer.from(value);
   if (prototype === Uint8Array.prototype) return (value as Uint8Array).slice();
   if ((prototype !== Array.prototype && prototype !== Object.prototype) || nodeOf(value)) return value;

@@ -1,8 +1,9 @@
 import { MappingError, NotLoadedError } from '@athanor/core';
-import { invalidValue } from '@athanor/core/internal';
+import { flattenValue, invalidValue } from '@athanor/core/internal';
 import { mappings } from '../mapping/attributes.js';
 import type { Mapper, Member } from '../mapping/mapper.js';
 import { assignColumn, checkValue, rememberGiven } from './column-edits.js';
+import { readEmbedded, replaceEmbedded } from './embedded.js';
 import { findState, imperativeStates, stateOf } from './entities.js';
 import { InstanceState } from './instance-state.js';
 import { isHidden, PRINT, printable, withoutHidden } from './printing.js';
@@ -62,6 +63,11 @@ function virtualAccessor(member: Member): PropertyDescriptor {
           assignRelationship(stateOf(this), member, value);
         },
       };
+    case 'embedded':
+      return accessor(
+        (entity) => readEmbedded(entity, member),
+        (entity, value) => replaceEmbedded(entity, member, value),
+      );
     case 'hybrid':
       return accessor(member.sides.get, member.sides.set);
     case 'synonym':
@@ -122,8 +128,9 @@ function descriptorsOf(mapper: Mapper): PropertyDescriptorMap {
   for (const member of mapper.members.values()) {
     const { name } = member;
     const descriptor = virtualAccessor(member);
+    descriptor.enumerable = member.kind === 'embedded';
     if (member.kind === 'column' || member.kind === 'computed') {
-      descriptor.enumerable = member.kind === 'column' && member.rules.deferred === undefined;
+      descriptor.enumerable = member.kind === 'column' && member.rules.deferred === undefined && !member.rules.embedded;
       descriptor.get = function (this: object) {
         const state = stateOf(this);
         const value = state.values[name];
@@ -158,11 +165,15 @@ export function adopt(instance: object, mapper: Mapper): InstanceState {
     );
   const given = instance as Values;
   const values = newValues();
+  const parts = newValues();
+  for (const shape of mapper.embedded)
+    flattenValue(shape, given[shape.name] ?? (shape.nullable ? given[shape.name] : undefined), parts, mapper.name);
   for (const attribute of mapper.attributes) {
     const { name, rules } = attribute;
+    const value = rules.embedded ? parts[name] : given[name];
     // A class often starts a value that the database will give as null.
-    const isBlank = given[name] === undefined || (given[name] === null && (!rules.nullable || !!rules.generated));
-    if (!isBlank) values[name] = checkValue(mapper, attribute, given[name], instance);
+    const isBlank = value === undefined || (value === null && (!rules.nullable || !!rules.generated));
+    if (!isBlank) values[name] = checkValue(mapper, attribute, value, instance);
   }
   if (mapper.discriminator) values[mapper.discriminator.name] = mapper.identity;
   const own = Object.getOwnPropertyDescriptors(instance);

@@ -1,4 +1,4 @@
-import { invalidValue, NONE } from '@athanor/core/internal';
+import { completion, type EmbeddedShape, invalidValue, NONE } from '@athanor/core/internal';
 import type { Relationship } from '../mapping/relationship.js';
 import { type CollectionState, collectionOf } from './collection-state.js';
 import { rememberGiven, setColumn, writeColumn } from './column-edits.js';
@@ -118,6 +118,7 @@ export class Assignment {
 
   plan(state: InstanceState, data: EntityData): this {
     this.#columns.push([state, data, data.valuesFor(state)]);
+    for (const shape of state.mapper.embedded) this.#complete(state, data, shape);
     for (const related of data.related ?? NONE) checkSameParent(state, data, related);
     return this.planRelationships(state, data);
   }
@@ -168,6 +169,15 @@ export class Assignment {
       for (const step of undo.reverse()) step();
       throw error;
     }
+  }
+
+  /** Plans the other parts of an embedded value that is null now, and of which data gives some. */
+  #complete(state: InstanceState, { attributes, values, path }: EntityData, shape: EmbeddedShape): void {
+    const given = (key: string): unknown => values[attributes.findIndex(({ name }) => name === key)];
+    const more = completion(shape, given, (key) => state.values[key], state.mapper.name, path);
+    if (more.length === 0) return;
+    const data = parseData(state.mapper, Object.fromEntries(more), state, path);
+    this.#columns.push([state, data, data.valuesFor(state)]);
   }
 
   #resolve(item: EntityData, matcher: MemberMatcher): Item {

@@ -1,6 +1,7 @@
 import { LimitError, limits, MappingError, ValidationError } from '@athanor/core';
 import {
   describeValue,
+  flattenData,
   invalidValue,
   isPlainObject,
   NONE,
@@ -180,17 +181,19 @@ class NestedParser {
 
 function parse(
   mapper: Mapper,
-  data: unknown,
+  input: unknown,
   state: InstanceState | undefined,
   path: Path,
   given: NestedParser | undefined,
 ): EntityData {
-  if (!isPlainObject(data)) {
+  if (!isPlainObject(input)) {
     throw new ValidationError(
-      `The data of a ${mapper.name}${at(path)} is a plain object, not ${describeValue(data)}.`,
+      `The data of a ${mapper.name}${at(path)} is a plain object, not ${describeValue(input)}.`,
       { model: mapper.name, path },
     );
   }
+  const data =
+    mapper.embedded.length > 0 ? flattenData(input, (name) => mapper.embeddedValue(name), mapper.name, path) : input;
   const keys = Object.keys(data);
   const parsed = new EntityData(mapper, path, keys.length);
   let nested = given;

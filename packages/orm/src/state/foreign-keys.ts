@@ -1,4 +1,4 @@
-import { fitColumn, isSameValue, nodeOf, revive, snapshot } from '@athanor/core/internal';
+import { convertKey, fitColumn, isPlainInteger, isSameValue, nodeOf, revive, snapshot } from '@athanor/core/internal';
 import type { Attribute } from '../mapping/attributes.js';
 import type { Link } from '../mapping/relationship.js';
 import { isSameRow } from './entities.js';
@@ -71,10 +71,9 @@ export function inheritedValue(child: Pick<InstanceState, 'mapper'>, name: strin
   if (value === undefined || value === null) return value;
   const attribute = child.mapper.attribute(name);
   const { type, rules } = attribute;
-  if (typeof value === 'number' && type.kind === 'integer' && value <= 2_147_483_647) return value;
+  if (typeof value === 'number' && isPlainInteger(type) && value <= 2_147_483_647) return value;
   if (nodeOf(value)) return undefined;
-  const isNarrowed = typeof value === 'bigint' && (type.kind === 'integer' || type.kind === 'smallint');
-  return copyValue(attribute, fitColumn(rules, isNarrowed ? Number(value) : value, child.mapper.name));
+  return copyValue(attribute, fitColumn(rules, convertKey(type, value), child.mapper.name));
 }
 
 /** The entries that make a child point at a parent. A key that is not generated yet is `undefined`. */

@@ -1,4 +1,4 @@
-import { NONE } from '@athanor/core/internal';
+import { deletionMark, NONE } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { Link, Relationship } from '../mapping/relationship.js';
 import { cascadeFrom } from './cascade.js';
@@ -79,8 +79,7 @@ export function cancelRemoval(state: InstanceState): void {
 /** Takes the soft-deletion mark off an entity. */
 export function clearSoftDeletion(state: InstanceState): void {
   const { softDelete } = state.mapper;
-  if (softDelete && state.values[softDelete.name])
-    state.write(softDelete, softDelete.type.kind === 'boolean' ? false : null);
+  if (softDelete && state.values[softDelete.name]) state.write(softDelete, deletionMark(softDelete.type)?.live);
   enterCollections(state);
 }
 

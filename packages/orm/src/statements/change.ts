@@ -10,6 +10,7 @@ import {
   comparison,
   conjuncts,
   type DeleteNode,
+  deletionMark,
   type Expr,
   hasNode,
   inQuery,
@@ -94,7 +95,7 @@ export function planChanges(
       return { mapper, source: sourceOf([WITH_DELETED]), where, recheck, lifted, assignments: undefined };
     const values =
       softDelete && kind === 'delete'
-        ? { [softDelete.name]: softDelete.type.kind === 'boolean' || new Date() }
+        ? { [softDelete.name]: deletionMark(softDelete.type)?.deleted(new Date()) }
         : columnValues(mapper, state.values);
     const expected = version && values[version.attribute.name];
     if (version && expected !== undefined) {

@@ -1,7 +1,9 @@
 import { Expression } from '@athanor/core';
 import {
   type Assignment,
+  attributeValue,
   type ColumnDefinition,
+  flattenValue,
   invalidValue,
   isPlainObject,
   type Lifted,
@@ -29,7 +31,8 @@ export function columnValues(mapper: Mapper, given: Values, path?: Path): Values
   const values = {};
   for (const [name, value] of Object.entries(given)) {
     const member = mapper.members.get(name);
-    if (member?.kind !== 'hybrid') setOwn(values, member?.kind === 'synonym' ? member.target : name, value);
+    if (member?.kind === 'embedded') flattenValue(member, value, values, mapper.name, path);
+    else if (member?.kind !== 'hybrid') setOwn(values, member?.kind === 'synonym' ? member.target : name, value);
     else if (value === undefined) continue;
     else if (member.sides.update)
       Object.assign(values, columnValues(mapper, member.sides.update(value, mapper.view.c), path));
@@ -58,14 +61,11 @@ export function finishAssignments(
       );
     for (const required of filterValues) {
       if (required.attribute !== attribute || isOwnValue) continue;
-      const { transform, kind } = attribute.type;
-      const stored =
-        value.kind !== 'param'
-          ? undefined
-          : kind === 'bigint' && typeof required.value === 'bigint'
-            ? BigInt(value.value as number)
-            : value.value;
-      checkFilterValue(mapper, required, transform && stored !== undefined ? transform.fromDatabase(stored) : stored);
+      checkFilterValue(
+        mapper,
+        required,
+        value.kind === 'param' ? attributeValue(attribute.type, value.value) : undefined,
+      );
     }
     return attribute === version?.attribute ? [] : [{ column: attribute.column, value }];
   });

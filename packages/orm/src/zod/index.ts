@@ -2,6 +2,8 @@ import { LimitError, limits, QueryError } from '@athanor/core';
 import {
   defaultValue,
   describeValue,
+  type EmbeddedPart,
+  type EmbeddedShape,
   isPlainObject,
   NODE,
   NONE,
@@ -91,6 +93,24 @@ function outputSchema({ rules }: Attribute): z.ZodType | undefined {
   return rules.deferred === undefined ? schema : schema.optional();
 }
 
+function memberSchema(place: Place, member: Attribute | EmbeddedShape, mode: Mode): z.ZodType | undefined {
+  if (member.kind === 'column') return mode === 'select' ? outputSchema(member) : inputSchema(place, member, mode);
+  const parts = [...member.parts].flatMap(([name, part]) => {
+    const schema = memberSchema(place, part.kind === 'part' ? asDeclared(place.mapper, part) : part, mode);
+    return schema ? [[name, schema] as const] : [];
+  });
+  const object = z.strictObject(Object.fromEntries(parts));
+  const schema = member.nullable ? object.nullable() : object;
+  const needsNothing = parts.every(([, each]) => each._zod.optin === 'optional');
+  return needsNothing || (member.nullable && mode !== 'select') ? schema.optional() : schema;
+}
+
+/** The attribute of a part, without what a nullable value around it makes of its column. */
+function asDeclared(mapper: Mapper, { key, options }: EmbeddedPart): Attribute {
+  const attribute = mapper.attribute(key);
+  return { ...attribute, rules: { ...attribute.rules, nullable: options.nullable, default: options.default } };
+}
+
 function mayBeAbsent({ field, link, toParent }: Relationship): boolean {
   return field.options.nullable ?? (!toParent || !link || link.nullable.length > 0);
 }
@@ -106,9 +126,10 @@ function objectSchema(
     throw new LimitError(`The include of schemas() is circular or nested deeper than ${limits.nesting} levels.`);
   const place: Place = { mapper, via, included: includedOf(mapper, paths) };
   const shape = {};
-  for (const attribute of mapper.attributes) {
-    const schema = mode === 'select' ? outputSchema(attribute) : inputSchema(place, attribute, mode);
-    if (schema) setOwn(shape, attribute.name, schema);
+  for (const member of mapper.members.values()) {
+    const isOwn = member.kind === 'embedded' || (member.kind === 'column' && !member.rules.embedded);
+    const schema = isOwn ? memberSchema(place, member, mode) : undefined;
+    if (schema) setOwn(shape, member.name, schema);
   }
   for (const { name, deferred } of mode === 'select' ? mapper.computed : NONE) {
     const schema = schemaOfType(mapper.view.c[name][NODE].type).nullable();

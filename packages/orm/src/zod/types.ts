@@ -33,8 +33,11 @@ type GeneratedKey<F, K extends keyof F = Flagged<F, 'key'>> = [IsOne<K>] extends
   : never;
 
 type Names<F, M extends Mode> = M extends 'select'
-  ? Exclude<KeysOf<F, 'column' | 'computed'>, Flagged<F, 'hidden'>>
-  : Exclude<KeysOf<F, 'column'>, Flagged<F, 'generated'> | (M extends 'nestedUpdate' ? never : GeneratedKey<F>)>;
+  ? Exclude<KeysOf<F, 'column' | 'embedded' | 'computed'>, Flagged<F, 'hidden'>>
+  : Exclude<
+      KeysOf<F, 'column' | 'embedded'>,
+      Flagged<F, 'generated'> | (M extends 'nestedUpdate' ? never : GeneratedKey<F>)
+    >;
 
 type Optional<F, M extends Mode> = M extends 'select'
   ? Flagged<F, 'deferred'>
@@ -43,6 +46,17 @@ type Optional<F, M extends Mode> = M extends 'select'
     : keyof F;
 
 type ColumnSchema<T> = z.ZodType<T, Accepted<T>>;
+
+type PartsSchema<Parts, M extends Mode> = z.ZodObject<Shape<Parts, true, M>, z.core.$strict>;
+
+type FieldSchema<Field, M extends Mode> = Field extends {
+  readonly parts: infer Parts;
+  readonly '~absent': infer Absent;
+}
+  ? [Absent] extends [never]
+    ? PartsSchema<Parts, M>
+    : z.ZodNullable<PartsSchema<Parts, M>>
+  : ColumnSchema<ValueOf<Field>>;
 
 type Nested<Field, Paths, M extends Mode> = EntitySchema<
   TargetOf<Field>,
@@ -64,8 +78,8 @@ type Shape<F, Paths, M extends Mode> = {
       ? RelatedSchema<F[K], Paths[K], M>
       : z.ZodOptional<RelatedSchema<F[K], Paths[K], M>>
     : K extends Optional<F, M>
-      ? z.ZodOptional<ColumnSchema<ValueOf<F[K]>>>
-      : ColumnSchema<ValueOf<F[K]>>;
+      ? z.ZodOptional<FieldSchema<F[K], M>>
+      : FieldSchema<F[K], M>;
 };
 
 type EntitySchema<E, Paths, M extends Mode> = z.ZodObject<Shape<FieldsOf<E>, Paths, M>, z.core.$strict>;

@@ -58,11 +58,9 @@ export const timestampBehavior: BehaviorOf<'timestamp'> = {
   },
   snapshot: (value) => storedTimeOf(value as Date) ?? (value as Date).getTime(),
   revive: (taken) => (typeof taken === 'number' ? new Date(taken) : rememberingDate(taken as StoredTime)),
-  matches(value, taken, { origin }) {
+  matches(value, taken) {
     const stored = storedTimeOf(value as Date);
     if (stored === taken) return true;
-    // Loading keeps only the time of a Date.
-    if (origin !== undefined && stored?.origin === origin && Object.is(stored.time, taken)) return true;
     const was = typeof taken === 'number' ? undefined : (taken as StoredTime);
     return (
       Object.is((value as Date).getTime(), was?.time ?? taken) &&

@@ -1,0 +1,29 @@
+import { manyToOne, model, oneToMany, sql, t } from '@athanor/orm';
+import { describe, expect, test } from 'vitest';
+import { openProject } from '../migrate/support.js';
+import { databases } from '../support/databases.js';
+
+const id = t.integer().primaryKey();
+
+describe.each(databases.filter((name) => name !== 'mysql'))('keys that ignore case, on %s', (name) => {
+  test.each(['selectin', 'joined', 'lazy'])('still join parent and child, loaded by %s', async (strategy) => {
+    const code = name === 'postgres' ? t.citext() : t.string(2).collate('NOCASE');
+    class Land extends model('lands', { code: code.primaryKey(), towns: oneToMany(() => Town, { inverse: 'land' }) }) {}
+    class Town extends model('towns', {
+      id,
+      code: code.references(() => Land.c.code),
+      land: manyToOne(() => Land, { inverse: 'towns' }),
+    }) {}
+    const project = await openProject(name);
+    const db = project.db([Land, Town]);
+    await db.createAll();
+    await db.execute(sql`INSERT INTO lands VALUES ('NL')`);
+    await db.execute(sql`INSERT INTO towns VALUES (1, 'nl'), (2, 'NL')`);
+    const load = (Model, include) => {
+      const query = db.session().query(Model);
+      return (strategy === 'lazy' ? query : query.include(include, { strategy })).all();
+    };
+    expect(await (await load(Land, { towns: true }))[0].towns).toHaveLength(2);
+    for (const town of await load(Town, { land: true })) expect((await town.land).code).toBe('NL');
+  });
+});
