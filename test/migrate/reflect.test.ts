@@ -15,7 +15,7 @@ const REPORTED = {
     twins: ['only in case'],
   },
   mysql: {
-    odd: ["set('a','b')", 'VIRTUAL', 'ON UPDATE', 'both_texts'],
+    odd: ["set('a','b')", 'VIRTUAL', 'ON UPDATE'],
     pages: ['whole values'],
   },
 };

@@ -54,6 +54,7 @@ describe.each(databases)('upserts on %s', (name) => {
         ],
         { on: ['email'] },
       );
+      expect(login.level).toBe(3);
       expect(await session.select(Login.c.level).scalars()).toEqual([3]);
     });
   });

@@ -19,6 +19,7 @@ import {
   sql,
   sum,
   t,
+  textSearch,
 } from '@athanor/orm';
 import { expectTypeOf } from 'vitest';
 
@@ -204,6 +205,14 @@ labels.hasAll('a');
 Ticket.c.subject.has('a');
 // @ts-expect-error
 sql.value(['a'], t.array(t.integer()));
+
+// Search.
+const found = textSearch([Ticket.c.subject], 'printer');
+expectTypeOf(
+  await tickets.where(found).orderBy(found.rank().desc()).asDicts({ rank: found.rank() }).one(),
+).toEqualTypeOf<{ rank: number }>();
+// @ts-expect-error
+textSearch([Ticket.c.id], 'printer');
 
 // Lateral joins, distinctOn, rollup, locks and upserts.
 const latest = select({ body: Comment.c.body }).where(Comment.c.ticketId.eq(Ticket.c.id)).limit(1).as('latest');

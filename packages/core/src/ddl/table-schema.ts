@@ -65,6 +65,8 @@ export interface IndexSchema {
   readonly parts: readonly IndexPartSchema[];
   readonly unique: boolean;
   readonly fullText: boolean;
+  /** The language of a full-text index, if this database stems it. */
+  readonly language?: string | undefined;
   readonly where?: string | undefined;
   readonly using?: string | undefined;
   readonly include?: readonly string[] | undefined;
@@ -172,6 +174,10 @@ export function describeTable(table: TableInfo, dialect: Dialect, environment: E
       })),
       unique: index.unique,
       fullText: index.fullText,
+      language:
+        isPostgres || (dialect.name === 'sqlite' && (index as { language?: string }).language === 'english')
+          ? (index as { language?: string }).language
+          : undefined,
       where: optional(index.where),
       using: index.using,
       nullsNotDistinct: index.nullsNotDistinct,

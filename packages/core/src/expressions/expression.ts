@@ -5,11 +5,12 @@ import type { DataType } from '../types/data-type.js';
 import { describeValue } from '../util/values.js';
 import { conversion } from './casts.js';
 import { type Duration, dateAddition, isDateNode, type ZoneOptions } from './dates.js';
+import { fullTextSearch } from './full-text.js';
 import { IndexKey } from './index-key.js';
 import { arrayHas, hasKey, jsonIncludes, jsonPath, withPath } from './json.js';
 import type { At, CheckedPath, ItemOf, KeyIn, PartOf } from './json-types.js';
 import { NODE, type Subquery } from './operands.js';
-import { arithmetic, comparison, concatenation, fullTextMatch, like, likeText, membership } from './operators.js';
+import { arithmetic, comparison, concatenation, like, likeText, membership } from './operators.js';
 import { checkFlag, knownOptions, noMoreArguments } from './options.js';
 
 /** The part of an expression that carries its types: `T` is its value, and `S` names the sources it reads. */
@@ -230,7 +231,7 @@ export class Expression<T = unknown, S extends string = string> implements Typed
   /** Full-text search on a `.fullText()` column: whether it holds every word of the text, in any case. */
   match(this: Text, text: string, ...extra: []): Expression<boolean, S> {
     noMoreArguments(extra, 'match()');
-    return new Expression(fullTextMatch(this[NODE], text));
+    return new Expression(fullTextSearch([this[NODE]], text, 'match()').found);
   }
 
   /** `+` */

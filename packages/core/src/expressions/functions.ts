@@ -4,7 +4,7 @@ import type { DatePart, DateUnit, Expr } from '../nodes/nodes.js';
 import { checkSize, checkWidth } from '../nodes/walk.js';
 import { type DataType, decimalType, isIntegerType, isTextType, types } from '../types/data-type.js';
 import { describeValue, showName } from '../util/values.js';
-import { FunctionCall, type SortKey, sortKeysOf } from './aggregate.js';
+import { FunctionCall, type SortKey, sortKeysOf, toList } from './aggregate.js';
 import { convertPath } from './casts.js';
 import { dateDifference, dateTruncation, type ZoneOptions } from './dates.js';
 import {
@@ -19,9 +19,10 @@ import {
   type Typed,
   type ValueOf,
 } from './expression.js';
+import { fullTextSearch } from './full-text.js';
 import { conditionNode, isSubquery, operand, requireNode, requireType, SUBQUERY, type Subquery } from './operands.js';
 import { alternatives, concatenation, numberOf, textOf } from './operators.js';
-import { knownOptions, noMoreOperands } from './options.js';
+import { knownOptions, noMoreArguments, noMoreOperands } from './options.js';
 import { inUnitOf, requireUnit, withTransform } from './units.js';
 
 export type { DateUnit } from '../nodes/nodes.js';
@@ -158,6 +159,40 @@ export const upper: TextFunction<string> = textFunction<string>('upper', types.t
 
 /** The number of code points in the text. */
 export const length: TextFunction<number> = textFunction<number>('length', types.count);
+
+/** A condition that `textSearch` made. */
+export class TextSearch extends Expression<boolean, never> {
+  readonly #rank: Expr;
+
+  constructor({ found, rank }: { found: Expr; rank: Expr }) {
+    super(found);
+    this.#rank = rank;
+  }
+
+  /** How well a row that was found matches: higher is better. Each database has its own scale. */
+  rank(...extra: []): Expression<number, never> {
+    noMoreArguments(extra, 'rank()');
+    return new Expression(this.#rank);
+  }
+}
+
+/**
+ * Whether a row has every word of the text somewhere in these columns, which must be those of a full-text index. Words
+ * are stemmed if the index has a language and the database knows it.
+ *
+ * @example
+ * const found = textSearch([Ticket.c.subject, Ticket.c.body], 'printers jam');
+ * db.query(Ticket).where(found).orderBy(found.rank().desc());
+ */
+export function textSearch(
+  columns: Typed<string | null> | readonly Typed<string | null>[],
+  text: string,
+  ...extra: []
+): TextSearch {
+  noMoreArguments(extra, 'textSearch()');
+  const nodes = toList(columns).map((column) => requireNode(column, 'textSearch()'));
+  return new TextSearch(fullTextSearch(nodes, text, 'textSearch()'));
+}
 
 /** The database's current time, to the millisecond. */
 export function now(): Expression<Date, never> {

@@ -1,5 +1,4 @@
-import { LimitError, QueryError } from '../errors/index.js';
-import { limits } from '../limits.js';
+import { QueryError } from '../errors/index.js';
 import { call, cast, compare, constant, FALSE, inQuery, logical, outputsOf, param, test } from '../nodes/build.js';
 import type { Arithmetic, Comparison, Expr } from '../nodes/nodes.js';
 import { checkSize } from '../nodes/walk.js';
@@ -219,26 +218,6 @@ export function concatenation(parts: readonly unknown[]): Expr {
     return [isSpelledAlike ? cast(node, types.text) : textOf(node, 'concat()')];
   });
   return call('concat', types.text, args);
-}
-
-export function fullTextMatch(subject: Expr, text: unknown): Expr {
-  if (subject.kind !== 'column' || !subject.definition) {
-    throw new QueryError('match() works on a column of a table. Mark that column .fullText().');
-  }
-  if (typeof text !== 'string') throw new QueryError(`match() needs a string, and got ${describeValue(text)}.`);
-  if (text.length > limits.searchLength)
-    throw new LimitError(`A search takes at most ${limits.searchLength} characters. Search for fewer words.`);
-  const words = [...new Set(text.toLowerCase().match(/[\p{L}\p{N}\p{M}]+/gu))];
-  if (words.length === 0) return FALSE;
-  const attached = text
-    .toLowerCase()
-    .match(/[\p{L}\p{N}\p{M}_]+/gu)
-    ?.flatMap((run) => (run.includes('_') ? run.split('_') : []));
-  // The databases disagree on whether a NULL gives false or NULL, which shows under not().
-  return logical('and', [
-    test('isNotNull', subject),
-    { kind: 'match', type: types.boolean, column: subject, words, attached },
-  ]);
 }
 
 const scaleOf = (type: DataType): number => (type.kind === 'numeric' ? type.scale : 0);

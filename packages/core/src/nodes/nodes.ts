@@ -233,11 +233,10 @@ export interface JsonSetNode extends Typed<'jsonSet'> {
   readonly entries: readonly (readonly [step: string | number, value: Expr])[];
 }
 
+/** A search in the full-text index on these columns. As a boolean it says whether a row has every word, and as a float how well. */
 export interface MatchNode extends Typed<'match'> {
-  readonly column: ColumnNode;
-  readonly words: readonly string[];
-  /** Those of the words that touch an underscore, which not every index splits at. */
-  readonly attached?: readonly string[];
+  readonly columns: readonly ColumnNode[];
+  readonly text: ParamNode;
 }
 
 /** SQL that the user wrote: text between expressions, identifiers, tables and queries. */

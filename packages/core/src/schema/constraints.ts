@@ -27,6 +27,7 @@ interface IndexSpec {
   readonly parts: readonly IndexPart[];
   readonly unique?: boolean;
   readonly fullText?: boolean;
+  readonly language?: string | undefined;
   readonly where?: Expr;
   readonly using?: string;
   readonly include?: readonly unknown[];
@@ -105,9 +106,19 @@ export class Index extends Constraint {
     return this.changed({ where: conditionNode(condition) });
   }
 
-  /** Makes it the full-text index of one text column, which `match` searches. */
-  fullText(): this {
-    return this.changed({ fullText: true });
+  /**
+   * Makes it a full-text index of text columns, for `textSearch` and `match`. With a `language`, PostgreSQL stems its
+   * words, and SQLite does for `'english'`.
+   *
+   * @example
+   * index(c.subject, c.body).fullText({ language: 'english' });
+   */
+  fullText(options: { readonly language?: string | undefined } = {}): this {
+    checkOptionNames(options, ['language'], 'fullText()');
+    const { language } = options;
+    if (language !== undefined && !(typeof language === 'string' && /^[a-z][a-z\d_]*$/.test(language)))
+      throw new MappingError("The language of fullText() is a name in lower case, such as 'english'.");
+    return this.changed({ fullText: true, language: language === 'simple' ? undefined : language });
   }
 
   /** The index method on PostgreSQL, such as `'gin'`. Other databases use their own. */

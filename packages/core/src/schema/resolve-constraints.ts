@@ -143,12 +143,8 @@ export function resolveConstraints(table: TableInfo, declared: readonly Constrai
       checks.push({ name: spec.name ?? nameOf('check', usedBy(spec.condition)), condition: spec.condition });
     } else if (spec.kind === 'index') {
       const { parts, where, using, unique = false, fullText = false } = spec;
-      const [{ expression }] = parts;
-      if (fullText && (parts.length > 1 || expression.kind !== 'column' || !isTextType(expression.type))) {
-        throw new MappingError(
-          `A full-text index of ${table.name} must be on one text column. Make one for each column.`,
-        );
-      }
+      if (fullText && parts.some(({ expression }) => expression.kind !== 'column' || !isTextType(expression.type)))
+        throw new MappingError(`A full-text index of ${table.name} must be on text columns. Leave the others out.`);
       const name = spec.name ?? nameOf('index', usedBy(parts), undefined, fullText ? '_fts' : '');
       const include = spec.include && own(definitionsOf(spec.include, `include() in table ${table.name}`));
       indexes.push({ ...spec, name, parts, unique, fullText, where, using, include });

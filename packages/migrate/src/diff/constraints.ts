@@ -122,7 +122,10 @@ export async function compareConstraints(
   const keyChanged = !become(storedKey, after.primaryKey?.columns ?? [], columns);
 
   const isByHand = (key: KeySchema | IndexSchema): boolean =>
-    dialect.name === 'postgres' && 'parts' in key && isSpecial(key) && !declarations.has(before, key.name);
+    'parts' in key &&
+    dialect.name === (key.fullText ? 'mysql' : 'postgres') &&
+    isSpecial(key) &&
+    !declarations.has(before, key.name);
   /** What an index that is made again keeps of the stored one, by the name of the wanted one. */
   const asBefore = new Map<string, Partial<IndexSchema>>();
   /** On MySQL, a prefix that someone chose stays for as long as it fits the column. */
@@ -164,6 +167,7 @@ export async function compareConstraints(
     const isAlike =
       a.unique === b.unique &&
       a.fullText === b.fullText &&
+      a.language === b.language &&
       a.using === b.using &&
       a.parts.length === b.parts.length &&
       a.parts.every((part, at) => part.descending === b.parts[at].descending) &&

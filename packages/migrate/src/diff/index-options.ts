@@ -4,7 +4,8 @@ import type { ColumnChanges } from './columns.js';
 import type { Comparer } from './comparer.js';
 
 /** Whether an index states more than its parts and their order. A model that does is held to all of it. */
-export function hasOptions({ parts, include, with: parameters, nullsNotDistinct }: IndexSchema): boolean {
+export function hasOptions({ parts, fullText, include, with: parameters, nullsNotDistinct }: IndexSchema): boolean {
+  if (fullText && parts.length > 1) return true;
   const hasOwn = !!include?.length || Object.keys(parameters ?? {}).length > 0 || !!nullsNotDistinct;
   return hasOwn || parts.some((part) => part.opClass !== undefined || ('column' in part && part.length !== undefined));
 }

@@ -147,6 +147,7 @@ export function blueprintOf(
       !unique &&
       !where &&
       !using &&
+      !index.language &&
       !lengths.some(Boolean) &&
       (dialect.name === 'mysql' || !hasOptions(index)) &&
       parts.every((part) => 'column' in part && !part.descending && !part.nulls);
@@ -164,7 +165,7 @@ export function blueprintOf(
     });
     let term = call('index', ...keys);
     if (unique) term = term.with('unique');
-    if (fullText) term = term.with('fullText');
+    if (fullText) term = term.with('fullText', options({ language: index.language }));
     if (using) term = term.with('using', using);
     if (index.nullsNotDistinct) term = term.with('nullsNotDistinct');
     if (index.include) term = term.with('include', ...index.include.map(own));

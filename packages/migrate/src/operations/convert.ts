@@ -68,8 +68,20 @@ export function indexSpec(index: IndexSchema, table: TableSchema, dialect: Diale
     const type = isTyped ? (mysqlDdl(dialect) as MysqlDdl).expressionType(part, index) : undefined;
     return compact({ expression: part.expression, type, descending, opClass, nulls });
   });
-  const { name, unique, fullText, where, using, include, nullsNotDistinct, extra } = index;
-  return compact({ name, on, unique, fullText, where, using, include, with: index.with, nullsNotDistinct, extra });
+  const { name, unique, fullText, language, where, using, include, nullsNotDistinct, extra } = index;
+  return compact({
+    name,
+    on,
+    unique,
+    fullText,
+    language,
+    where,
+    using,
+    include,
+    with: index.with,
+    nullsNotDistinct,
+    extra,
+  });
 }
 
 export function optionsSpec(table: TableSchema, dialect: Dialect): TableOptionsSpec {

@@ -67,6 +67,8 @@ export interface IndexSpec {
   readonly on: readonly IndexPartSpec[];
   readonly unique?: boolean | undefined;
   readonly fullText?: boolean | undefined;
+  /** The language whose words a full-text index stems. */
+  readonly language?: string | undefined;
   readonly where?: string | undefined;
   readonly using?: string | undefined;
   /** PostgreSQL only, as are `with` and `nullsNotDistinct`. */

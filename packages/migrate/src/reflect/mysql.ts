@@ -95,7 +95,7 @@ function readTable(name: ObjectName, text: TableText, snapshot: Snapshot, { syst
   const of = (...kinds: string[]) => text.constraints.filter((clause) => kinds.includes(clause.kind));
   const indexes = of('KEY', 'UNIQUE', 'FULLTEXT', 'SPATIAL', 'VECTOR').map((clause) => {
     const index = readIndex(clause, columns);
-    if (clause.kind === 'SPATIAL' || clause.kind === 'VECTOR' || (index.fullText && index.parts.length > 1)) {
+    if (clause.kind === 'SPATIAL' || clause.kind === 'VECTOR') {
       snapshot.unmapped.add(index);
       addNote(snapshot, name, `The index ${index.name} is left out, as a model cannot declare it: ${clause.text}.`);
     }

@@ -34,7 +34,20 @@ import {
 import { readType } from './types.js';
 
 const FULL_TEXT =
-  /^to_tsvector\('simple'::regconfig, regexp_replace\((.+?)(?:::text)?, '\[\[:punct:\]\]\+'::text, ' '::text, 'g'::text\)\)$/s;
+  /^to_tsvector\('([a-z\d_]+)'::regconfig, regexp_replace\((.+?), '\[\[:punct:\]\]\+'::text, ' '::text, 'g'::text\)\)$/s;
+
+/** The columns and language of an index that `fullText()` made, or `undefined` for any other expression. */
+function readFullText(expression: string): { columns: string[]; language: string | undefined } | undefined {
+  const [, language, text] = FULL_TEXT.exec(expression) ?? [];
+  const bare = text?.replace(/("(?:[^"]|"")+")|::(?:text|character varying|citext|bpchar)|[()]/g, '$1');
+  const terms = bare?.split(" || ' ' || ") ?? [];
+  const form = terms.length > 1 ? /^COALESCE("(?:[^"]|"")+"|[^\s",]+), ''$/ : /^("(?:[^"]|"")+"|[\w$]+)$/;
+  const names = terms.map((term) => form.exec(term)?.[1]);
+  if (terms.length === 0 || names.includes(undefined) || (terms.length === 1 && /\w\(/.test(text.replace(/".*"/s, ''))))
+    return undefined;
+  const columns = names.map((name) => tokenize(name as string, 'postgres')[0].value);
+  return { columns, language: language === 'simple' ? undefined : language };
+}
 
 function localName({ name, schema }: ObjectName, { defaultSchema }: Snapshot): ObjectName {
   return { name, schema: schema === defaultSchema ? undefined : schema };
@@ -100,15 +113,16 @@ function readIndex(name: string, definition: string): IndexSchema {
   const [include, parameters] = [listAfter('INCLUDE'), listAfter('WITH')];
   const parts = splitList(tokens[body].items).map(readIndexPart);
   const method = tokens[body - 1].value;
-  const searched = parts.length === 1 && 'expression' in parts[0] ? FULL_TEXT.exec(parts[0].expression) : null;
-  const column = searched && method === 'gin' ? tokenize(searched[1], 'postgres')[0].value : undefined;
+  const searched =
+    method === 'gin' && parts.length === 1 && 'expression' in parts[0] ? readFullText(parts[0].expression) : undefined;
   return {
     name,
-    parts: column === undefined ? parts : [{ column, descending: false }],
+    parts: searched?.columns.map((column) => ({ column, descending: false })) ?? parts,
     unique: keyword(tokens[1]) === 'UNIQUE',
-    fullText: column !== undefined,
+    fullText: !!searched,
+    language: searched?.language,
     where: where < 0 ? undefined : textOf(unwrap(tokens.slice(where + 1))),
-    using: column !== undefined || method === 'btree' ? undefined : method,
+    using: searched || method === 'btree' ? undefined : method,
     include: include?.map(([token]) => token.value),
     with: parameters && readParameters(parameters.map(textOf)),
     nullsNotDistinct: clauses.some((token) => keyword(token) === 'DISTINCT') || undefined,

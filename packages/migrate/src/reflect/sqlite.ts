@@ -109,10 +109,13 @@ function fullTextSource(index: SqliteObject, objects: readonly SqliteObject[]) {
   if (!/^CREATE VIRTUAL TABLE .* USING fts5\(body,/s.test(index.sql)) return undefined;
   const triggers = fullTextTriggers(index.name).map((name) => objects.find((object) => object.name === name));
   if (!triggers.every((trigger) => trigger !== undefined)) return undefined;
-  const column = tokenize(triggers[0].sql, 'sqlite')
-    .findLast((token) => token.kind === 'group')
-    ?.items.at(-1);
-  return column && { name: index.name, table: triggers[0].owner, column: column.value };
+  const inserted = tokenize(triggers[0].sql, 'sqlite').findLast((token) => token.kind === 'group');
+  const count = index.sql.slice(index.sql.lastIndexOf('fts5(')).match(/\bbody\d*,/g)?.length ?? 1;
+  const columns = splitList(inserted?.items ?? [])
+    .slice(-count)
+    .map((value) => value[value.length - 1].value);
+  const language = /tokenize = 'porter /.test(index.sql) ? 'english' : undefined;
+  return inserted && { name: index.name, table: triggers[0].owner, columns, language };
 }
 
 async function readView(channel: Channel, { name, sql }: SqliteObject): Promise<TableSchema> {
@@ -168,7 +171,13 @@ export async function readSqlite(channel: Channel): Promise<Snapshot> {
       const table = readSqliteTable(name, sql, indexes);
       const searches = fullText
         .filter((index) => isNamed(index.table, name))
-        .map(({ name, column }) => ({ name, parts: [{ column, descending: false }], unique: false, fullText: true }));
+        .map(({ name, columns, language }) => ({
+          name,
+          language,
+          parts: columns.map((column) => ({ column, descending: false })),
+          unique: false,
+          fullText: true,
+        }));
       tables.push({ ...table, indexes: [...table.indexes, ...searches] });
       for (const { clause, kind, columns } of constraintsOf(parseTable(sql, 'sqlite'))) {
         if ((kind === 'UNIQUE' || kind === 'PRIMARY') && /\b(ON\s+CONFLICT|COLLATE)\b/i.test(clause.text)) {

@@ -87,7 +87,7 @@ function checkArguments(kind: StepKind, args: readonly unknown[]): void {
 
 const KEYS = new Set(
   `name schema type nullable autoIncrement default generated virtual collation comment extra columns target
-  targetColumns onDelete onUpdate condition column length descending expression on unique fullText where using strict
+  targetColumns onDelete onUpdate condition column length descending expression on unique fullText language where using strict
   withoutRowid unlogged tablespace with engine charset collate rowFormat primaryKey uniques foreignKeys checks indexes
   options query materialized fill numbered from to concurrently opClass nulls include nullsNotDistinct partitionBy
   inherits rowSecurity forceRowSecurity securityInvoker securityBarrier checkOption keepDependents kind sql drop

@@ -29,7 +29,7 @@ import { WITH_DELETED } from '../mapping/restrictions.js';
 import { InstanceState } from '../state/instance-state.js';
 import { PendingEntities } from '../state/pending.js';
 import { newValues } from '../state/tokens.js';
-import { completeRows, rowInserts, selectInsert, takesSeveral } from '../statements/insert.js';
+import { completeRows, rowInserts, selectInsert, takesSeveral, upsertFindsByValue } from '../statements/insert.js';
 
 /** Inserts rows the way a flush does, with entities that nobody sees. */
 function* insertAsEntities(
@@ -146,8 +146,9 @@ export function* runInsert(
     };
   }
   const result = yield* isOneStep && steps.length < 2 ? runAll() : atomically(channel, OUTER_DEPTH, runAll);
-  if (conflict?.update)
-    for (const [mapper, rows] of byClass) yield* followUpsert(executor, mapper, conflict.keys, rows);
+  if (!conflict?.update) return result;
+  for (const [mapper, rows] of byClass)
+    yield* followUpsert(executor, mapper, conflict.keys, upsertFindsByValue(mapper, conflict) ? rows : undefined);
   return result;
 }
 

@@ -1,6 +1,7 @@
 import type { JsonSql, OperandWriter } from '../../compiler/operator-writers.js';
 import { StatementCompiler } from '../../compiler/statement-compiler.js';
 import { type AthanorError, DatabaseError } from '../../errors/index.js';
+import { wordsOf } from '../../expressions/full-text.js';
 import { ascending, ONE, test } from '../../nodes/build.js';
 import type {
   ArithmeticNode,
@@ -314,22 +315,29 @@ export abstract class MysqlExpressions extends StatementCompiler {
     return `CASE WHEN ${kind} IN ${JSON_NUMBERS} THEN CAST(JSON_UNQUOTE(${value}) AS DOUBLE) END`;
   }
 
-  protected match({ column, words, attached }: MatchNode): string {
+  protected match(node: MatchNode): string {
     this.cacheable = false;
-    fullTextIndex(column);
-    const text = this.column(column);
-    const bound = (value: string): string => this.bind(undefined, () => value, column.hidden);
-    const indexed = words.filter(
-      (word) => [...word].length >= 3 && word.length <= 84 && !STOPWORDS.has(word) && !attached?.includes(word),
+    const columns = fullTextIndex(node).columns.map((column) => this.column(column));
+    const text = node.text.value as string;
+    const bound = (value: string): string => this.bind(node.text, () => value);
+    // The index keeps foo_bar as one word, so the words beside an underscore are looked for without it.
+    const attached = new Set(
+      text.match(/[\p{L}\p{N}\p{M}_]+/gu)?.flatMap((run) => (run.includes('_') ? wordsOf(run) : [])),
     );
-    const terms = words
-      .filter((word) => !indexed.includes(word))
-      .map((word) => `${text} REGEXP ${bound(`(?i)(?<![[:alnum:]])${word}(?![[:alnum:]])`)}`);
-    if (indexed.length > 0)
-      terms.unshift(
-        `MATCH (${text}) AGAINST (${bound(indexed.map((word) => `+${word}`).join(' '))} IN BOOLEAN MODE) > 0`,
-      );
-    return `(${terms.join(' AND ')})`;
+    const isIndexed = (word: string): boolean =>
+      [...word].length >= 3 && word.length <= 84 && !STOPWORDS.has(word) && !attached.has(word);
+    const words = wordsOf(text);
+    const required = words
+      .filter(isIndexed)
+      .map((word) => `+${word}`)
+      .join(' ');
+    const score = required && `MATCH (${columns.join(', ')}) AGAINST (${bound(required)} IN BOOLEAN MODE)`;
+    if (node.type.kind !== 'boolean') return `CAST(${score || 0} AS DOUBLE)`;
+    const whole = columns.length === 1 ? columns[0] : `CONCAT_WS(' ', ${columns.join(', ')})`;
+    const scans = words
+      .filter((word) => !isIndexed(word))
+      .map((word) => `${whole} REGEXP ${bound(`(?i)(?<![[:alnum:]])${word}(?![[:alnum:]])`)}`);
+    return `(${[...(score ? [`${score} > 0`] : []), ...scans].join(' AND ')})`;
   }
 
   protected override excluded({ name }: ExcludedNode): string {

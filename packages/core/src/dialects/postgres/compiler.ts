@@ -4,6 +4,7 @@ import { equatesSides, type FromItem } from '../../compiler/from-clause.js';
 import type { JsonSql, OperandWriter } from '../../compiler/operator-writers.js';
 import { StatementCompiler } from '../../compiler/statement-compiler.js';
 import { variantOf } from '../../expressions/by-dialect.js';
+import { wordsOf } from '../../expressions/full-text.js';
 import { cast, logical, outputsOf, rawNode, test } from '../../nodes/build.js';
 import type {
   ArithmeticNode,
@@ -38,7 +39,7 @@ import { isIndexedPath, type PathComparison, withPathIndexes } from '../path-ind
 import { inAnyLocale } from './any-locale.js';
 import { arrayText } from './codec.js';
 import { postgresDate } from './dates.js';
-import { textVector } from './ddl.js';
+import { textConfiguration, textVector } from './ddl.js';
 import { postgresJson } from './json.js';
 import { advanceSequence } from './sequences.js';
 import { isTextualJson, parameterTypeName } from './type-names.js';
@@ -273,17 +274,23 @@ export class PostgresCompiler extends StatementCompiler {
     return `CASE WHEN jsonb_typeof(${value}) = '${wanted}' THEN CAST(${value} #>> '{}' AS ${this.#typeName(type)}) END`;
   }
 
-  protected match({ column, words }: MatchNode): string {
+  protected match(node: MatchNode): string {
     this.cacheable = false;
-    fullTextIndex(column);
-    const pairs = casePairs(words.join(''));
-    const [query, ...letters] = this.#once(words, () =>
-      [words.join(' '), ...pairs.filter(Boolean)].map((value) => this.bind(undefined, () => value, column.hidden)),
+    const { index, columns } = fullTextIndex(node);
+    const words = wordsOf(node.text.value as string).join(' ');
+    const [query, ...letters] = this.#once(node.text, () =>
+      [words, ...casePairs(words).filter(Boolean)].map((value) => this.bind(node.text, () => value)),
     );
-    return inAnyLocale(
-      letters,
-      (fold) => `${textVector(fold(this.column(column)))} @@ plainto_tsquery('simple', ${query})`,
-    );
+    const wanted = `plainto_tsquery(${textConfiguration((index as { language?: string }).language)}, ${query})`;
+    return inAnyLocale(letters, (fold) => {
+      const vector = textVector(
+        columns.map((column) => fold(this.column(column))),
+        (index as { language?: string }).language,
+      );
+      return node.type.kind === 'boolean'
+        ? `${vector} @@ ${wanted}`
+        : `CAST(coalesce(ts_rank(${vector}, ${wanted}), 0) AS double precision)`;
+    });
   }
 
   protected override portableCall(node: CallNode): string {

@@ -4,9 +4,14 @@ import type { StorageParameters, ViewSettings } from '../../schema/definitions.j
 import type { DataType } from '../../types/data-type.js';
 import { typeName } from './type-names.js';
 
+export const textConfiguration = (language = 'simple'): string => `'${language.replaceAll("'", "''")}'`;
+
 /** What a full-text index holds. Punctuation goes first, so that words split as they do on the other databases. */
-export const textVector = (column: string): string =>
-  `to_tsvector('simple', regexp_replace(${column}, '[[:punct:]]+', ' ', 'g'))`;
+export function textVector(columns: readonly string[], language: string | undefined): string {
+  const text =
+    columns.length === 1 ? columns[0] : columns.map((column) => `coalesce(${column}, '')`).join(" || ' ' || ");
+  return `to_tsvector(${textConfiguration(language)}, regexp_replace(${text}, '[[:punct:]]+', ' ', 'g'))`;
+}
 
 export class PostgresDdl extends DdlCompiler {
   typeName(type: DataType): string {
@@ -144,7 +149,11 @@ export class PostgresDdl extends DdlCompiler {
   }
 
   protected override indexBody(table: TableSchema, index: IndexSchema): string {
-    if (index.fullText) return `USING gin (${textVector(this.indexPart(index.parts[0], table, index))})`;
+    if (index.fullText)
+      return `USING gin (${textVector(
+        index.parts.map((part) => this.indexPart(part, table, index)),
+        index.language,
+      )})`;
     return `${index.using ? `USING ${this.word(index.using)} ` : ''}${super.indexBody(table, index)}`;
   }
 

@@ -90,16 +90,18 @@ export class SqliteDdl extends DdlCompiler {
     const isInteger =
       keys.length === 1 && table.columns.some((column) => column.name === keys[0] && isIntegerType(column.type));
     const slots = isInteger ? ['rowid'] : keys.map((_, at) => ftsKey(at));
-    const sources = [...keys.map(quote), this.indexPart(index.parts[0], table, index)];
+    const sources = [...keys.map(quote), ...index.parts.map((part) => this.indexPart(part, table, index))];
+    const texts = index.parts.map((_, at) => `body${at || ''}`);
+    const stemmer = index.language === 'english' ? 'porter ' : '';
     const name = this.indexName(table, index);
-    const into = `INSERT INTO ${name} (${slots.join(', ')}, body)`;
+    const into = `INSERT INTO ${name} (${slots.join(', ')}, ${texts.join(', ')})`;
     const add = `${into} VALUES (${sources.map((column) => `new.${column}`).join(', ')});`;
     const remove = `DELETE FROM ${name} WHERE ${slots.map((slot, at) => `${slot} = old.${sources[at]}`).join(' AND ')};`;
     const trigger = (suffix: string, event: string, body: string): string =>
       `CREATE TRIGGER ${this.name({ name: `${index.name}_${suffix}`, schema: table.schema })} AFTER ${event} ON ${this.name(table)} BEGIN ${body} END`;
-    const columns = ['body', ...(isInteger ? [] : slots.map((slot) => `${slot} UNINDEXED`))];
+    const columns = [...texts, ...(isInteger ? [] : slots.map((slot) => `${slot} UNINDEXED`))];
     return [
-      `CREATE VIRTUAL TABLE ${name} USING fts5(${columns.join(', ')}, tokenize = 'unicode61 remove_diacritics 0')`,
+      `CREATE VIRTUAL TABLE ${name} USING fts5(${columns.join(', ')}, tokenize = '${stemmer}unicode61 remove_diacritics 0')`,
       `${into} SELECT ${sources.join(', ')} FROM ${this.name(table)}`,
       trigger('insert', 'INSERT', add),
       trigger('delete', 'DELETE', remove),

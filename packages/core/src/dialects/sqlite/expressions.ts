@@ -3,6 +3,7 @@ import { mapSchema } from '../../compiler/dialect.js';
 import type { JsonSql, OperandWriter } from '../../compiler/operator-writers.js';
 import { isSingleRow } from '../../compiler/select-shapes.js';
 import { StatementCompiler } from '../../compiler/statement-compiler.js';
+import { wordsOf } from '../../expressions/full-text.js';
 import { cast, logical, outputsOf, rawNode } from '../../nodes/build.js';
 import type {
   ArithmeticNode,
@@ -297,15 +298,24 @@ export abstract class SqliteExpressions extends StatementCompiler {
     return `CASE WHEN json_type(${json}, ${at}) IN (${kinds}) THEN ${json} ->> ${at} END`;
   }
 
-  protected match({ column, words }: MatchNode): string {
-    this.cacheable = false;
+  protected match(node: MatchNode): string {
+    const [column] = node.columns;
     const { table } = column.definition as ColumnDefinition;
-    const index = this.dialect.qualify(fullTextIndex(column).name, mapSchema(table.schema, this.environment));
+    const index = this.dialect.qualify(fullTextIndex(node).index.name, mapSchema(table.schema, this.environment));
     const keys = table.primaryKey;
     const slots = keys.length === 1 && isIntegerType(keys[0].type) ? ['rowid'] : keys.map((_, at) => ftsKey(at));
-    const query = this.bind(undefined, () => words.map((word) => `"${word}"`).join(' '), column.hidden);
+    const query = this.bind(node.text, (text) =>
+      wordsOf(text as string)
+        .map((word) => `"${word}"`)
+        .join(' '),
+    );
     const key = this.row(keys.map(({ name }) => this.column({ ...column, name })));
-    return `${key} IN (SELECT ${slots.join(', ')} FROM ${index} WHERE body MATCH ${query})`;
+    const found = `FROM ${index} WHERE ${index} MATCH ${query}`;
+    if (node.type.kind === 'boolean') return `${key} IN (SELECT ${slots.join(', ')} ${found})`;
+    // Scoring one row reads every match, so all are scored once and each row then looks its score up.
+    const [name, names] = [this.uniqueName('scores'), slots.map((_, at) => ftsKey(at))];
+    const scores = `${name} (${names.join(', ')}, score) AS MATERIALIZED (SELECT ${slots.join(', ')}, -rank ${found})`;
+    return `coalesce((WITH ${scores} SELECT score FROM ${name} WHERE ${this.row(names)} = ${key}), 0)`;
   }
 
   protected override portableCall(node: CallNode): string {
