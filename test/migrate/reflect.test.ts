@@ -161,8 +161,8 @@ describe.each(systems.filter((name) => name === 'sqlite'))('reflection of loose 
     );
     const { tables, notes } = await reflect(project.db());
     const named = new Set(notes.map(({ message }) => message.split(' ')[0]));
-    expect([...named].sort()).toEqual(['at', 'day', 'flag', 'id']);
-    const { rows } = await project.engine.execute(select(tables.a).where(tables.a.c.id.eq(key)));
+    expect([...named].sort()).toEqual(['at', 'flag', 'id']);
+    const { rows } = await project.engine.execute(select(tables.a).where({ id: key, day: '2020-01-01' }));
     expect(rows).toEqual([{ id: key, flag: true, day: '2020-01-01', at: '10:00:00', fine: '2020-01-01' }]);
     expect(await project.changes([tables.a])).toEqual([]);
   });

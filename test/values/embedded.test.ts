@@ -235,6 +235,10 @@ describe.each(databases)('embedded values on %s', (name) => {
       ['2.00 NOK', null],
     ]);
 
+    const inner = select(Customer).as('inner');
+    const outer = await db.select(inner).where(inner.c.credit.amount.gt('1')).all();
+    expect(outer).toEqual([{ id: 2, credit: { amount: '2.00', currency: 'NOK' }, address: null }]);
+
     await db.execute(
       update(Customer)
         .set({ credit: { currency: 'USD' }, address: null })

@@ -1,3 +1,4 @@
+import { automap } from '@athanor/migrate';
 import { manyToOne, model, oneToMany, sql, t } from '@athanor/orm';
 import { describe, expect, test } from 'vitest';
 import { openProject } from '../migrate/support.js';
@@ -25,5 +26,22 @@ describe.each(databases.filter((name) => name !== 'mysql'))('keys that ignore ca
     };
     expect(await (await load(Land, { towns: true }))[0].towns).toHaveLength(2);
     for (const town of await load(Town, { land: true })) expect((await town.land).code).toBe('NL');
+  });
+});
+
+describe.each(databases)('a key that is padded or ignores case, with a foreign key that does not, on %s', (name) => {
+  test.each(['selectin', 'joined'])('joins parent and child, loaded by %s', async (strategy) => {
+    const [type, spelling] = name === 'sqlite' ? ['varchar(5) COLLATE NOCASE', 'X'] : ['char(5)', 'x'];
+    const project = await openProject(name);
+    await project.run(
+      `CREATE TABLE lands (code ${type} NOT NULL PRIMARY KEY)`,
+      'CREATE TABLE towns (id integer PRIMARY KEY, land_code varchar(5), FOREIGN KEY (land_code) REFERENCES lands (code))',
+      "INSERT INTO lands VALUES ('x')",
+      `INSERT INTO towns VALUES (1, '${spelling}')`,
+    );
+    const { lands, towns } = await automap(project.db());
+    const db = project.db([lands, towns]);
+    expect((await db.query(lands).include({ towns: true }, { strategy }).one()).towns).toHaveLength(1);
+    expect((await db.query(towns).include({ land: true }, { strategy }).one()).land.code.trim()).toBe('x');
   });
 });

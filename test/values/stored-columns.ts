@@ -213,6 +213,13 @@ function sqlite(random: Random): StoredColumn[] {
     key('UUID', quoted('12345678-1234-4123-8123-1234567890AB')),
     key('DATE', quoted('0000-00-00', '0001-01-01'), days()),
     key('TIME', quoted('10:00:00.500000'), clocks(0), clocks(6)),
+    key('TIME', quoted('10:00:00.000000'), clocks(6)),
+    key('TIME', quoted('10:00:00', '10:00:00.1234567', '10:00:00.5000000')),
+    key('time', quoted('2000-01-01 10:00:00', '2000-01-01 10:00:00.500000')),
+    key('DATE', quoted('2024-02-29 00:00:00', '2024-03-01 00:00:00')),
+    key('DATE', quoted('2024-02-29T00:00:00.000Z')),
+    key('VARCHAR(2)', quoted('a', 'too long'), ["'b' || char(0)"]),
+    key('SMALLINT', ['1', '70000']),
     plain('JSON TEXT', JSONS, documents()),
     // Athanor, Django and Rails, SQLAlchemy, TypeORM, Prisma in its two ways, Sequelize, .NET, JavaScript, Go
     key(

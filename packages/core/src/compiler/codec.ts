@@ -74,8 +74,7 @@ function decodeBoolean(value: unknown, type: DataType): boolean {
 
 function decodeDate(value: unknown, type: DataType): string {
   const text = decodeText(value, type);
-  if (text.length === 10 && isDateText(text)) return text;
-  if (isSpecialDate(text)) return text;
+  if (isDateText(text) || isSpecialDate(text)) return text;
   const day = text.endsWith(' BC') ? '' : text.slice(0, 10);
   return isDateText(day) ? day : undecodable(value, type, 'a date');
 }

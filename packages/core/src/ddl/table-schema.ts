@@ -10,7 +10,8 @@ import type {
   ViewSettings,
 } from '../schema/definitions.js';
 import { shortName } from '../schema/names.js';
-import { type DataType, dataType, storedType, types } from '../types/data-type.js';
+import { type DataType, storedType, types } from '../types/data-type.js';
+import { asEnum, renameEnum, withoutTransforms } from '../types/roles.js';
 
 // A table as plain data for one dialect, with every expression already SQL text. DDL is written from this, so
 // that a table read from a database can be written in the same way as one that was declared.
@@ -98,8 +99,7 @@ export interface ViewSchema extends ViewSettings {
 }
 
 function typeIn(type: DataType, environment: Environment): DataType {
-  if (type.kind === 'array') return dataType({ ...type, item: typeIn(type.item, environment) });
-  return type.kind === 'enum' ? dataType({ ...type, schema: mapSchema(type.schema, environment) }) : storedType(type);
+  return renameEnum(withoutTransforms(type), ({ schema }) => ({ schema: mapSchema(schema, environment) }));
 }
 
 // The column gives a default its type, so the value needs no cast.
@@ -119,8 +119,9 @@ export function describeTable(table: TableInfo, dialect: Dialect, environment: E
   const isPostgres = dialect.name === 'postgres';
   const { comment, postgres, mysql, sqlite } = table.settings;
   const enumChecks = table.columns.flatMap(({ name, type }) => {
-    if (type.kind !== 'enum' || dialect.ddl.hasNativeEnum(type)) return [];
-    const values = type.values.map((value) => compile({ kind: 'constant', type: types.unknown, value }));
+    const labels = asEnum(type);
+    if (!labels || dialect.ddl.hasNativeEnum(type)) return [];
+    const values = labels.values.map((value) => compile({ kind: 'constant', type: types.unknown, value }));
     return {
       name: shortName(`${table.name}_${name}_enum`),
       condition: `${dialect.quote(name)} IN (${values.join(', ')})`,

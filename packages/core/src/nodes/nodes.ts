@@ -1,4 +1,4 @@
-import type { ColumnDefinition, IndexInfo, TableInfo } from '../schema/definitions.js';
+import type { ColumnDefinition, EmbeddedShape, IndexInfo, TableInfo } from '../schema/definitions.js';
 import type { DataType } from '../types/data-type.js';
 
 // The SQL tree. Nodes are immutable data, and builders share them freely. A node marked `fixed` lives as long as
@@ -28,6 +28,8 @@ export interface Source {
   owner?: object | undefined;
   /** The keys of a subquery's columns that are a model's hidden ones, and that nobody asked for by name. */
   unlisted?: ReadonlySet<string> | undefined;
+  /** For a subquery, CTE or alias of a table: the embedded value that each of these keys is a part of. */
+  embedded?: ReadonlyMap<string, EmbeddedShape> | undefined;
   /** Whether another source reads the same table for rows that are never this one's, as a sibling class does. */
   excludes?(other: Source): boolean;
   expand(environment: Environment, lifted: Lifted): Expansion;

@@ -20,12 +20,13 @@ function cteSource(
   const outputs = outputsOf(node.first);
   return derived(
     source,
-    leaves.map(([key, , unlisted], at) => {
+    leaves.map(([key, , unlisted, embedded], at) => {
       const column = outputColumn(source, outputs[at], typeOf(outputs[at].expression.type));
       return [
         key,
         node.next && expressionsAt(node.next, at).some(isHidden) ? { ...column, hidden: true } : column,
         unlisted,
+        embedded,
       ];
     }),
   );

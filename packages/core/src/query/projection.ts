@@ -46,10 +46,9 @@ function nesting(
     return embedded && ((parts) => valueOfParts(embedded, parts));
   }
   const shapes = new Map(
-    membersOf(field).flatMap(([key, member]) => {
-      const shape = member.kind === 'value' && member.node.kind === 'column' && member.node.definition?.embedded;
-      return shape ? [[key, shape] as const] : [];
-    }),
+    membersOf(field).flatMap(([key, member]) =>
+      member.kind === 'value' && member.embedded ? [[key, member.embedded] as const] : [],
+    ),
   );
   return shapes.size > 0
     ? (row) => nestRow(row, (key) => shapes.get(key), { withClass: true, unlistsHidden })

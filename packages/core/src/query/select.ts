@@ -51,7 +51,7 @@ export function asSource(query: Subquery, name: string): Derived<never, never, n
   const { source, columns } = subquerySource(checkName(name, 'a subquery'), query[SUBQUERY]());
   return derived(
     source,
-    leavesOfQuery(query).map(([key, , unlisted], at) => [key, columns[at], unlisted]),
+    leavesOfQuery(query).map(([key, , ...rest], at) => [key, columns[at], ...rest]),
   );
 }
 

@@ -16,10 +16,17 @@ interface ValueField {
   readonly node: Expr;
   /** A model's hidden column that came with its whole row. It can be read, but JSON and logs do not list it. */
   readonly unlisted?: boolean | undefined;
+  /** The embedded value that it came as a part of, with its whole row. */
+  readonly embedded?: EmbeddedShape | undefined;
 }
 
 /** A selected value under its key. */
-export type Leaf = readonly [key: string, node: Expr, unlisted?: boolean | undefined];
+export type Leaf = readonly [
+  key: string,
+  node: Expr,
+  unlisted?: boolean | undefined,
+  embedded?: EmbeddedShape | undefined,
+];
 
 /** What a query selects: a value, a whole source, or an object of more fields. */
 export type Field =
@@ -74,7 +81,9 @@ export type ScalarOf<X, Outer = never> = X extends Typed | Selectable ? Picked<X
 /** The columns of a query that selects `X`, when it is used as a source. */
 export type FlatRow<X, Outer = never> = X extends Selectable
   ? {
-      -readonly [K in keyof X['c'] as X['c'][K] extends { readonly definition: unknown }
+      -readonly [K in keyof X['c'] as X['c'][K] extends
+        | { readonly definition: unknown }
+        | { readonly '~embedded': unknown }
         ? K
         : X extends { r: unknown }
           ? never
@@ -127,13 +136,18 @@ export function membersOf(field: Field & { kind: 'source' | 'group' }): (readonl
   const isModel = COLUMNS in (source.owner as object);
   return [...new Map(columnsOf(source))].map(([key, node]) => [
     key,
-    { kind: 'value', node, unlisted: isModel ? node.hidden : source.unlisted?.has(key) },
+    {
+      kind: 'value',
+      node,
+      unlisted: isModel ? node.hidden : source.unlisted?.has(key),
+      embedded: node.definition?.embedded ?? source.embedded?.get(key),
+    },
   ]);
 }
 
 /** Every value of a selection. Keys of nested values are joined by underscores. */
 export function leavesOf(field: Field, key = ''): Leaf[] {
-  if (field.kind === 'value') return [[key, field.node, field.unlisted]];
+  if (field.kind === 'value') return [[key, field.node, field.unlisted, field.embedded]];
   return membersOf(field).flatMap(([name, member]) => leavesOf(member, key === '' ? name : `${key}_${name}`));
 }
 

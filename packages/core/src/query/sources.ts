@@ -5,7 +5,6 @@ import { SOURCE } from '../expressions/sql.js';
 import { columnNode, newRange, simpleSource } from '../nodes/build.js';
 import type { ColumnNode, JoinNode, JoinType, Source } from '../nodes/nodes.js';
 import { Column } from '../schema/column.js';
-import { completedBy } from '../schema/embedded.js';
 import { type EmbeddedColumns, exposeEmbedded, shapeAt } from '../schema/embedded-columns.js';
 import { checkName } from '../schema/names.js';
 import { Table } from '../schema/table.js';
@@ -102,9 +101,12 @@ export function derived(source: Source, columns: readonly Leaf[]): Derived<never
   const c: Record<string, Expression> = Object.create(null);
   for (const [key, node] of columns) {
     c[key] = node.kind === 'column' && node.definition ? new Column(node) : new Expression(node);
-    const whole = node.kind === 'column' && node.definition?.key === key ? completedBy(node.definition) : undefined;
-    if (whole?.leaves.every((leaf) => leaf.key in c)) exposeEmbedded(whole, c);
   }
+  const parts = columns.flatMap(([key, , , shape]) =>
+    shape?.leaves.every((leaf) => leaf.key in c) ? [[key, shape] as const] : [],
+  );
+  source.embedded = new Map(parts);
+  for (const shape of new Set(source.embedded.values())) exposeEmbedded(shape, c);
   source.unlisted = new Set(columns.flatMap(([key, , unlisted]) => (unlisted ? key : [])));
   source.owner = { [SOURCE]: source, c };
   return source.owner as Derived<never, never, never>;
@@ -133,6 +135,9 @@ export function alias<X extends Selectable, const Name extends string = `${X['~s
   const source = simpleSource(range, of instanceof Table ? of.node : original.expand({}, []).parts[0].body);
   const copy = ({ definition, ...node }: ColumnNode): ColumnNode =>
     definition ? columnNode(definition, source, range) : { ...node, definition, source, range };
-  const columns = columnsOf(original).map(([key, node]) => [key, copy(node), original.unlisted?.has(key)] as const);
+  const columns = columnsOf(original).map(
+    ([key, node]) =>
+      [key, copy(node), original.unlisted?.has(key), node.definition?.embedded ?? original.embedded?.get(key)] as const,
+  );
   return derived(source, columns) as unknown as Alias<X, Name>;
 }

@@ -1,5 +1,5 @@
 import { MappingError } from '../errors/index.js';
-import { dataType, type TimestampStorage, types } from '../types/data-type.js';
+import { type DateStorage, dataType, type TimeStorage, type TimestampStorage, types } from '../types/data-type.js';
 import {
   type Instant,
   instantTransform,
@@ -8,7 +8,7 @@ import {
   plainDateTransform,
   plainTimeTransform,
 } from '../types/extensions/temporal-values.js';
-import { timePattern } from '../types/time-storage.js';
+import { clockPattern, isDateStorage, timePattern } from '../types/time-storage.js';
 import { type ColumnBuilder, columnOfType } from './column-builder.js';
 import { checkSize } from './column-spelling.js';
 
@@ -26,6 +26,14 @@ export interface TimestampOptions {
 export interface TimeOptions {
   /** Digits after the second, from 0 to 6. The default is 0, or 6 for a plain time. */
   readonly precision?: number | undefined;
+  /** Matches a SQLite file that another tool wrote. */
+  readonly storage?: TimeStorage | undefined;
+}
+
+/** The options of `t.date()`. */
+export interface DateOptions {
+  /** Matches a SQLite file that another tool wrote. */
+  readonly storage?: DateStorage | undefined;
 }
 
 const STORAGES: readonly TimestampStorage[] = ['text', 'iso', 'unix', 'unixMs', 'julian', 'mixed'];
@@ -63,18 +71,25 @@ export function timestamp(options: TimestampOptions & { readonly as?: 'instant' 
   return columnOfType(dataType(spec, asInstant ? instantTransform : undefined));
 }
 
-export function date(options: { readonly as: 'plain' }): ColumnBuilder<PlainDate>;
-export function date(): ColumnBuilder<string>;
-export function date(options?: { readonly as?: 'plain' }): ColumnBuilder<unknown> {
-  if (!isTemporal(options?.as, 'plain', 't.date()')) return columnOfType(types.date);
-  return columnOfType(dataType({ kind: 'date' }, plainDateTransform));
+export function date(options: DateOptions & { readonly as: 'plain' }): ColumnBuilder<PlainDate>;
+export function date(options?: DateOptions): ColumnBuilder<string>;
+export function date({ as, storage }: DateOptions & { readonly as?: 'plain' } = {}): ColumnBuilder<unknown> {
+  const asPlain = isTemporal(as, 'plain', 't.date()');
+  if (storage !== undefined && !isDateStorage(storage))
+    throw new MappingError("The storage of t.date() is the day and then midnight, as in 'YYYY-MM-DD 00:00:00'.");
+  if (!asPlain && storage === undefined) return columnOfType(types.date);
+  return columnOfType(dataType({ kind: 'date', storage }, asPlain ? plainDateTransform : undefined));
 }
 
 export function time(options: TimeOptions & { readonly as: 'plain' }): ColumnBuilder<PlainTime>;
 export function time(options?: TimeOptions): ColumnBuilder<string>;
 export function time(options: TimeOptions & { readonly as?: 'plain' } = {}): ColumnBuilder<unknown> {
   const asPlain = isTemporal(options.as, 'plain', 't.time()');
-  const precision = precisionOf(options.precision, asPlain, 't.time()');
+  const { storage } = options;
+  const pattern = storage === undefined ? undefined : clockPattern(String(storage));
+  if (storage !== undefined && !pattern)
+    throw new MappingError("The storage of t.time() is a pattern such as 'HH:MM:SS.ffffff' or '2000-01-01 HH:MM:SS'.");
+  const precision = precisionOf(options.precision, asPlain && !pattern, 't.time()') ?? pattern?.digits;
   if (precision === undefined) return columnOfType(types.time);
-  return columnOfType(dataType({ kind: 'time', precision }, asPlain ? plainTimeTransform : undefined));
+  return columnOfType(dataType({ kind: 'time', precision, storage }, asPlain ? plainTimeTransform : undefined));
 }

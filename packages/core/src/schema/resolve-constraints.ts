@@ -1,7 +1,8 @@
 import { AthanorError, MappingError } from '../errors/index.js';
 import { ascending, columnNode, simpleSource } from '../nodes/build.js';
 import { columnsIn } from '../nodes/walk.js';
-import { isIntegerType, isTextType } from '../types/data-type.js';
+import { describeType, isTextType } from '../types/data-type.js';
+import { canReference } from '../types/roles.js';
 import { Column } from './column.js';
 import type { ConstraintSpec } from './constraints.js';
 import type {
@@ -83,11 +84,9 @@ function checkForeignKey({ columns, targetColumns, onDelete, onUpdate }: Foreign
   }
   for (const [index, { type }] of columns.entries()) {
     const target = targetColumns[index];
-    const isAlike =
-      [isIntegerType, isTextType].some((is) => is(type) && is(target.type)) || type.kind === target.type.kind;
-    if (isAlike || type.kind === 'custom' || target.type.kind === 'custom') continue;
+    if (canReference(type, target.type)) continue;
     throw new MappingError(
-      `${where} is ${type.kind}, but points at ${target.table.name}.${target.key}, which is ${target.type.kind}. Give both one type.`,
+      `${where} is ${describeType(type)}, but points at ${target.table.name}.${target.key}, which is ${describeType(target.type)}. Give both one type.`,
     );
   }
 }

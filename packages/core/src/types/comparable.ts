@@ -30,7 +30,7 @@ function widest(type: DataType): DataType {
   let wide = widened.get(type);
   if (wide) return wide;
   if (type.kind === 'string') {
-    wide = dataType({ ...(comparesLoosely(type) && type), kind: 'text' }, type.transform);
+    wide = dataType({ ...(comparesLoosely(type) && type), kind: 'text', special: type.special }, type.transform);
   } else if (type.kind === 'timestamp' || type.kind === 'time') {
     wide = dataType({ ...type, precision: ALL_DIGITS, special: type.kind === 'time' }, type.transform);
   } else if (type.kind === 'array') {
@@ -55,7 +55,7 @@ export function comparableType(type: DataType, value: unknown): DataType {
   if (type.transform) return /^(string|timestamp|time|date)$/.test(type.kind) ? widest(type) : type;
   switch (type.kind) {
     case 'string':
-      return comparesLoosely(type) ? widest(type) : types.text;
+      return comparesLoosely(type) || type.special ? widest(type) : types.text;
     case 'binary':
       return types.binary;
     case 'unknown':

@@ -16,6 +16,12 @@ export type Parameter = null | string | number | bigint | boolean | Uint8Array;
  */
 export type TimestampStorage = 'text' | 'iso' | 'unix' | 'unixMs' | 'julian' | 'mixed' | `YYYY-MM-DD${string}`;
 
+/** How another tool spells a day in SQLite, such as `'YYYY-MM-DD 00:00:00'`. */
+export type DateStorage = `YYYY-MM-DD${string}`;
+
+/** How another tool spells a time of day in SQLite, such as `'HH:MM:SS.ffffff'` or `'2000-01-01 HH:MM:SS'`. */
+export type TimeStorage = `${string}HH:MM:SS${string}`;
+
 /** The names of the SQL dialects. MariaDB is `'mysql'`. */
 export type DialectName = 'sqlite' | 'postgres' | 'mysql';
 
@@ -60,7 +66,12 @@ export type SqlWrapper = (node: Expr, dialect: DialectName) => Expr;
 
 /** What a type is, apart from any wrapping. */
 export type TypeSpec =
-  | { readonly kind: 'integer' | 'smallint' | 'float' | 'text' | 'uuid' | 'boolean' | 'date' | 'json' }
+  | { readonly kind: 'integer' | 'smallint' | 'float' | 'text' | 'uuid' | 'boolean' | 'json' }
+  | {
+      readonly kind: 'date';
+      /** How SQLite spells it, if not as the day alone. */
+      readonly storage?: DateStorage | undefined;
+    }
   | { readonly kind: 'bigint'; readonly as: 'bigint' | 'number' }
   | {
       readonly kind: 'numeric';
@@ -74,6 +85,8 @@ export type TypeSpec =
       readonly kind: 'time';
       /** Digits after the second, if the model states them. */
       readonly precision?: number | undefined;
+      /** How SQLite spells it, if not as Athanor does. */
+      readonly storage?: TimeStorage | undefined;
     }
   | {
       readonly kind: 'timestamp';
@@ -196,7 +209,9 @@ function signatureOf(spec: TypeSpec): string {
     case 'string':
       return `s${spec.length}`;
     case 'time':
-      return `time${spec.precision ?? ''}`;
+      return `time${spec.precision ?? ''}${spec.storage ?? ''}`;
+    case 'date':
+      return `date${spec.storage ?? ''}`;
     case 'timestamp':
       return `@${spec.storage}${spec.precision ?? ''}${spec.zone ?? ''}`;
     case 'binary':

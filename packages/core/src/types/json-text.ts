@@ -70,15 +70,40 @@ function magnitude(text: string): string {
 const isLossy = (text: string): boolean =>
   (text.length > 15 || /e/i.test(text)) && magnitude(text) !== magnitude(String(Number(text)));
 
-/** Text that does not match holds only numbers that a double keeps. */
-const MAY_BE_LOSSY = /[\d.]{16}|[eE][+-]?\d{3,}(?:[\s,\]}]|$)/;
+/** A number of fewer characters than this, with an exponent of under three digits, is one that a double keeps. */
+const LONG = 16;
+
+const isDigitOrPoint = (code: number): boolean => (code >= 48 && code <= 57) || code === 46;
+
+/** Every run of `LONG` characters has one at a multiple of that, so most of a document is never looked at. */
+function hasLongNumber(text: string): boolean {
+  for (let at = LONG - 1; at < text.length; at += LONG) {
+    if (!isDigitOrPoint(text.charCodeAt(at))) continue;
+    let [start, end] = [at, at + 1];
+    while (at - start < LONG && isDigitOrPoint(text.charCodeAt(start - 1))) start--;
+    while (end - start < LONG && isDigitOrPoint(text.charCodeAt(end))) end++;
+    if (end - start >= LONG) return true;
+  }
+  return false;
+}
+
+/** Whether parsing may have met a number past the range of a double, which it makes infinite, zero or nearly zero. */
+function hasExtreme(value: unknown): boolean {
+  if (typeof value === 'number') return !(Math.abs(value) >= 1e-300 && Math.abs(value) <= 1e300);
+  if (typeof value !== 'object' || value === null) return false;
+  if (Array.isArray(value)) return value.some(hasExtreme);
+  for (const key in value) if (hasExtreme((value as Record<string, unknown>)[key])) return true;
+  return false;
+}
+
+const LONG_EXPONENT = /\d[eE][+-]?\d{3}/;
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.]*(?:[eE][+-]?\d+)?/g;
 
 /** Like `JSON.parse`, but a number that it would round becomes a `JsonNumber`. */
 export function readJson(text: string): unknown {
   const value: unknown = JSON.parse(text);
-  if (!MAY_BE_LOSSY.test(text)) return value;
+  if (!hasLongNumber(text) && !(hasExtreme(value) && LONG_EXPONENT.test(text))) return value;
   const numbers: string[] = [];
   const marked = text.replace(STRING_OR_NUMBER, (token) =>
     token[0] !== '"' && isLossy(token) ? JSON.stringify(MARK + (numbers.push(token) - 1)) : token,

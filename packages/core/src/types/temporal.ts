@@ -72,7 +72,7 @@ const TWO_DIGITS = Array.from({ length: 100 }, (_, n) => String(n).padStart(2, '
 
 /** The nanoseconds past the millisecond in text that `parseInstant` reads. */
 export function nanosIn(text: string): number {
-  if (text.length < 24 || text.charCodeAt(19) !== 46) return 0;
+  if (text.length < 24 || text.charCodeAt(23) < 48 || text.charCodeAt(19) !== 46) return 0;
   let nanos = 0;
   for (let at = 20, weight = 1e8; at < 29; at++, weight /= 10) {
     const digit = text.charCodeAt(at) - 48;

@@ -1,6 +1,6 @@
-import type { TimestampStorage } from './data-type.js';
+import type { DateStorage, TimeStorage, TimestampStorage } from './data-type.js';
 import { exactDate, readDate, rememberingDate, storedTimeOf, writeDate } from './stored-dates.js';
-import { formatInstant } from './temporal.js';
+import { formatInstant, isDateText, parseInstant } from './temporal.js';
 
 // SQLite has no type for times, so each tool has a spelling of its own, and a filter finds only the one that it uses.
 
@@ -33,13 +33,43 @@ export const JULIAN_EPOCH = 2_440_587.5;
 const DAY = 86_400_000;
 
 // A value with more digits than the pattern keeps them, so that in a filter it is never taken for its neighbour.
-function spell(date: Date, nanos: number, { separator, digits, fraction, zone }: TimePattern): string {
-  const text = formatInstant(date, nanos);
-  const needed = text.slice(20).replace(/0+$/, '');
+function spellFraction(given: string, { digits, fraction }: TimePattern): string {
+  const needed = given.replace(/0+$/, '');
   const isPadded = fraction === 'fixed' || (fraction === 'optional' && needed !== '');
   const shown = isPadded ? needed.padEnd(digits, '0') : needed;
-  return `${text.slice(0, 10)}${separator}${text.slice(11, 19)}${shown && '.'}${shown}${zone}`;
+  return shown && `.${shown}`;
 }
+
+function spell(date: Date, nanos: number, pattern: TimePattern): string {
+  const text = formatInstant(date, nanos);
+  return `${text.slice(0, 10)}${pattern.separator}${text.slice(11, 19)}${spellFraction(text.slice(20), pattern)}${pattern.zone}`;
+}
+
+/** The storage of a time of day: the text before it, as Rails has a day there, and its pattern. */
+export function clockPattern(storage: string): (TimePattern & { readonly day: string }) | undefined {
+  const [day = ''] = /^\d{4}-\d\d-\d\d[ T]/.exec(storage) ?? [];
+  const pattern = timePattern(`YYYY-MM-DD ${storage.slice(day.length)}`);
+  return pattern && pattern.zone === '' ? { ...pattern, day } : undefined;
+}
+
+/** Gives the function that stores a time of day. By default a fraction has six digits, as Django writes it. */
+export function clockWriter(storage: TimeStorage = 'HH:MM:SS[.ffffff]'): (time: string) => string {
+  const pattern = clockPattern(storage) as TimePattern & { readonly day: string };
+  return (time) => {
+    const [whole, fraction = ''] = time.split('.');
+    return pattern.day + whole + spellFraction(fraction, pattern);
+  };
+}
+
+/** Whether this is a storage of a day: the day and then midnight in UTC, as in `'YYYY-MM-DDT00:00:00.000Z'`. */
+export const isDateStorage = (storage: string): storage is DateStorage =>
+  /^YYYY-MM-DD([ T]00:00(:00(\.0+)?)?(Z| ?\+00:00)?)?$/.test(storage);
+
+/** Gives the function that stores a day. */
+export const dayWriter =
+  (storage: DateStorage): ((day: string) => string) =>
+  (day) =>
+    isDateText(day) ? day + storage.slice(10) : day;
 
 /** Gives the function that stores a Date. One that was read from the column `origin` is stored as it was found there. */
 export function timeWriter(storage: TimestampStorage, origin?: string): (date: Date) => string | number {
@@ -77,17 +107,23 @@ function fromNumber(value: number, stated: TimestampStorage, origin: string | un
 export function timeReader(storage: TimestampStorage, origin?: string): (value: unknown) => Date | undefined {
   const write = timeWriter(storage);
   // These lengths tell the column's own spelling without the cost of writing the time again.
-  const isUsual = (text: string): boolean =>
+  const isUsual = (text: string, time: number): boolean =>
     storage === 'text'
       ? text.charCodeAt(10) === 32 &&
         text.charCodeAt(16) === 58 &&
-        (text.length === 19 || (text.length === 23 && /\.(?!000)\d{3}$/.test(text)))
+        (text.length === 19 ||
+          (text.length === 23 && text.charCodeAt(19) === 46 && text.charCodeAt(22) < 58 && time % 1000 !== 0))
       : storage === 'iso' && text.length === 24 && text.charCodeAt(10) === 84 && text.charCodeAt(23) === 90;
   return (value) => {
+    let time = Number.NaN;
+    if (typeof value === 'string') time = parseInstant(value);
+    else if (storage === 'unixMs' && Number.isInteger(value)) time = value as number;
+    if (Math.abs(time) < 8e15 && (typeof value !== 'string' || isUsual(value, time))) return new Date(time);
+
     if (value === '') return rememberingDate({ time: Number.NaN, nanos: 0, special: '', spelling: undefined, origin });
     const isText = typeof value === 'string' && (value.charCodeAt(4) === 45 || Number.isNaN(Number(value)));
     const date = isText ? readDate(value, origin) : fromNumber(Number(value), storage, origin);
-    if (!date || (isText && isUsual(value)) || write(date) === value) return date;
+    if (!date || write(date) === value) return date;
     const spelling = typeof value === 'string' ? value : Number(value);
     return rememberingDate({
       nanos: 0,

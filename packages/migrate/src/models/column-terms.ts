@@ -46,7 +46,9 @@ export function typeTerm(type: DataType, sqlType: string, place?: { table: Table
     case 'binary':
       return call(`t.${type.kind}`, type.length);
     case 'time':
-      return call('t.time', options({ precision: type.precision }));
+      return call('t.time', options(type.storage ? { storage: type.storage } : { precision: type.precision }));
+    case 'date':
+      return call('t.date', options({ storage: type.storage }));
     case 'timestamp': {
       const { precision, zone, storage } = type;
       const stated = Object.entries({ precision, zone, storage: storage === 'text' ? undefined : storage }).filter(

@@ -1,4 +1,14 @@
-import { type TimestampStorage, timePattern, timeReader, timeWriter } from '@athanor/core/internal';
+import {
+  clockPattern,
+  clockWriter,
+  type DateStorage,
+  isDateStorage,
+  type TimeStorage,
+  type TimestampStorage,
+  timePattern,
+  timeReader,
+  timeWriter,
+} from '@athanor/core/internal';
 
 /** The digits after the second in a stored time. */
 export const digitsIn = (value: unknown): number =>
@@ -41,4 +51,25 @@ export function storageFor(values: readonly unknown[]): TimestampStorage | undef
     return times.every((text) => write(read(text) as Date) === text);
   };
   return candidates(times as string[]).find(writesAll) ?? 'mixed';
+}
+
+/** The storage of these days, if all have the same spelling of midnight after them. */
+export function dateStorageFor(values: readonly unknown[]): DateStorage | undefined {
+  const [storage, other] = new Set(values.map((value) => `YYYY-MM-DD${String(value).slice(10)}`));
+  return other === undefined && storage?.length > 10 && isDateStorage(storage) ? storage : undefined;
+}
+
+/** The storage of these times of day, if it is not Athanor's own and one pattern writes them all. */
+export function timeStorageFor(values: readonly unknown[]): TimeStorage | undefined {
+  const texts = values.map(String);
+  const [day = ''] = /^\d{4}-\d\d-\d\d[ T]/.exec(texts[0] ?? '') ?? [];
+  const digits = 'f'.repeat(Math.max(0, ...texts.map(digitsIn)));
+  const storages = ['[.ffffff]', `.${digits}`, `[.${digits}]`, '.FFFFFFF'].map(
+    (tail) => `${day}HH:MM:SS${tail}` as const,
+  );
+  const found = storages.filter(clockPattern).find((storage) => {
+    const write = clockWriter(storage);
+    return texts.every((text) => text.length >= day.length + 8 && write(text.slice(day.length)) === text);
+  });
+  return found === 'HH:MM:SS[.ffffff]' ? undefined : found;
 }

@@ -1,3 +1,4 @@
+import { t } from '@athanor/core';
 import {
   type ColumnSchema,
   type DataType,
@@ -13,7 +14,7 @@ import {
 } from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
 import { addNote, type Snapshot } from './snapshot.js';
-import { digitsIn, storageFor } from './sqlite-times.js';
+import { dateStorageFor, digitsIn, storageFor, timeStorageFor } from './sqlite-times.js';
 
 /** How many rows of each table reflection looks at. */
 export const SAMPLE = 100_000;
@@ -34,7 +35,11 @@ function integerType(values: readonly unknown[], mayGrow: boolean): DataType {
 
 function timeType(type: DataType, values: readonly unknown[], usual: TimestampStorage | undefined): DataType {
   const digits = Math.min(6, Math.max(0, ...values.map(digitsIn)));
-  if (type.kind === 'time') return digits > 0 ? dataType({ kind: 'time', precision: 6 }) : type;
+  if (type.kind === 'date') return t.date({ storage: dateStorageFor(values) }).type;
+  if (type.kind === 'time') {
+    const storage = timeStorageFor(values);
+    return t.time(storage ? { storage } : { precision: digits > 0 ? 6 : undefined }).type;
+  }
   const storage = storageFor(values) ?? usual ?? 'text';
   const precision = digits > 3 && storage !== 'julian' ? 6 : undefined;
   return storage === 'text' && !precision ? type : dataType({ kind: 'timestamp', storage, precision });
@@ -44,7 +49,11 @@ function timeType(type: DataType, values: readonly unknown[], usual: TimestampSt
 function remark({ name, sqlType = '' }: ColumnSchema, type: DataType, values: readonly unknown[]): string | undefined {
   if (type.kind === 'timestamp' && type.storage === 'mixed')
     return `${name} holds times in several spellings or zones. Filters and sorting convert each, and so use no index.`;
-  if (SPELLINGS[type.kind] && values.some((value) => !SPELLINGS[type.kind]?.test(String(value))))
+  if (
+    SPELLINGS[type.kind] &&
+    !('storage' in type && type.storage) &&
+    values.some((value) => !SPELLINGS[type.kind]?.test(String(value)))
+  )
     return `${name} holds values in spellings that Athanor reads but does not write, so filters on it may miss them.`;
   if (type.kind !== 'numeric' || type.unsized) return undefined;
   const isRounded = (value: unknown): boolean =>
@@ -61,7 +70,7 @@ function holding(type: DataType, values: readonly unknown[], { dialect }: Channe
     if (type.kind === 'boolean') return typeof value !== 'string' && value !== 0 && value !== 1;
     // A row could not be found by such a key, as Athanor sends a UUID in lower case.
     if (type.kind === 'uuid') return toStored(type, value) !== value;
-    if (type.kind === 'date') return !/^(.{10}([ T]00:00(:00(\.0+)?)?)?|-?infinity)$/.test(String(value));
+    if (type.kind === 'date') return !/^(.{10}([ T]00:00(:00(\.0+)?)?(Z| ?\+00:00)?)?|-?infinity)$/.test(String(value));
     return (type.kind === 'float' || isTextType(type)) && (typeof value === 'bigint' || value instanceof Uint8Array);
   };
   try {
@@ -81,13 +90,16 @@ async function examples(table: TableSchema, { name, type }: ColumnSchema, channe
   const shape = {
     json: 'json_valid(v)',
     uuid: 'length(v), v = lower(v)',
+    string: `instr(CAST(v AS BLOB), x'00') > 0`,
+    time: `length(v), v GLOB '*0', v GLOB '*.000', v GLOB '*.000000', substr(v, 5, 1) = '-' AND substr(v, 1, 4)`,
     numeric: type.kind === 'numeric' && `round(v, ${type.scale}) = v`,
   }[type.kind as string];
   const time =
     /^(date|time)/.test(type.kind) &&
     `length(v), substr(v, 11, 1), substr(v, 20, 1), rtrim(substr(v, 21, 9), '0') = '', iif(typeof(v) = 'text', ltrim(substr(v, 20), '.0123456789'), v = round(v)), v GLOB '*0', date(v) IS NULL`;
-  // Text always fits a text column, and may be long.
-  const wanted = isTextType(type) ? `typeof(v) NOT IN ('null', 'text')` : 'v IS NOT NULL';
+  // Most text fits a text column, and may be long.
+  const isOdd = `typeof(v) NOT IN ('null', 'text') OR instr(CAST(v AS BLOB), x'00')${type.kind === 'string' ? ` OR length(v) > ${type.length}` : ''}`;
+  const wanted = isTextType(type) ? isOdd : 'v IS NOT NULL';
   const query =
     `SELECT min(v), max(v) FROM (SELECT ${quote(name)} AS v FROM ${ddl.name(table)} LIMIT ${SAMPLE}) ` +
     `WHERE ${wanted} GROUP BY typeof(v)${shape || time ? `, ${shape || time}` : ''} LIMIT 500`;
@@ -127,7 +139,17 @@ export async function fitSqliteValues(
     const isKey = [table.primaryKey ?? [], table.foreignKeys].flat().some((key) => key.columns.includes(name));
     const isEnum = table.checks.some((check) => check.name.endsWith(`_${name}_enum`));
     if (type.kind === 'integer') type = integerType(values, !isKey && !isEnum);
-    if (type.kind === 'timestamp' || type.kind === 'time') type = timeType(type, values, usual);
+    if (type.kind === 'smallint' && values.some((value) => isMisfit(toStored(type, value))))
+      type = integerType(values, false);
+    // SQLite does not hold text to its length.
+    if (
+      type.kind === 'string' &&
+      values.some(
+        (value) => typeof value === 'string' && [...value].length > (column.type as { length: number }).length,
+      )
+    )
+      type = types.text;
+    if (/^(date|time)/.test(type.kind)) type = timeType(type, values, usual);
     if (type.kind === 'timestamp' && values.length === 0 && storages.size > 1)
       addNote(
         snapshot,

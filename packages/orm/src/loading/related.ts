@@ -244,11 +244,15 @@ export function* fetchRelated(
           const { type } = owner.attribute(name);
           return comparesLoosely(type) || (isTextType(type) && !channel.gateway.dialect.capabilities.exactTextEquality);
         }));
+    // A child's column that compares exactly, as a varchar does with a padded char, hides rows that its key matches.
+    const mayMiss = ownNames.some(
+      (name, at) => comparesLoosely(owner.attribute(name).type) && !comparesLoosely(route.columns[at].type),
+    );
     rest = !isLenient
       ? NONE
       : toParent
         ? owners.filter((each) => !found.has(each) && !ownNames.some((name) => each.assigned?.has(name)))
-        : isExact
+        : isExact && !mayMiss
           ? NONE
           : owners;
   } else if (!isTogether) {

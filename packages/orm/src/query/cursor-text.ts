@@ -55,7 +55,7 @@ export const isSamePlace = (a: readonly unknown[], b: readonly unknown[]): boole
 
 /** The type in which a cursor holds the values of a sort key: as they are stored, with all that a column may hold. */
 export function cursorType(type: DataType): DataType {
-  if (isTextType(type) && !comparesLoosely(type)) return types.text;
+  if (isTextType(type) && !comparesLoosely(type) && !type.special) return types.text;
   return withTraits(storedType(type), { special: !!type.behavior.isSpecial });
 }
 

@@ -1,7 +1,7 @@
 import { Codec, type Decoder, type Encoder } from '../../compiler/codec.js';
 import type { DataType } from '../../types/data-type.js';
 import { isWideDecimal } from '../../types/decimal.js';
-import { timeReader, timeWriter } from '../../types/time-storage.js';
+import { clockWriter, dayWriter, timeReader, timeWriter } from '../../types/time-storage.js';
 import { undecodable } from '../../types/undecodable.js';
 
 export { isWideDecimal };
@@ -17,13 +17,16 @@ export class SqliteCodec extends Codec {
 
   override storedEncoder(type: DataType): Encoder {
     if (type.kind === 'numeric' && !isWideDecimal(type)) return Number;
-    // A fraction has six digits whatever the precision, as Django writes it.
-    if (type.kind === 'time')
-      return (value) => ((value as string).includes('.') ? (value as string).padEnd(15, '0') : (value as string));
+    if (type.kind === 'time') return clockWriter(type.storage) as Encoder;
+    if (type.kind === 'date' && type.storage) return dayWriter(type.storage) as Encoder;
     return type.kind === 'timestamp' ? (timeWriter(type.storage, type.origin) as Encoder) : super.storedEncoder(type);
   }
 
   protected override storedDecoder(type: DataType): Decoder {
+    if (type.kind === 'time' && type.storage) {
+      const decode = super.storedDecoder(type);
+      return (value) => decode(typeof value === 'string' ? value.replace(/^\d{4}-\d\d-\d\d[ T]/, '') : value);
+    }
     if (type.kind !== 'timestamp') return super.storedDecoder(type);
     const read = timeReader(type.storage, type.origin);
     const fix = "Say how it is stored, as in t.timestamp({ storage: 'unix' }), or correct the row.";

@@ -35,6 +35,7 @@ import { SORTABLE_STORAGE } from '../../types/time-storage.js';
 import { fullTextIndex } from '../full-text.js';
 import { jsonPathText } from '../json-path.js';
 import { isIndexedPath, type PathComparison, withPathIndexes } from '../path-indexes.js';
+import { collationClause } from '../stated-types.js';
 import { mayClamp, TRUE_WORDS, textFormOf } from '../text-forms.js';
 import { isWideDecimal } from './codec.js';
 import { sqliteDate } from './dates.js';
@@ -107,6 +108,13 @@ export abstract class SqliteExpressions extends StatementCompiler {
     const [a, b] = [left.type, right.type];
     if (hasMixedTimes(a) || hasMixedTimes(b)) return [this.cast(left, SORTABLE_TIME), this.cast(right, SORTABLE_TIME)];
     const both = super.comparands(left, right, isOrdering);
+    // Of two columns the left one's collation would count, so a join would depend on how it is written.
+    const collation =
+      left.kind === 'column' &&
+      right.kind === 'column' &&
+      !collationClause(a, this.dialect) &&
+      collationClause(b, this.dialect);
+    if (collation) return [both[0], `${both[1]} ${collation}`];
     if (isWideDecimal(a) || isWideDecimal(b)) {
       // Stored text has one spelling for each value, so equality with a column can use its index.
       const isSpelledAlike = !isOrdering && a.signature === b.signature && isCanonical(left) && isCanonical(right);

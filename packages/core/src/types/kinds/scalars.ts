@@ -1,5 +1,5 @@
 import { type BehaviorOf, PRIMITIVE, type TypeBehavior } from '../behavior.js';
-import { expected, Misfit, textMisfit, truncateText } from '../check.js';
+import { expected, isMisfit, Misfit, textMisfit, truncateText } from '../check.js';
 
 export const textBehavior: BehaviorOf<'string' | 'text'> = {
   ...PRIMITIVE,
@@ -14,6 +14,9 @@ export const textBehavior: BehaviorOf<'string' | 'text'> = {
     }
     return textMisfit(value) ?? value;
   },
+  // SQLite and MySQL keep a NUL.
+  isSpecial: (value, type) =>
+    typeof value === 'string' && value.includes('\0') && !isMisfit(textBehavior.fit(value.replaceAll('\0', ' '), type)),
 };
 
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
