@@ -1,6 +1,7 @@
 import { automap, printModels } from '@athanor/migrate';
 import {
   byDialect,
+  check,
   JsonNumber,
   LimitError,
   model,
@@ -106,6 +107,15 @@ describe.each(databases)('types on %s', (name) => {
       (await db.query(Setting).where(condition).orderBy('id').all()).map((each) => each.id);
     expect([await ids({ value: null }), await ids({ extra: null })]).toEqual([[1], [1, 2]]);
     expect([await ids(Setting.c.extra.isNull()), await ids(Setting.c.extra.ne(null))]).toEqual([[2], [3]]);
+  });
+
+  test('a check on null is about NULL alone, as it was made', async () => {
+    const declare = (condition) => [
+      table('docs', { id, body: t.json().nullable() }, { constraints: (c) => [check(condition(c.body)).named('has')] }),
+    ];
+    const project = await openProject(name);
+    await project.migrate(declare((body) => body.isNotNull()));
+    expect(await project.changes(declare((body) => body.ne(null)))).toEqual([]);
   });
 
   test('a list of lists is kept, and a change inside it is found', async () => {

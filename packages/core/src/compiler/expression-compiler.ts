@@ -1,6 +1,7 @@
 import { QueryError } from '../errors/index.js';
 import { variantOf } from '../expressions/by-dialect.js';
-import { cast, test } from '../nodes/build.js';
+import { jsonNull } from '../expressions/operands.js';
+import { cast, compare, logical, test } from '../nodes/build.js';
 import type {
   ArithmeticNode,
   CallNode,
@@ -21,6 +22,7 @@ import type {
   QueryNode,
   RawNode,
   Source,
+  UnaryNode,
   WindowNode,
 } from '../nodes/nodes.js';
 import { checkDepth, isHidden, visit } from '../nodes/walk.js';
@@ -132,9 +134,8 @@ export abstract class ExpressionCompiler extends CompilerBase {
       case 'not':
         return `NOT ${this.atom(node.operand)}`;
       case 'isNull':
-        return `${this.atom(node.operand)} IS NULL`;
       case 'isNotNull':
-        return `${this.atom(node.operand)} IS NOT NULL`;
+        return this.#nullTest(node);
       case 'cast':
         return this.#cast(node.operand, node.type);
       case 'like':
@@ -251,6 +252,12 @@ export abstract class ExpressionCompiler extends CompilerBase {
       this.#params.set(node, marker);
     }
     return marker;
+  }
+
+  #nullTest({ kind, operand, withJsonNull }: UnaryNode): string {
+    if (!withJsonNull || this.inline) return `${this.atom(operand)} IS ${kind === 'isNull' ? '' : 'NOT '}NULL`;
+    const isNone = logical('or', [test('isNull', operand), compare('=', operand, jsonNull(operand.type))]);
+    return `${kind === 'isNull' ? '' : 'NOT '}${this.atom(isNone)}`;
   }
 
   /** A placeholder or literal with the `write` of its type around it. */

@@ -20,7 +20,6 @@ import { convertPath } from './casts.js';
 import {
   asPath,
   isSubquery,
-  jsonNull,
   labelOf,
   listOf,
   NODE,
@@ -53,18 +52,10 @@ export function requireAlike(left: Expr, right: Expr): void {
 
 export function comparison(operator: Comparison, subject: Expr, other: unknown): Expr {
   if (other === null) {
+    const kind = operator === '=' ? 'isNull' : operator === '<>' || operator === 'distinct' ? 'isNotNull' : undefined;
     // A column's JSON null is read as null, so that is what finds it.
-    if (
-      subject.kind === 'column' &&
-      subject.definition &&
-      isPlainJson(subject.type) &&
-      /^(=|<>|distinct)$/.test(operator)
-    ) {
-      const isNone = logical('or', [test('isNull', subject), compare('=', subject, jsonNull(subject.type))]);
-      return operator === '=' ? isNone : test('not', isNone);
-    }
-    if (operator === '=') return test('isNull', subject);
-    if (operator === '<>' || operator === 'distinct') return test('isNotNull', subject);
+    const withJsonNull = subject.kind === 'column' && !!subject.definition && isPlainJson(subject.type);
+    if (kind) return withJsonNull ? { kind, type: types.boolean, operand: subject, withJsonNull } : test(kind, subject);
     throw new QueryError(`${labelOf(subject)} cannot be ordered against null. Use isNull() or isNotNull().`);
   }
   if (subject.kind === 'tuple') return tupleComparison(operator, subject.items, other);

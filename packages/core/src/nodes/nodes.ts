@@ -127,6 +127,8 @@ export interface LogicalNode extends Typed<'logical'> {
 
 export interface UnaryNode extends Typed<'not' | 'isNull' | 'isNotNull' | 'cast'> {
   readonly operand: Expr;
+  /** In a test for NULL, JSON's null counts too. Not in DDL, where the test means what it does to the database. */
+  readonly withJsonNull?: boolean | undefined;
 }
 
 /** The pattern's escape character is a backslash. */
