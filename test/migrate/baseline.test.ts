@@ -151,6 +151,6 @@ describe.each(systems)('a baseline on %s', (name) => {
       'CREATE TABLE a (id integer)',
       'CREATE OPERATOR === (LEFTARG = integer, RIGHTARG = integer, FUNCTION = int4eq)',
     );
-    expect((await project.migrator().baseline()).warnings).toEqual([expect.stringContaining('operator ===')]);
+    expect((await project.migrator().baseline()).warnings).toEqual([expect.stringMatching(/operator ===/i)]);
   });
 });

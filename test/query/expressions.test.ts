@@ -20,7 +20,7 @@ import {
   upper,
 } from '@athanor/core';
 import { describe, expect, test } from 'vitest';
-import { databases } from '../support/databases.js';
+import { databases, hasCLocale } from '../support/databases.js';
 import { BIG, EARLY, HIRED, seedCompany, staff, TOKEN, teams } from './company.js';
 import { useEngine } from './engine.js';
 
@@ -208,7 +208,9 @@ const FILTERS = {
 describe.each(databases)('expressions on %s', (name) => {
   const db = useEngine(name, [teams, staff], seedCompany);
 
-  test.each(Object.entries(VALUES))('value: %s', async (_, [make, expected]) => {
+  const applies = ([title]) => !(title === 'case beyond ASCII' && name === 'postgres' && hasCLocale);
+
+  test.each(Object.entries(VALUES).filter(applies))('value: %s', async (_, [make, expected]) => {
     const values = await db.values(select({ value: make() }).from(staff).orderBy(s.id).limit(expected.length));
     expect(values).toEqual(expected);
   });

@@ -31,6 +31,9 @@ export const isMariadb: boolean = run.isMariadb;
 /** Whether `'mysql'` has a binary log of statements, with which transactions are repeatable read by default. */
 export const logsStatements: boolean = run.logsStatements;
 
+/** Whether `'postgres'` has the C locale, in which `lower` and `upper` know only ASCII. */
+export const hasCLocale: boolean = run.hasCLocale;
+
 /** A new empty directory, which is removed when the run ends. */
 export function temporaryDirectory() {
   return mkdtempSync(join(run.directory, 'files-'));

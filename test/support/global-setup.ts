@@ -18,6 +18,7 @@ export default async function setup() {
   const servers: Server[] = [];
   let isMariadb = true;
   let logsStatements = false;
+  let hasCLocale = false;
   for (const server of ['postgres', 'mysql'] as const) {
     if (!wanted.includes(server)) continue;
     try {
@@ -28,6 +29,8 @@ export default async function setup() {
       if (server === 'mysql') {
         const [[logs]] = await asAdmin(server, (query) => query("SELECT @@log_bin AND @@binlog_format = 'STATEMENT'"));
         logsStatements = Boolean(logs);
+      } else {
+        [[hasCLocale]] = (await asAdmin(server, (query) => query("SELECT lower('É') = 'É'"))) as boolean[][];
       }
       servers.push(server);
     } catch (error) {
@@ -44,6 +47,7 @@ export default async function setup() {
     databases: [...tested.keys()],
     isMariadb,
     logsStatements,
+    hasCLocale,
     prefix,
     directory,
   });

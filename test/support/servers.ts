@@ -92,8 +92,8 @@ export interface PostgresSetup {
   env?: NodeJS.ProcessEnv;
 }
 
-export function startPostgres({ settings, programs, primary, locale = 'C.UTF-8', ...rest }: PostgresSetup = {}) {
-  return launch(
+export async function startPostgres({ settings, programs, primary, locale = 'C.UTF-8', ...rest }: PostgresSetup = {}) {
+  const server = await launch(
     'postgres',
     async (directory, port) => {
       const data = join(directory, 'data');
@@ -116,6 +116,9 @@ export function startPostgres({ settings, programs, primary, locale = 'C.UTF-8',
     },
     rest,
   );
+  // Sample dumps give their objects to this role, which a usual installation has.
+  if (!primary) await asAdmin('postgres', (query) => query('CREATE ROLE postgres'), server.url);
+  return server;
 }
 
 /** The one setting that a server of the MySQL family must be given when its files are made, too. */

@@ -94,6 +94,13 @@ export function translateError(cause: ServerError): AthanorError {
       return driverErrors.commitUnknown(cause);
     case '25006':
       return driverErrors.readOnly(cause);
+    // The guard of an upsert fails in this way, and is known by these words, which the server may have translated.
+    case '21000':
+      if (cause.routine !== 'ExecScanSubPlan' && cause.routine !== 'ExecSetParamPlan') break;
+      return new DatabaseError(
+        'PostgreSQL refused the statement: more than one row returned by a subquery used as an expression (21000)',
+        { cause },
+      );
     case '25001':
     case '2D000':
       return new DatabaseError(
