@@ -55,7 +55,7 @@ export class Copy {
     return [this.root, ...members, parent].filter((n) => this.hand.entities.has(n) && visible.includes(n));
   }
 
-  #uncommitted() {
+  get uncommitted() {
     return this.edits.slice(this.#play.committed.applied[this.id] ?? 0);
   }
 
@@ -67,7 +67,7 @@ export class Copy {
     if (JSON.stringify(edit).includes('"+') && !this.#play.committed.rows.has(n)) return false;
     if (isSimple(edit)) return true;
     // An edit that takes an entity out of reach would take that entity's own changes along.
-    const earlier = this.#uncommitted();
+    const earlier = this.uncommitted;
     if (n !== this.root || this.isBlurred || earlier.some(([other]) => other !== n)) return false;
     return this.#isPlainChange(
       edit,

@@ -93,7 +93,8 @@ async function takeSteps(play: Play, next: Source) {
   return 'release';
 }
 
-function checkNoWarning({ warnings: [first] }: Play) {
+function checkNoWarning(play: Play) {
+  const [first] = play.warnings;
   if (first) throw new Error(`The warning ${first.code}: ${first.message}`);
 }
 

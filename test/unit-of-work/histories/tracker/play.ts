@@ -148,7 +148,9 @@ export class Play {
     const dropsWork = this.now.copy().flush().content !== this.committed.content;
     for (const copy of this.copies.values()) copy.noteClose();
     await this.session.close();
-    const warned = this.hasWork && this.takeWarning('CHANGES_DROPPED');
+    // A session also tells of a detached entity that it has seen, if that has changed since and was not saved.
+    const mayWarn = this.hasWork || [...this.copies.values()].some(({ uncommitted }) => uncommitted.length > 0);
+    const warned = mayWarn && this.takeWarning('CHANGES_DROPPED');
     ok(warned || !dropsWork || !this.settings.warnings, 'Closing the session dropped work with no warning');
     this.noteRollback();
     this.#open();
