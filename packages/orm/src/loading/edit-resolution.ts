@@ -3,7 +3,9 @@ import type { Relationship } from '../mapping/relationship.js';
 import { Assignment, instantiateNested } from '../state/assign.js';
 import type { CollectionEdit, CollectionState, DeferredEdit } from '../state/collection-state.js';
 import { EntityData } from '../state/entity-data.js';
+import { isChildOf } from '../state/foreign-keys.js';
 import { InstanceState } from '../state/instance-state.js';
+import { removalTimes } from '../state/lifecycle.js';
 import { applyValues, farRelationships } from '../state/proxies.js';
 import { setRelated } from '../state/relationship-edits.js';
 import { replay } from '../state/replay.js';
@@ -17,6 +19,22 @@ const pathAlong = ([relationship, ...rest]: readonly Relationship[]): IncludePat
   relationship,
   children: rest.length > 0 ? [pathAlong(rest)] : NONE,
 });
+
+const isDeleted = (state: InstanceState): boolean => state.isRowGone || state.isRemoved || state.isAbandoned;
+
+/**
+ * Files each deleted member as one that left at that time, so that an earlier edit still finds it. Otherwise
+ * `user.tagNames = ['a']`, followed by the deletion of tag a, would make that tag again.
+ */
+function noteDeletions(collection: CollectionState, rows: readonly InstanceState[]): void {
+  const { owner, relationship } = collection;
+  for (const member of [...rows, ...[...collection.memberEdits].map((edit) => edit.member)]) {
+    const time = member.isRemoved ? removalTimes.get(member) : undefined;
+    if (time === undefined || collection.lastEditOf(member)?.kind === 'remove') continue;
+    if (!relationship.link || isChildOf(member, relationship.link, owner))
+      collection.addEdit({ kind: 'remove', member, time });
+  }
+}
 
 /** Applies the edits that waited for the rows of some collections of one relationship. */
 export class EditResolution {
@@ -47,7 +65,9 @@ export class EditResolution {
     this.#takeEdits();
     placeUnflushed(unit, relationship);
     for (const collection of unread) {
-      const rows = reconcile(unit, collection.owner, relationship, found?.get(collection.owner) ?? NONE);
+      const stored = found?.get(collection.owner) ?? NONE;
+      noteDeletions(collection, stored);
+      const rows = reconcile(unit, collection.owner, relationship, stored);
       // The members that the user gave stay, though a `where` may hide their rows.
       const members = collection.isLoaded ? [...new Set([...collection.members(), ...rows])] : rows;
       collection.fill(members, 'all');
@@ -100,7 +120,7 @@ export class EditResolution {
   #applyOne(collection: CollectionState, edit: DeferredEdit): void {
     const { owner, relationship } = collection;
     if (edit.kind === 'replace') {
-      const items = edit.items.filter((item) => item instanceof EntityData || !(item.isRowGone || item.isRemoved));
+      const items = edit.items.filter((item) => item instanceof EntityData || !isDeleted(item));
       new Assignment().planItems(owner, relationship, items).apply();
     } else if (edit.kind === 'setParent') this.#applyToParent(collection, edit);
     else applyValues(collection, edit);

@@ -71,12 +71,18 @@ function unchangedValues(intake: Intake, source: Source, record: ChangeRecord): 
 }
 
 /** What was changed on a stored entity, with the version that the changes rest on. */
-function changedData(intake: Intake, source: Source, record: ChangeRecord, skipped: ReadonlySet<string>): EntityData {
+function changedData(
+  intake: Intake,
+  source: Source,
+  record: ChangeRecord,
+  skipped: ReadonlySet<string>,
+  isFirst: boolean,
+): EntityData {
   const { state, from } = source;
   const data = new EntityData(state.mapper, NONE);
   const attributes = record.columns.map(({ attribute }) => attribute);
   const version = state.mapper.version?.attribute;
-  if (intake.mode === 'merge') attributes.push(...unchangedValues(intake, source, record));
+  if (intake.mode === 'merge' && isFirst) attributes.push(...unchangedValues(intake, source, record));
   else if (version && (!from || attributes.length > 0)) {
     const isOutdated = !holdsValue(source.target as InstanceState, version.name, state.values[version.name]);
     if (isOutdated) attributes.push(version);
@@ -90,10 +96,13 @@ function changedData(intake: Intake, source: Source, record: ChangeRecord, skipp
   return data;
 }
 
-/** The columns to set on the target of a source whose row exists. */
-export function columnData(intake: Intake, source: Source, record: ChangeRecord): EntityData {
+/**
+ * The columns to set on the target of a source whose row exists. A cascade may reach several objects for one row. Only
+ * the first, which is the nearest to the root, gives `merge` the values that it merely loaded.
+ */
+export function columnData(intake: Intake, source: Source, record: ChangeRecord, isFirst: boolean): EntityData {
   const skipped = setThroughParents(record);
   return source.state.isNew
     ? givenData(source.state, source.target as InstanceState, skipped)
-    : changedData(intake, source, record, skipped);
+    : changedData(intake, source, record, skipped, isFirst);
 }

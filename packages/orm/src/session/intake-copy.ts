@@ -51,9 +51,13 @@ class Copier {
     const unit = this.#unit;
     const all = [...this.#records];
     const columns = new Assignment();
-    for (const [source, record] of all)
-      if (source.fate === 'update')
-        columns.plan(source.target as InstanceState, columnData(this.#intake, source, record));
+    const met = new Set<InstanceState>();
+    for (const [source, record] of all) {
+      if (source.fate !== 'update') continue;
+      const target = source.target as InstanceState;
+      columns.plan(target, columnData(this.#intake, source, record, !met.has(target)));
+      met.add(target);
+    }
     const taken = all.filter(([source]) => source.fate === 'join' || this.#isAcknowledged(source));
     if (taken.length > 0) unit.record({ kind: 'takenOver', changes: taken.map(([, record]) => record) });
     for (const [source] of all) if (source.fate === 'join') this.#swapInTargets(source.state);

@@ -135,7 +135,9 @@ export class Assignment {
   planItems(owner: InstanceState, relationship: Relationship, items: readonly Item[], meansAllRows = false): this {
     const collection = owner.collection(relationship);
     const isDoubted = meansAllRows && !relationship.toParent && !collection?.isComplete;
-    const hasAllRows = owner.isNew || (isLoaded(owner, relationship) && !collection?.needsRows && !isDoubted);
+    // A new entity in a session may name a stored parent by its key alone, and data is then for that parent.
+    const hasNoRows = owner.isNew && !(relationship.toParent && owner.unit);
+    const hasAllRows = hasNoRows || (isLoaded(owner, relationship) && !collection?.needsRows && !isDoubted);
     const matcher = new MemberMatcher(owner, relationship, hasAllRows);
     const resolved = items.map((item) => (item instanceof EntityData ? this.#resolve(item, matcher) : item));
     const members = resolved.filter((item) => item instanceof InstanceState);

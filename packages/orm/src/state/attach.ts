@@ -3,7 +3,7 @@ import { groupBy, NONE } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import { cascadeFrom } from './cascade.js';
 import { ChangeRecord, hasUnwrittenChanges } from './change-record.js';
-import { collectionsOf } from './collection-state.js';
+import { type CollectionState, collectionsOf } from './collection-state.js';
 import { describeEntity } from './entities.js';
 import { knownRelated, noteIfNotInSession, noteReusedKey, setParent } from './graph.js';
 import { validateInPlace } from './in-place.js';
@@ -72,6 +72,11 @@ function attachDetached(unit: UnitOfWork, state: InstanceState): void {
   for (const collection of collectionsOf(state)) collection.expire();
 }
 
+/** A child that was added while its parent was detached keeps that place among the edits. */
+function noteFirstAdd(collection: CollectionState | undefined, child: InstanceState): void {
+  if (collection?.lastEditOf(child)?.kind !== 'add') collection?.noteEdit('add', child);
+}
+
 /** Tells the session, and the other side of each relationship, what an entity that has just joined is related to. */
 function connect(state: InstanceState): void {
   enterCollections(state);
@@ -81,7 +86,7 @@ function connect(state: InstanceState): void {
     noteReusedKey(state, links[at]);
     // A list that was replaced earlier, and waits for its rows, must keep this child.
     const parent = state.unit?.unresolved && state.heldParent(links[at]);
-    if (parent) for (const each of links[at].toChildren) parent.collection(each)?.noteEdit('add', state);
+    if (parent) for (const each of links[at].toChildren) noteFirstAdd(parent.collection(each), state);
   }
   const { relationships } = state.mapper;
   for (let at = 0; state.hasRelated && at < relationships.length; at++) {

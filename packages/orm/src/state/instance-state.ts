@@ -367,13 +367,13 @@ export class InstanceState extends RelatedState {
 
   /** Compares a value from now on, in place of the attribute's earlier one. */
   keepShared(shared: SharedValue): void {
-    let last = shared;
+    let previous: SharedValue | undefined;
     for (let each = this.#shared; each; each = each.next) {
-      if (each.attribute.name === shared.attribute.name) continue;
-      last.next = each;
-      last = each;
+      if (each.attribute.name !== shared.attribute.name) previous = each;
+      else if (previous) previous.next = each.next;
+      else this.#shared = each.next;
     }
-    last.next = undefined;
+    shared.next = this.#shared;
     this.#shared = shared;
   }
 

@@ -8,9 +8,13 @@ import { knownRelated, setParent } from './graph.js';
 import type { InstanceState } from './instance-state.js';
 import { enterCollections, leaveCollections } from './membership.js';
 import { setPair } from './pairs.js';
+import { editTime } from './replay.js';
 import type { UnitOfWork } from './unit-of-work.js';
 
 // How an entity is marked for deletion, and how it leaves its session. None of this sends a statement.
+
+/** When each entity was deleted, for those that were while an edit waited for rows. */
+export const removalTimes = new WeakMap<InstanceState, number>();
 
 /** Severs an entity from a list that was replaced without it. Once deleted, it would be hidden from the flush that does so. */
 function leaveReplacedLists(state: InstanceState): void {
@@ -34,6 +38,7 @@ export function markRemoved(unit: UnitOfWork, state: InstanceState, hard: boolea
   }
   const isHard = hard || !state.mapper.softDelete;
   if (isHard && unit.unresolved && !state.isRemoved) leaveReplacedLists(state);
+  if (unit.unresolved && !state.isRemoved) removalTimes.set(state, editTime());
   state.markRemoved(isHard);
   unit.removed ??= new Set();
   unit.removed.add(state);

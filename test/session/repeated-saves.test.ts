@@ -1,0 +1,73 @@
+import { manyToMany, manyToOne, model, oneToMany, t, table } from '@athanor/orm';
+import { beforeEach, describe, expect, test } from 'vitest';
+import { databases } from '../support/databases.js';
+import { useDatabase } from './support.js';
+
+// What entities hold after a rollback or a merge, as the next save shows.
+
+const id = t.integer().primaryKey();
+const name = t.string(20).default('');
+
+class Team extends model('teams', {
+  id,
+  name,
+  players: oneToMany(() => Player, { inverse: 'team' }),
+  sponsors: manyToMany(() => Sponsor, { through: () => deals, inverse: 'teams' }),
+}) {}
+
+class Player extends model('players', {
+  id,
+  name,
+  scores: t.json().default([]),
+  badges: t.json().default([]),
+  teamId: t
+    .integer()
+    .nullable()
+    .references(() => Team.c.id),
+  team: manyToOne(() => Team, { nullable: true }),
+}) {}
+
+class Sponsor extends model('sponsors', { id, name, teams: manyToMany(() => Team, { through: () => deals }) }) {}
+
+const deals = table('deals', { teamId: id.references(() => Team.c.id), sponsorId: id.references(() => Sponsor.c.id) });
+
+const fail = () => {
+  throw new Error('refused');
+};
+
+describe.each(databases)('saving again, on %s', (database) => {
+  const { db, open, seed, stored } = useDatabase(database, [Team, Player, Sponsor, deals]);
+  beforeEach(async () => {
+    await seed(new Team({ id: 1, players: [{ id: 1 }] }), new Team({ id: 2 }));
+  });
+
+  test('a failed save hands back changes inside two values', async () => {
+    const player = await db().getOrThrow(Player, 1);
+    player.scores.push(3);
+    player.badges.push('gold');
+    await expect(db().save(player, { after: fail })).rejects.toThrow('refused');
+    await db().save(player);
+    expect(await stored(Player, 'scores', 'badges')).toEqual([[[3], ['gold']]]);
+  });
+
+  test('a rollback takes a child from a parent whose list it joined by a load and then left', async () => {
+    const session = open();
+    const player = await session.getOrThrow(Player, 1);
+    player.teamId = 2;
+    const other = await session.getOrThrow(Team, 2, { include: { players: true } });
+    other.players.remove(player);
+    await session.rollback();
+    expect([player.teamId, (await player.team).id]).toEqual([1, 1]);
+  });
+
+  test('a merge takes no old value from a second object for the row of its root', async () => {
+    const team = await db().getOrThrow(Team, 1, { include: { sponsors: true } });
+    team.sponsors.add(new Sponsor({}));
+    // The sponsor joins this session, and so comes to hold the session's object for the team too.
+    await db().transaction((session) => session.merge(team));
+    team.name = 'renamed';
+    await db().save(team);
+    await db().transaction((session) => session.merge(team));
+    expect(await stored(Team, 'name')).toEqual(['', 'renamed']);
+  });
+});
