@@ -14,19 +14,7 @@ import { useTracker } from './histories/tracker/stage.js';
 const isLong = process.env.npm_lifecycle_event === 'test:histories';
 const first = Number(process.env.ATHANOR_HISTORY_SEED ?? 0);
 
-/** The features on which the session does not agree with the model yet. */
-const OPEN = [
-  'nested data',
-  'proxies',
-  'changes in place',
-  'expressions',
-  'merge',
-  'detached',
-  'two tasks',
-  'refusals',
-  'warnings',
-];
-const features = process.env.ATHANOR_HISTORY_FEATURES?.split(',') ?? FEATURES.filter((each) => !OPEN.includes(each));
+const features = process.env.ATHANOR_HISTORY_FEATURES?.split(',') ?? FEATURES;
 
 const KINDS = { 'random schemas': useStage, 'the tracker': useTracker };
 

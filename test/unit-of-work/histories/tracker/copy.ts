@@ -15,14 +15,16 @@ export class Copy {
   isBlurred = false;
   /** It has joined a session. */
   hasJoined = false;
+  /** Its new members are the open session's, so taking one out would be a change in that session. */
+  hasLentMembers = false;
   #play: Play;
   #since: number;
-  #read: World;
 
   constructor(play: Play, id: string, root: number, hand: Hand) {
     Object.assign(this, { id, root, hand });
     this.#play = play;
-    this.#read = play.committed;
+    /** The rows as they were when it was read. */
+    this.read = play.committed;
     this.#since = play.authors.length;
     /** The rows as it knows them: as they were read, with its own edits. */
     this.view = play.committed.copy();
@@ -42,6 +44,7 @@ export class Copy {
   }
 
   noteClose() {
+    this.hasLentMembers = false;
     this.isBlurred ||= this.hasJoined && this.isBehind;
   }
 
@@ -61,10 +64,19 @@ export class Copy {
 
   canEdit(n: number, edit: Edit) {
     if (!this.isDetached || !this.reached.includes(n) || !this.hand.canPerform(n, edit)) return false;
-    if (!allows(this.view, (world) => world.apply(n, edit))) return false;
+    if (
+      !allows(this.view, (world) =>
+        world.apply(
+          n,
+          this.hand.withShown(n, edit, () => true),
+        ),
+      )
+    )
+      return false;
     // What a row got by default, a copy of it that was merged does not have.
     if (edit[0] === 'mutate' && this.hand.entities.get(n)[edit[1]] === undefined) return false;
     if (JSON.stringify(edit).includes('"+') && !this.#play.committed.rows.has(n)) return false;
+    if (this.hasLentMembers && (n !== this.root || !isSimple(edit))) return false;
     if (isSimple(edit)) return true;
     // An edit that takes an entity out of reach would take that entity's own changes along.
     const earlier = this.uncommitted;
@@ -126,7 +138,7 @@ export class Copy {
     // The model does not follow the merge cascade, so the other rows must be as the copy has them, or gone.
     const [after, view] = [world.copy().flush(), this.view.copy().flush()];
     const columns = (row?: Row) => row && [row.values, row.parent, !!row.mark];
-    for (const { n } of view.all.filter((row) => this.hand.entities.has(row.n) || !this.#read.rows.has(row.n))) {
+    for (const { n } of view.all.filter((row) => this.hand.entities.has(row.n) || !this.read.rows.has(row.n))) {
       need(!after.rows.has(n) || isDeepStrictEqual(columns(after.rows.get(n)), columns(view.rows.get(n))));
     }
     need(!this.isBlurred);

@@ -21,7 +21,7 @@ export class Hand {
     return inspect(entity).isLoaded(name) ? [...entity[name]].map((member) => member.n) : undefined;
   }
 
-  /** An edit as the model takes it: each whole list is told what its collection shows, if `mayLack` members. */
+  /** An edit as the model takes it: each whole list and each proxy is told what its collection shows, if `mayLack` members. */
   withShown(n: number, edit: Edit, mayLack: (n: number, name: string) => boolean): Edit {
     const shown = (owner, name) =>
       this.entities.has(owner) && mayLack(owner, name) ? this.shown(owner, name) : undefined;
@@ -37,7 +37,7 @@ export class Hand {
     };
     const [kind, first] = edit;
     if (kind === 'set') return [kind, told({ ...first, n })];
-    return kind.startsWith('replace') ? [...edit, shown(n, first)] : edit;
+    return /^replace|Value$/.test(kind) ? [...edit, shown(n, first)] : edit;
   }
 
   #value(n: number, column: string, value) {

@@ -27,7 +27,11 @@ const KINDS = {
   undo: { weight: 12, can: (play: Play) => play.inSavepoint },
 };
 
-const canTake = (play: Play, [kind, ...args]: Step) => !args.includes(undefined) && !!KINDS[kind].can(play, ...args);
+function canTake(play: Play, [kind, ...args]: Step) {
+  const names = (n: number) => new RegExp(`\\b${n}\\b`).test(JSON.stringify(args));
+  if (args.includes(undefined) || (kind !== 'otherTask' && [...play.ofOtherTask].some(names))) return false;
+  return !!KINDS[kind].can(play, ...args);
+}
 
 /** The settings and steps of a seed, which uses some of the `allowed` features. */
 export function randomHistory(seed: number, allowed = FEATURES) {
@@ -79,6 +83,7 @@ async function savepoint(play: Play, next: Source) {
     play.noteRollback();
   }
   play.marks.pop();
+  if (!play.inSavepoint) play.ofOtherTask.clear();
 }
 
 /** Takes steps until the end of the history or of the savepoint that it is in. */

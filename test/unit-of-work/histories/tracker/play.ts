@@ -25,6 +25,8 @@ export class Play {
   /** Who made each change so far: the session, or a copy that was saved. */
   authors: unknown[] = [];
   warnings: { code: string; message: string }[] = [];
+  /** Rows whose new entity or mutable value another task made during the open savepoints, which leave those alone. */
+  ofOtherTask = new Set<number>();
   /** Runs a function as a task that is outside every savepoint. */
   asOtherTask = AsyncLocalStorage.snapshot();
   /** The class of every row that there has been. */

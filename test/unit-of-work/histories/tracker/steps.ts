@@ -6,7 +6,7 @@ import { Copy } from './copy.js';
 import type { Draw } from './draw.js';
 import { entitiesIn, isSimple, itemsIn } from './edits.js';
 import type { Play } from './play.js';
-import { COLLECTIONS, collectionsOf, homeOf, ROOTS } from './schema.js';
+import { COLLECTIONS, collectionsOf, homeOf, IN_PLACE, ROOTS } from './schema.js';
 import { allows, type Data, type Edit, isStored, need, type World } from './world.js';
 
 // Each step can `draw` its arguments, says whether it `can` be taken now, and is `run` on the session and on the model
@@ -350,6 +350,7 @@ export const STEPS = {
         ok(warned || !overwrites, "A merge overwrote somebody else's value with no warning");
       } else if (saved) play.change((world) => copy.applyTo(world), copy);
       if (saved) copy.view.flush();
+      copy.hasLentMembers ||= copy.view.all.some(({ n }) => !copy.read.rows.has(n));
       copy.hasJoined ||= saved?.result === copy.entity;
       if (route === 'db') {
         copy.noteClose();
@@ -380,7 +381,10 @@ export const STEPS = {
       [n, ...entitiesIn(edit)].every((each) => play.marks[1].sure?.has(each) ?? true) &&
       play.marks.slice(1).every(({ world }) => allows(world, (each) => need(isSameChange(each, play.now, n, edit)))),
     run(play: Play, n, edit) {
+      const known = new Set(play.now.used);
       play.asOtherTask(() => runEdit(play, n, edit));
+      for (const each of play.now.used) if (!known.has(each)) play.ofOtherTask.add(each);
+      if (edit[1] in IN_PLACE) play.ofOtherTask.add(n);
       for (const mark of play.marks.slice(1)) mark.world = mark.world.copy().apply(n, edit);
     },
   },

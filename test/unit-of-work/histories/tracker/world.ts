@@ -43,7 +43,10 @@ export interface Row {
 }
 
 /** Thrown where the manual does not say what happens. A history does not take such a step. */
-export class Unspecified {}
+export class Unspecified {
+  // It is no `Error`, since most steps that are drawn throw one, and a stack takes long to record.
+  message = 'The model does not say what comes of this step';
+}
 
 export function need(condition: unknown): asserts condition {
   if (!condition) throw new Unspecified();
@@ -186,24 +189,28 @@ export class World {
     const kept = items.map(numberOf);
     need(new Set(kept).size === kept.length);
     for (const member of shown ?? this.members(n, name)) if (!kept.includes(member)) this.remove(n, name, member);
+    // Data for a member that is not shown is refused, as that for another parent's row is.
+    need(items.every((item) => !shown || typeof item === 'number' || item.type || shown.includes(item.n)));
+    // To list a member that it showed, and that others have taken out since, may or may not put it back.
+    need(items.every((item) => !shown?.includes(item) || this.members(n, name).includes(item)));
     for (const item of items) if (!shown?.includes(item)) this.add(n, name, item);
   }
 
-  /** A proxy's value names a member, or else makes a new one. */
-  #itemFor(n: number, name: string, value: number): Item {
-    return this.members(n, name).includes(value) ? value : { n: value, type: COLLECTIONS[name].member };
+  /** A proxy's value names a member that its collection shows, or else makes a new one. */
+  #itemFor(n: number, name: string, value: number, shown = this.members(n, name)): Item {
+    return shown.includes(value) ? value : { n: value, type: COLLECTIONS[name].member };
   }
 
-  addValue(n: number, name: string, value: number) {
-    this.add(n, name, this.#itemFor(n, name, value));
+  addValue(n: number, name: string, value: number, shown?: number[]) {
+    if (!shown?.includes(value)) this.add(n, name, this.#itemFor(n, name, value, shown));
   }
 
-  removeValue(n: number, name: string, value: number) {
-    this.remove(n, name, value);
+  removeValue(n: number, name: string, value: number, shown?: number[]) {
+    if (shown?.includes(value) !== false) this.remove(n, name, value);
   }
 
   replaceValues(n: number, name: string, values: number[], shown?: number[]) {
-    const items = values.map((value) => (shown?.includes(value) ? value : this.#itemFor(n, name, value)));
+    const items = values.map((value) => this.#itemFor(n, name, value, shown));
     this.replace(n, name, items, shown);
   }
 
