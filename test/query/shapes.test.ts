@@ -322,6 +322,75 @@ describe.each(databases)('shapes and aggregates of other mappings on %s', (name)
     expect(results).toEqual([expected, expected]);
   });
 
+  test("a short collection that comes in its owner's statement has the values that it would have in its own", async () => {
+    const samples = {
+      text: [t.text(), '\'a" \\ \n😀', 'NULL', "X'00'", '', '[1]', '12'],
+      big: [t.bigint(), 2n ** 63n - 1n, -(2n ** 53n) - 1n, 0n],
+      float: [t.float(), 0.1 + 0.2, 1e300, 5e-324, 2 ** 60, -1],
+      money: [t.numeric(12, 2), '0.10', '-1234567890.12'],
+      wide: [t.numeric(30, 5), '1234567890123456789012345.00001'],
+      flag: [t.boolean(), true, false],
+      at: [t.timestamp(), ADDED],
+      day: [t.date(), '2024-02-29'],
+      time: [t.time(), '23:59:58'],
+      uuid: [t.uuid(), crypto.randomUUID()],
+      size: [t.enum(['s', 'l']), 'l'],
+      json: [t.json(), { a: [1, '"'] }, 'text', 1.5],
+      list: [t.array(t.text()), ['a,b', '"', 'NULL'], []],
+    };
+    const each = (map) => Object.fromEntries(Object.entries(samples).map(([key, sample]) => [key, map(sample)]));
+    class Box extends model('boxes', {
+      id,
+      toys: oneToMany(() => Toy),
+      boxId: t
+        .integer()
+        .nullable()
+        .index()
+        .references(() => Box.c.id),
+      boxes: oneToMany(() => Box),
+    }) {}
+    class Toy extends model(
+      'toys',
+      {
+        id,
+        boxId: t
+          .integer()
+          .index()
+          .references(() => Box.c.id),
+        gone: t.boolean().default(false),
+        ...each(([type]) => type.nullable()),
+      },
+      { softDelete: 'gone' },
+    ) {}
+    const db = await openTestDatabase(name, [Box, Toy]);
+    await db.bulkInsert(
+      Box,
+      [null, 1, 1].map((boxId, at) => ({ id: at + 1, boxId })),
+    );
+    const toys = Array.from({ length: 9 }, (_, at) => ({
+      id: at + 1,
+      boxId: 1,
+      gone: at === 7,
+      ...each((sample) => sample[at + 1] ?? null),
+    }));
+    await db.bulkInsert(Toy, toys);
+    const shape = {
+      toys: { $where: Toy.c.id.ne(9), $orderBy: '-id', $limit: 7 },
+      boxes: { $limit: 1, $orderBy: '-id', next: Box.c.id.plus(1) },
+    };
+    const query = db.query(Box).orderBy('id').asDicts(shape);
+    const sent = recordQueries(db);
+    const empty = { toys: [], boxes: [] };
+    expect(await query.all()).toEqual([{ toys: toys.slice(0, 7).reverse(), boxes: [{ next: 4 }] }, empty, empty]);
+    expect(sent).toHaveLength(name === 'mysql' ? 3 : 1);
+    expect((await query.withDeleted().first()).toys).toEqual(toys.slice(1, 8).reverse());
+    expect(await query.join(Box.r.toys).where(Toy.c.id.lt(3)).all()).toEqual([await query.first()]);
+    expect((await query.cursorPage({ size: 1 })).items).toEqual([await query.first()]);
+    sent.length = 0;
+    expect(await query.offset(2).all()).toEqual([empty]);
+    expect(sent).toHaveLength(3);
+  });
+
   test('the number of statements does not grow with the rows', async () => {
     class Box extends model('boxes', { id, toys: oneToMany(() => Toy) }) {}
     class Toy extends model('toys', { id, boxId: t.integer().references(() => Box.c.id) }) {}

@@ -154,6 +154,12 @@ export abstract class Codec {
   /** A query for the name and the SQL type of such a column, where the driver does not check its values itself. */
   columnTypeQuery?(write: DecimalWrite): { readonly sql: string; readonly parameters: readonly Parameter[] };
 
+  /**
+   * The rows in a value of the aggregate `packRows`, in a form that decoders take. A dialect without this has no such
+   * aggregate.
+   */
+  unpackRows?(packed: string): unknown[][];
+
   /** Where a column might round a decimal silently, the write in a form that lets its values be checked. */
   guardWrite(node: InsertNode | UpdateNode, environment: Environment, dialect: Dialect): GuardedWrite | undefined {
     const { columns, name, schema } = node.kind === 'insert' ? node.target.table : node.assignments[0].column.table;

@@ -78,6 +78,10 @@ export const mayBeWideInteger = (type: DataType): boolean =>
     ? type.as === 'bigint'
     : type.kind === 'numeric' || type.kind === 'custom' || type.kind === 'unknown';
 
+/** Whether a value can be decoded from the database's text for it, and so needs nothing that only a driver does. */
+export const isReadFromText = ({ kind }: DataType): boolean =>
+  kind !== 'binary' && kind !== 'custom' && kind !== 'unknown';
+
 /** An enum. */
 export type EnumType = DataType & { readonly kind: 'enum' };
 

@@ -87,9 +87,9 @@ export function routeOf(executor: QueryExecutor, relationship: Relationship, joi
   };
 }
 
-/** Whether an index finds the children of one owner, so that a subquery for each owner reads only those. */
-function hasIndex({ ownerColumns }: Route): boolean {
-  const columns = ownerColumns.map(({ definition }) => definition);
+/** Whether an index begins with these columns. One on a foreign key lets a subquery read just one owner's children. */
+export function hasIndex(nodes: readonly ColumnNode[]): boolean {
+  const columns = nodes.map(({ definition }) => definition);
   const table = columns[0]?.table;
   if (!table) return false;
   const indexed = table.constraints.indexes
@@ -130,7 +130,8 @@ export function relatedRows(
     relationship.ownNames.join() === relationship.owner.keyNames.join() &&
     channel === channelFor(executor, relationship.owner) &&
     identityOf(target, executor.unit.environment).length === 1;
-  if (!isPlain || !(lateralJoins || joinsByLimitedIn) || !hasIndex(route)) return firstByRank(all(), route, limit);
+  if (!isPlain || !(lateralJoins || joinsByLimitedIn) || !hasIndex(route.ownerColumns))
+    return firstByRank(all(), route, limit);
 
   const own = executor.unit.catalog.derive(chosenOwners, relationship.owner);
   const firstOfOwner: SelectNode = { ...matching(equalities(route.ownerColumns, own.key)), limit };

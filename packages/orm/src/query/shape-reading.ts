@@ -3,6 +3,7 @@ import { type Channel, columnsIn, labelOf, NONE, outputList } from '@athanor/cor
 import type { QueryExecutor } from '../loading/executor.js';
 import type { View } from '../mapping/view.js';
 import { clausesOf, distinctEntityClauses, repeatsEntities } from './distinct-entities.js';
+import { computesOnlyResults } from './packed-rows.js';
 import type { Shape } from './shape.js';
 import { ShapeSelect } from './shape-select.js';
 import type { QueryState, Reading, ReadingOptions } from './state.js';
@@ -44,7 +45,8 @@ export function readShape(
   const { joins = NONE, lock, groupBy, lifted } = clauses;
   checkSources(shape, view, joins);
   const isFull = joins.some(({ join }) => join === 'full');
-  const select = new ShapeSelect(executor, channel, lifted, !lock && !groupBy?.length && !isFull);
+  const room = lock || groupBy?.length || isFull ? 'none' : computesOnlyResults(clauses) ? 'collections' : 'joins';
+  const select = new ShapeSelect(executor, channel, lifted, room);
   const read = select.add(shape, view, false);
   const places = extras.map((node) => select.place(node));
   // A full join gives rows with no entity, and a shape of nothing still needs a column to select.

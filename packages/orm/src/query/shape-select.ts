@@ -11,6 +11,7 @@ import {
   type Nesting,
   NONE,
   nestRow,
+  type OrderNode,
   setOwn,
   type Task,
   tokenText,
@@ -19,15 +20,16 @@ import {
 } from '@athanor/core/internal';
 import { channelFor, type QueryExecutor, selectRows } from '../loading/executor.js';
 import { branchColumn, branchesOf, classesOf, identityOf, needsUnion } from '../mapping/expansion.js';
-import { joinsAlong, linksOnce } from '../mapping/joins.js';
+import { joinsAlong, linksOnce, type Through } from '../mapping/joins.js';
 import { movedTo } from '../mapping/rebind.js';
 import type { Relationship } from '../mapping/relationship.js';
 import type { View } from '../mapping/view.js';
+import { isPackable, packedRows } from './packed-rows.js';
 import { joinedView, relatedRows, routeOf } from './related-rows.js';
 import type { RelatedEntry, Shape } from './shape.js';
 
 // Reads the rows of `asDicts(shape)` straight into plain objects, with no entities. A to-one is joined to its owner's
-// statement, and each collection takes one more statement for all its owners.
+// statement, and so may a short collection be. Any other takes one more statement for all its owners.
 
 type Dict = Record<string, unknown>;
 type Row = readonly unknown[];
@@ -63,6 +65,23 @@ function tokenOf(columns: readonly Expr[], values: readonly unknown[]): unknown 
     .join();
 }
 
+/** The order of a collection's rows, which their keys complete. */
+function orderOf(
+  { unit }: QueryExecutor,
+  { relationship, orderBy }: RelatedEntry,
+  target: View,
+  through: Through | undefined,
+): OrderNode[] {
+  const stated = orderBy ? movedTo(orderBy, target) : relationship.order(target, through);
+  const rest = identityOf(target, unit.environment).filter(
+    (node) => !stated.some(({ expression }) => expression === node),
+  );
+  return [...stated, ...rest.map(ascending)];
+}
+
+/** What a statement may take on for its relationships: nothing, joins of to-ones, or short collections as well. */
+export type Room = 'none' | 'joins' | 'collections';
+
 /** The outputs and joins of one SELECT, and the relationships that its rows still need. */
 export class ShapeSelect {
   readonly outputs: Expr[] = [];
@@ -70,14 +89,14 @@ export class ShapeSelect {
   readonly #executor: QueryExecutor;
   readonly #channel: Channel;
   readonly #lifted: Lifted | undefined;
-  readonly #mayJoin: boolean;
+  readonly #room: Room;
   readonly #waiting: Waiting[] = [];
 
-  constructor(executor: QueryExecutor, channel: Channel, lifted: Lifted | undefined, mayJoin: boolean) {
+  constructor(executor: QueryExecutor, channel: Channel, lifted: Lifted | undefined, room: Room) {
     this.#executor = executor;
     this.#channel = channel;
     this.#lifted = lifted;
-    this.#mayJoin = mayJoin;
+    this.#room = room;
   }
 
   /** Selects a value, and gives its position in a row. */
@@ -95,6 +114,7 @@ export class ShapeSelect {
         const how: Nesting = { show: ({ key }, value) => (entry.shown.has(key) ? value : undefined) };
         return [entry.key, (row) => nestRow(read(row), () => entry.value, how)[entry.key]];
       }
+      if (this.#canPack(entry, view)) return [entry.key, this.#pack(entry, view)];
       return [entry.key, this.#canJoin(entry, view) ? this.#join(entry, view) : this.#defer(entry, view)];
     });
     return (row) => {
@@ -133,7 +153,8 @@ export class ShapeSelect {
 
   #canJoin({ relationship }: RelatedEntry, view: View): boolean {
     const { many, junction, target, targetNames } = relationship;
-    if (many || junction || targetNames.length === 0 || !this.#mayJoin || this.joins.length >= MAX_JOINS) return false;
+    if (many || junction || targetNames.length === 0 || this.#room === 'none' || this.joins.length >= MAX_JOINS)
+      return false;
     this.#executor.unit.catalog.admit(target);
     const columns = targetNames.map((name) => target.attribute(name).column);
     return (
@@ -150,6 +171,26 @@ export class ShapeSelect {
     const present = this.place(target.key[0]);
     const read = this.add(shape, target, true);
     return (row) => (row[present] === null ? null : read(row));
+  }
+
+  #canPack(entry: RelatedEntry, view: View): boolean {
+    const { target } = entry.relationship;
+    if (this.#room !== 'collections' || !this.#channel.gateway.dialect.codec.unpackRows || this.#isUnion(view))
+      return false;
+    this.#executor.unit.catalog.admit(target);
+    return (
+      channelFor(this.#executor, target) === this.#channel && !this.#isUnion(target.view) && isPackable(entry, view)
+    );
+  }
+
+  #pack(entry: RelatedEntry, own: View): Read {
+    const target = joinedView(this.#executor, entry.relationship, 0);
+    const members = new ShapeSelect(this.#executor, this.#channel, this.#lifted, 'none');
+    const read = members.add(entry.shape, target, true);
+    const orderBy = orderOf(this.#executor, entry, target, undefined);
+    const at = this.place(packedRows(entry, own, target, { outputs: members.outputs, orderBy, lifted: this.#lifted }));
+    const { codec } = this.#channel.gateway.dialect;
+    return (row) => codec.unpackRows?.(row[at] as string).map(read);
   }
 
   /** Gives the empty value, and notes the object for `finish`. */
@@ -205,14 +246,12 @@ export class ShapeSelect {
     const channel = channelFor(executor, relationship.target);
     const route = routeOf(executor, relationship, joinsOwner);
     const { target, through } = route;
-    const select = new ShapeSelect(executor, channel, this.#lifted, true);
+    const select = new ShapeSelect(executor, channel, this.#lifted, 'joins');
     const read = select.add(shape, target, true);
     const { ownerColumns } = route;
     const ownerAt = select.#values(ownerColumns);
     const identity = identityOf(target, executor.unit.environment);
     const identityAt = through && !linksOnce(through) ? select.#values(identity) : undefined;
-    const stated = entry.orderBy ? movedTo(entry.orderBy, target) : relationship.order(target, through);
-    const isSorted = (node: Expr): boolean => stated.some(({ expression }) => expression === node);
     const rows = yield* selectRows(
       executor,
       channel,
@@ -220,7 +259,7 @@ export class ShapeSelect {
         outputs: select.outputs,
         joins: select.joins,
         where: movedTo(entry.where, target),
-        orderBy: [...stated, ...identity.filter((each) => !isSorted(each)).map(ascending)],
+        orderBy: orderOf(executor, entry, target, through),
         lifted: this.#lifted,
       }),
     );

@@ -43,6 +43,10 @@ export class PostgresCodec extends Codec {
     return { sql, parameters: [table, column] };
   }
 
+  override unpackRows(packed: string): unknown[][] {
+    return JSON.parse(packed);
+  }
+
   override storedEncoder(type: DataType): Encoder {
     switch (type.kind) {
       case 'boolean':

@@ -302,6 +302,13 @@ export class PostgresCompiler extends StatementCompiler {
         return `char_length(${this.expr(first)})`;
       case 'avg':
         return this.call(node, 'avg', [`CAST(${this.expr(first)} AS double precision)`]);
+      case 'packRows': {
+        // Unlike a cast, concat gives the very text that the server would send.
+        const values = node.args
+          .map((arg) => this.atom(arg))
+          .map((value) => `CASE WHEN ${value} IS NOT NULL THEN concat(${value}) END`);
+        return `CAST(coalesce(array_to_json(array_agg(ARRAY[${values.join(', ')}])), '[]') AS text)`;
+      }
       case 'stringAgg':
         if (node.distinct && node.orderBy?.length) {
           // DISTINCT is ordered only by its very argument, so the values become text afterwards.

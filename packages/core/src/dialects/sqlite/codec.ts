@@ -6,6 +6,15 @@ import { undecodable } from '../../types/undecodable.js';
 
 export { isWideDecimal };
 
+/** A value of a packed row: text after a quote, or what SQLite's `quote()` gives for anything else. */
+function unquote(text: string): unknown {
+  if (text[0] === "'") return text.slice(1);
+  if (text === 'NULL') return null;
+  if (text[0] === 'X') return Buffer.from(text.slice(2, -1), 'hex');
+  const number = Number(text.replace('Inf', 'Infinity'));
+  return Number.isSafeInteger(number) || !/^-?\d+$/.test(text) ? number : BigInt(text);
+}
+
 export class SqliteCodec extends Codec {
   readonly name = 'sqlite';
   protected override readonly decimalCheck = 'athanor_exact';
@@ -13,6 +22,10 @@ export class SqliteCodec extends Codec {
   // In a table that another tool made, the column may turn the text of a wide decimal into a float.
   override mayRound(type: DataType): boolean {
     return isWideDecimal(type);
+  }
+
+  override unpackRows(packed: string): unknown[][] {
+    return (JSON.parse(packed) as string[][]).map((row) => row.map(unquote));
   }
 
   override storedEncoder(type: DataType): Encoder {

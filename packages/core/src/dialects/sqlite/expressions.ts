@@ -329,6 +329,13 @@ export abstract class SqliteExpressions extends StatementCompiler {
   protected override portableCall(node: CallNode): string {
     const { name, args, type } = node;
     if (name === 'now') return storeTime("'now'", 'text');
+    if (name === 'packRows') {
+      // JSON's own numbers would lose digits, and it has no bytes.
+      const values = args
+        .map((arg) => this.atom(arg))
+        .map((value) => `iif(typeof(${value}) = 'text', '''' || ${value}, quote(${value}))`);
+      return `json_group_array(json_array(${values.join(', ')}))`;
+    }
     if (name === 'stringAgg') return this.#stringAgg(node);
     if (this.inline && type.kind === 'numeric' && /^(sum|min|max)$/.test(name)) {
       this.#checkExact(args);
