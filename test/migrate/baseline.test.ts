@@ -147,10 +147,7 @@ describe.each(systems)('a baseline on %s', (name) => {
 
   test.runIf(name === 'postgres')('names what it leaves out', async () => {
     const project = await openProject(name);
-    await project.run(
-      'CREATE TABLE a (id integer)',
-      'CREATE OPERATOR === (LEFTARG = integer, RIGHTARG = integer, FUNCTION = int4eq)',
-    );
-    expect((await project.migrator().baseline()).warnings).toEqual([expect.stringMatching(/operator ===/i)]);
+    await project.run('CREATE TABLE a (id integer)', 'CREATE OPERATOR FAMILY odd USING btree');
+    expect((await project.migrator().baseline()).warnings).toEqual([expect.stringMatching(/operator family .*odd/i)]);
   });
 });

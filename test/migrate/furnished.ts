@@ -63,6 +63,9 @@ export const FURNISHED = {
     CREATE FUNCTION big_rooms() RETURNS SETOF rooms LANGUAGE sql BEGIN ATOMIC SELECT * FROM rooms WHERE seats > 10; END;
     CREATE PROCEDURE clear(INOUT n integer) LANGUAGE sql AS 'DELETE FROM bookings RETURNING id';
     CREATE AGGREGATE total(integer) (SFUNC = int4pl, STYPE = integer, INITCOND = '0');
+    CREATE OPERATOR === (FUNCTION = is_even, LEFTARG = text, RIGHTARG = boolean);
+    CREATE CAST (text AS mood) WITH INOUT AS ASSIGNMENT;
+    CREATE VIEW signs AS SELECT name::text === true AS sign FROM rooms;
     CREATE VIEW big WITH (security_invoker = true) AS SELECT id, name FROM rooms WHERE is_even(seats) WITH LOCAL CHECK OPTION;
     COMMENT ON COLUMN big.name IS 'shown';
     CREATE MATERIALIZED VIEW sums AS SELECT total(seats) AS seats FROM big_rooms();
@@ -72,7 +75,7 @@ export const FURNISHED = {
     CREATE TABLE items (
       id INT UNSIGNED AUTO_INCREMENT PRIMARY KEY, name VARCHAR(100) CHARACTER SET latin1 COLLATE latin1_bin, token BINARY(16),
       seen TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP, best_id INT UNSIGNED,
-      UNIQUE (name(10)), KEY (token) COMMENT 'for look-ups') COMMENT 'things';
+      UNIQUE (name(10)), KEY (token) COMMENT 'for look-ups') AUTO_INCREMENT 1000 COMMENT 'things';
     CREATE TABLE parts (id INT UNSIGNED PRIMARY KEY, item_id INT UNSIGNED, FOREIGN KEY (item_id) REFERENCES items (id));
     ALTER TABLE items ADD FOREIGN KEY (best_id) REFERENCES parts (id) ON DELETE SET NULL;
     CREATE TABLE events (id INT NOT NULL, at DATE NOT NULL)

@@ -1,7 +1,7 @@
 import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { Migrator } from '@athanor/migrate';
-import { model, select, t, table, view } from '@athanor/orm';
+import { check, index, model, select, t, table, view } from '@athanor/orm';
 import { describe, expect, test } from 'vitest';
 import { temporaryDirectory } from '../support/databases.js';
 import { openProject, systems } from './support.js';
@@ -121,7 +121,10 @@ describe.each(systems)('a migration on %s', (name) => {
 
   /** Generates a migration on each of two branches, and applies both. */
   async function merge(base, mine, theirs) {
-    const [first, second, third] = [base, mine, theirs].map((v) => [table('things', { id, v })]);
+    const [first, second, third] = [base, mine, theirs].map((one) => {
+      const [v, options] = [one].flat();
+      return [table('things', { id, v }, options)];
+    });
     const project = await openProject(name);
     await project.migrate(first);
     const aside = join(temporaryDirectory(), 'mine.ts');
@@ -150,6 +153,14 @@ describe.each(systems)('a migration on %s', (name) => {
     if (name === 'sqlite') return expect(up()).rejects.toThrow('another branch');
     await up();
     expect(await differences(t.enum(['b', 'a', 'theirs', 'mine']))).toEqual([]);
+  });
+
+  test.each([
+    ['check', (n) => (c) => [check(c.v.gt(n)).named('rule')]],
+    ['index', (n) => (c) => [index(...[[c.v], [c.v, c.id], [c.id, c.v]][n]).named('rule')]],
+  ])('stops where two branches replace one %s', async (_, constraints) => {
+    const { up } = await merge(...[0, 1, 2].map((n) => [t.integer(), { constraints: constraints(n) }]));
+    await expect(up()).rejects.toThrow(/rule was .*another branch.*changed nothing/s);
   });
 
   test.each([
@@ -192,5 +203,20 @@ describe.each(only('sqlite'))('a change of how %s stores a time', (name) => {
       const found = await production.db([Event]).query(Event).where(Event.c.at.in(times)).orderBy('id').all();
       expect([found.map(({ at }) => at), await production.changes([Event])]).toEqual([times, []]);
     }
+  });
+});
+
+describe.each(only('sqlite'))('a strict table on %s', (name) => {
+  test.each([
+    [t.numeric(30, 2), t.numeric(30, 4), '1.2500', false],
+    [t.numeric(10, 2), t.numeric(10, 1), 1.3, true],
+  ])('gets the new scale of a decimal, although its SQL type stays', async (from, to, stored, allowDestructive) => {
+    const declare = (v) => [table('things', { v }, { sqlite: { strict: true } })];
+    const project = await openProject(name);
+    await project.migrate(declare(from));
+    await project.run("INSERT INTO things VALUES ('1.25')");
+    expect(await project.changes(declare(from))).toEqual([]);
+    expect((await project.migrate(declare(to), { allowDestructive })).operations[0].destructive).toBe(allowDestructive);
+    expect(await project.rows('SELECT v FROM things')).toEqual([{ v: stored }]);
   });
 });

@@ -91,6 +91,30 @@ describe.each(systems)('schema objects on %s', (name) => {
     await expect(project.changes([Item], { drop: ['nothing'] })).rejects.toThrow('Cannot drop nothing');
   });
 
+  test('belong to the own table of a model, whatever its filters and its family', async () => {
+    const filters = { tenant: (c, context) => c.id.eq(context.tenant.id) };
+    class Good extends model(
+      'goods',
+      { id, kind: t.string(9) },
+      { discriminator: 'kind', identity: 'good', filters },
+    ) {}
+    class Book extends Good.subclass({ inheritance: 'joined', table: 'books', identity: 'book' }, {}) {}
+    class Shape extends model('shapes', { id }) {}
+    class Dot extends Shape.subclass({ inheritance: 'concrete', table: 'dots' }, {}) {}
+    const body = {
+      sqlite: 'BEGIN SELECT 1; END',
+      postgres: 'EXECUTE FUNCTION suppress_redundant_updates_trigger()',
+      mysql: 'SET @a = 1',
+    }[name];
+    const models = Object.entries({ goods: Good, books: Book, shapes: Shape, dots: Dot }).flatMap(([own, on]) => [
+      on,
+      trigger(`of_${own}`, { on, sql: `CREATE TRIGGER of_${own} BEFORE UPDATE ON ${own} FOR EACH ROW ${body}` }),
+    ]);
+    const project = await openProject(name);
+    await project.db(models).createAll();
+    expect(await project.changes(models)).toEqual([]);
+  });
+
   test('may be any SQL, which is made again when it changes', async () => {
     const items = table('items', { id, n: t.integer() });
     const declare = (column) => [
@@ -186,7 +210,7 @@ describe.each(systems)('schema objects on %s', (name) => {
 describe.each(only('postgres'))('schema objects on %s', (name) => {
   test('come in the order of what they need, whatever the order of their list', async () => {
     const rooms = table('rooms', {
-      id,
+      id: id.sqlType('positive'),
       seats: t.integer().sqlType('even'),
       code: t.text().serverDefault(sql`next_code()`),
     });
@@ -202,6 +226,7 @@ describe.each(only('postgres'))('schema objects on %s', (name) => {
       domain('even', { type: 'integer', check: 'is_even(VALUE)' }),
       routine('is_even', { sql: 'CREATE FUNCTION is_even(n int) RETURNS bool IMMUTABLE RETURN n % 2 = 0' }),
       sequence('numbers', { start: 7 }),
+      domain('positive', { type: 'integer', check: 'VALUE > 0' }),
     ]);
     await project.run('INSERT INTO rooms (seats) VALUES (2)');
     expect(await project.rows('SELECT code FROM codes')).toEqual([{ code: 'r7' }]);
@@ -329,6 +354,21 @@ describe.each(only('postgres'))('schema objects on %s', (name) => {
 });
 
 describe.each(only('mysql'))('schema objects on %s', (name) => {
+  test('include ON UPDATE, which follows the digits of its column', async () => {
+    const declare = (at) => [table('notes', { id, n: t.integer(), at: at.nullable() })];
+    const project = await bothWays(name, declare(t.timestamp().onUpdateNow()));
+    const isTouched = async () => {
+      await project.run('REPLACE INTO notes VALUES (1, 1, NULL)', 'UPDATE notes SET n = 2');
+      return (await project.rows('SELECT at FROM notes'))[0].at !== null;
+    };
+    const precise = t.timestamp({ precision: 6 });
+    await thereAndBack(project, declare(t.timestamp().onUpdateNow()), declare(precise.onUpdateNow()));
+    expect(await isTouched()).toBe(true);
+    expect((await printModels(project.db())).source).toContain('.onUpdateNow()');
+    await project.migrate(declare(precise));
+    expect(await isTouched()).toBe(false);
+  });
+
   test('include partitions and the prefixes of indexes', async () => {
     const declare = (count, length) => [
       table(

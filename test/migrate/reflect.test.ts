@@ -15,7 +15,7 @@ const REPORTED = {
     twins: ['only in case'],
   },
   mysql: {
-    odd: ["set('a','b')", 'VIRTUAL', 'ON UPDATE'],
+    odd: ["set('a','b')", 'VIRTUAL'],
     pages: ['whole values'],
   },
 };

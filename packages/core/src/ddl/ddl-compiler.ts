@@ -75,6 +75,13 @@ export abstract class DdlCompiler {
     );
   }
 
+  /** The clause that sets a column of this SQL type to the time whenever its row changes. */
+  onUpdateNow(column: string, _type: string): string {
+    throw new UnsupportedError(
+      `onUpdateNow() of ${column} is not supported on ${this.dialect.system}. Use .onUpdate(() => new Date()), or a trigger().`,
+    );
+  }
+
   /** Those of a view's settings that mean something here. */
   abstract viewSettings(settings: ViewSettings): ViewSettings;
 

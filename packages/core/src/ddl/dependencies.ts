@@ -37,7 +37,14 @@ const ORDER = ['schema', 'extension', 'sequence', 'enum', 'domain', 'table', 'pa
 /** The kinds that other SQL can use by name. */
 const USABLE = ORDER.slice(2);
 
-const rank = ({ kind }: Dependent): number => (ORDER.includes(kind) ? ORDER.indexOf(kind) : ORDER.length);
+/** Whether a statement makes an operator or cast, which SQL uses without naming it. */
+export const isCalledBySign = (sql: string): boolean =>
+  /^\s*CREATE\s+(OPERATOR(?!\s+(CLASS|FAMILY))|CAST)\b/i.test(sql);
+
+function rank({ kind, sql }: Dependent): number {
+  if (kind === 'sql' && isCalledBySign(sql[0])) return ORDER.indexOf('domain');
+  return ORDER.includes(kind) ? ORDER.indexOf(kind) : ORDER.length;
+}
 
 /** The names in SQL, in lower case. One that is called, or that an aggregate names, is there with `(` after it too. */
 export function namesUsed(sql: string, dialect: DialectName): string[] {

@@ -35,7 +35,7 @@ export function readName(
 export function headingOf(sql: string, dialect: DialectName): Heading | undefined {
   const tokens = tokenize(sql, dialect);
   const kind = tokens.slice(0, 16).findIndex((token) => KINDS.test(keyword(token)));
-  if (keyword(tokens[0]) !== 'CREATE' || kind < 0) return undefined;
+  if (keyword(tokens[0]) !== 'CREATE' || kind < 0 || keyword(tokens[1]) === 'CAST') return undefined;
   let at = kind + 1;
   if (keyword(tokens[at]) === 'CONCURRENTLY') at++;
   if (keyword(tokens[at]) === 'IF') at += 3;

@@ -31,7 +31,7 @@ export interface ColumnSchema {
   readonly collation?: string | undefined;
   /** A generated value that is computed when it is read. */
   readonly virtual?: boolean | undefined;
-  /** Clauses that no model can state, such as ON UPDATE. */
+  /** Further clauses on MySQL, such as ON UPDATE. */
   readonly extra?: string | undefined;
 }
 
@@ -144,6 +144,9 @@ export function describeTable(table: TableInfo, dialect: Dialect, environment: E
       default: optional(asLiteral(column.serverDefault), column),
       generated: optional(table.generatedExpression(column), column),
       comment: column.comment,
+      extra: column.onUpdateNow
+        ? ddl.onUpdateNow(column.name, statedTypeName(column.type, dialect) ?? ddl.typeName(column.type))
+        : undefined,
     })),
     primaryKey: table.primaryKey.length > 0 ? { name: primaryKeyName, columns: names(table.primaryKey) } : undefined,
     foreignKeys: foreignKeys.map(({ name, columns, target, targetColumns, onDelete, onUpdate, deferrable }) => ({

@@ -182,6 +182,12 @@ export class ColumnBuilder<T = unknown, Flags extends ColumnFlag = never, Method
     return this.#with({ serverUpdated: true });
   }
 
+  /** Has MySQL set this timestamp whenever its row changes, by `ON UPDATE CURRENT_TIMESTAMP`. A flush reads it back. */
+  onUpdateNow(): ColumnBuilder<T, Flags | 'optional', Methods> {
+    if (this.type.kind !== 'timestamp') throw new MappingError('onUpdateNow() sets a time: use it on t.timestamp().');
+    return this.#with({ onUpdateNow: true, serverUpdated: true });
+  }
+
   /** A default that depends on the row's generated key. It is filled in the flush that makes the key. */
   defaultFromKey(make: KeyFunction<T>): ColumnBuilder<T, Flags | 'optional', Methods> {
     return this.#with({ defaultFromKey: make });

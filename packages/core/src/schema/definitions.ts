@@ -47,6 +47,8 @@ export interface ColumnOptions {
   readonly serverDefault?: Expr | undefined;
   /** The database changes this column by itself, as a trigger does, so it is read back after every write. */
   readonly serverUpdated?: boolean;
+  /** It has MySQL's ON UPDATE CURRENT_TIMESTAMP. */
+  readonly onUpdateNow?: boolean;
   readonly defaultFromKey?: (key: unknown, row: Row) => unknown;
   readonly validators: readonly (StandardSchema | ((value: unknown, entity: unknown) => unknown))[];
   /** The schema that was given to `t.json`. */

@@ -1,8 +1,9 @@
 import { MappingError } from '../errors/index.js';
 import { SOURCE } from '../expressions/sql.js';
-import type { Source, TableNode } from '../nodes/nodes.js';
+import type { Source } from '../nodes/nodes.js';
 import type { DialectName } from '../types/data-type.js';
 import { describeValue } from '../util/values.js';
+import { Column } from './column.js';
 import type { TableInfo } from './definitions.js';
 import { checkName } from './names.js';
 import { checkOptionNames } from './options.js';
@@ -105,9 +106,11 @@ const isSelectable = (value: unknown): value is { readonly [SOURCE]: Source } =>
 
 /** The table that holds a model's own columns. For a joined subclass that is its own, not its parent's. */
 export function tableBehind(owner: object): TableInfo {
-  const { [SOURCE]: source } = owner as { readonly [SOURCE]: Source };
+  const { [SOURCE]: source, c } = owner as { readonly [SOURCE]: Source; readonly c: object };
   const { parts } = source.expand({}, ['*']);
-  return ((parts.findLast(({ join }) => join !== 'left') ?? parts[0]).body as TableNode).table;
+  const { body } = parts.findLast(({ join }) => join !== 'left') ?? parts[0];
+  // A model with concrete subclasses reads a union of their tables and its own.
+  return body.kind === 'table' ? body.table : (Object.values(c).find((one) => one instanceof Column) as Column).table;
 }
 
 function checkSql(value: unknown, option: string, use: string): void {

@@ -4,8 +4,10 @@ import { asInteger, asTimestamp, conversion, dayOf } from '../edit/sqlite-conver
 import { columnSpec, compact } from '../operations/convert.js';
 import type { ColumnDefinition } from '../operations/specs.js';
 import { isImplicitCounter } from '../reflect/sqlite.js';
+import { ON_UPDATE } from '../sql/literals.js';
 import { mentions, tokenize } from '../sql/tokens.js';
 import type { Comparer } from './comparer.js';
+import type { Declarations } from './declarations.js';
 import { enumOf, isWidening } from './type-changes.js';
 
 /** A table in the database with the model that it is to match. */
@@ -65,11 +67,28 @@ function sqliteConversions(before: ColumnSchema, after: ColumnSchema, pair: Tabl
   return { up: asTimestamp(column, type.storage), down: wasDate ? dayOf(column, type.storage) : undefined };
 }
 
+/** A stored ON UPDATE stays, with the digits of the column's new `type`, unless a model once declared it and no longer does. */
+function extraOf(
+  from: ColumnDefinition,
+  wanted: ColumnDefinition,
+  type: string,
+  wasDeclared: boolean,
+  { ddl }: Dialect,
+): string | undefined {
+  const had = ON_UPDATE.test(from.extra ?? '');
+  const has = wanted.extra !== undefined || (had && !wasDeclared && /time/i.test(type));
+  if (had === has && (!has || type === from.type)) return from.extra;
+  return (
+    [from.extra?.replace(ON_UPDATE, '').trim(), has && ddl.onUpdateNow('', type)].filter(Boolean).join(' ') || undefined
+  );
+}
+
 async function compareColumn(
   before: ColumnSchema,
   after: ColumnSchema,
   pair: TablePair,
   comparer: Comparer,
+  declarations: Declarations,
   dialect: Dialect,
 ): Promise<KeptColumn> {
   const from = definitionOf(before, pair.before, dialect);
@@ -104,7 +123,13 @@ async function compareColumn(
     virtual: after.generated !== undefined && from.virtual,
     collation:
       sameType && !recollated ? from.collation : (wanted.collation ?? (holdsText ? from.collation : undefined)),
-    extra: from.extra,
+    extra: extraOf(
+      from,
+      wanted,
+      sameType ? from.type : wanted.type,
+      declarations.get(pair.before, before.name) === 'onUpdate',
+      dialect,
+    ),
   });
   const retyped = !sameType || relabelled;
   const isRespelled =
@@ -120,7 +145,12 @@ async function compareColumn(
   return { before, after, from, to, retyped, narrowed, conversions: { ...conversions, items } };
 }
 
-export async function compareColumns(pair: TablePair, comparer: Comparer, dialect: Dialect): Promise<ColumnChanges> {
+export async function compareColumns(
+  pair: TablePair,
+  comparer: Comparer,
+  declarations: Declarations,
+  dialect: Dialect,
+): Promise<ColumnChanges> {
   let kept: KeptColumn[] = [];
   for (const before of pair.before.columns) {
     const after = pair.after.columns.find(({ name }) => name === (pair.renames.get(before.name) ?? before.name));
@@ -129,7 +159,7 @@ export async function compareColumns(pair: TablePair, comparer: Comparer, dialec
     const isSameValue =
       after.generated === undefined ||
       (await comparer.sameExpression(pair.before, before.generated, after.generated, before.sqlType));
-    if (isSameValue) kept.push(await compareColumn(before, after, pair, comparer, dialect));
+    if (isSameValue) kept.push(await compareColumn(before, after, pair, comparer, declarations, dialect));
   }
   const disturbs = (sql: string | undefined): boolean =>
     sql !== undefined &&

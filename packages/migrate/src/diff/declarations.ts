@@ -44,8 +44,9 @@ export class Declarations {
       for (const key of [...table.uniques, ...table.foreignKeys]) {
         if (key.nullsNotDistinct || deferralOf(key.extra).deferrable) note(table, key.name, 'key');
       }
-      for (const { name, type } of dialect.name === 'sqlite' ? table.columns : []) {
-        if (type.kind === 'timestamp') note(table, name, type.storage);
+      for (const { name, type, extra } of table.columns) {
+        if (dialect.name === 'sqlite' && type.kind === 'timestamp') note(table, name, type.storage);
+        if (extra !== undefined) note(table, name, 'onUpdate');
       }
     }
     for (const { kind, on, name } of objects)

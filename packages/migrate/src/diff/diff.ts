@@ -103,7 +103,7 @@ export async function planChanges(
 
   const changes: TableChanges[] = [];
   for (const pair of pairs.map((one) => objects.tablePair(one))) {
-    const columns = await compareColumns(pair, comparer, dialect);
+    const columns = await compareColumns(pair, comparer, declarations, dialect);
     changes.push(await compareConstraints(pair, columns, snapshot, comparer, declarations, dialect));
   }
   const phases = changes.map((table) => alterTable(table, dialect));

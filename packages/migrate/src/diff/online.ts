@@ -1,6 +1,6 @@
 import type { Dialect } from '@athanor/core/internal';
 import { MigrationError } from '../errors.js';
-import { label, type Operation, type Step } from '../operations/operation.js';
+import { label, nameIn, type Operation, type Step } from '../operations/operation.js';
 import { type Impact, impactOf } from './impact.js';
 
 /** The impact of each operation. One on a table that is new has none, as nobody uses that yet. */
@@ -48,8 +48,6 @@ export function isConcurrent({ args }: Step): boolean {
 function concurrently<T extends Step>(one: T): T {
   return { ...one, args: [one.args[0], one.args[1], { ...(one.args[2] as object), concurrently: true }] };
 }
-
-const nameIn = ({ args }: Step): unknown => (args[1] as { name?: string } | undefined)?.name;
 
 /**
  * On PostgreSQL each concurrent step commits by itself. They go around the others, which so stay in one transaction, and

@@ -1,7 +1,7 @@
-import type { TimestampStorage } from '@athanor/core/internal';
+import { isWideDecimal, type TimestampStorage } from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
 import { fitsItems } from '../edit/list-items.js';
-import { restored } from '../edit/sqlite-conversions.js';
+import { conversion, restored } from '../edit/sqlite-conversions.js';
 import { type Operation, step, toName } from '../operations/operation.js';
 import { labelOf } from '../reflect/snapshot.js';
 import type { KeptColumn } from './columns.js';
@@ -29,7 +29,7 @@ function storageOf(values: readonly unknown[]): TimestampStorage | undefined {
 
 /**
  * The changes that leave a column's SQL type as it is, which only its values or an earlier migration can tell: how SQLite
- * stores a timestamp, and the items of an array that is stored as JSON.
+ * stores a timestamp or, in a strict table, a decimal, and the items of an array that is stored as JSON.
  */
 export async function storedForms(
   tables: readonly TableChanges[],
@@ -49,6 +49,18 @@ export async function storedForms(
     const change = (more: object) => step('alterColumn', toName(table.after), name, { from: to, to, ...more });
     if (type.kind === 'array' && !(await sample()).every(fitsItems(type.item, channel.dialect))) {
       found.operations.push(operation(change({ items: ddl.typeName(type.item) }), change({})));
+    }
+    if (type.kind === 'numeric' && !type.unsized && table.before.sqlite?.strict && dialect === 'sqlite') {
+      // A strict table has one type for decimals of every scale.
+      const rescaled = (column: string): string => conversion(quote(column), 'TEXT', ddl.typeName(type)) as string;
+      const [own, zero] = [quote(before.name), isWideDecimal(type) ? '' : ' + 0.0'];
+      const values = `(SELECT ${own} FROM ${ddl.name(table.before)} LIMIT ${SAMPLE})`;
+      if (await channel.value(`SELECT count(*) FROM ${values} WHERE ${rescaled(before.name)}${zero} <> ${own}`)) {
+        const rounds = await channel.value(
+          `SELECT count(*) FROM ${values} WHERE ${rescaled(before.name)} + 0.0 <> ${own} + 0.0`,
+        );
+        found.operations.push({ ...operation(change({ using: rescaled(name) }), change({}), !!rounds), undo: [] });
+      }
     }
     if (type.kind !== 'timestamp' || dialect !== 'sqlite' || type.storage === 'mixed') return;
     const recorded = declarations.get(table.before, before.name) as TimestampStorage | undefined;

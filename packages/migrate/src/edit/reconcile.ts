@@ -2,16 +2,17 @@ import type { Dialect, TableSchema } from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
 import { definitionOf } from '../diff/columns.js';
 import { Comparer } from '../diff/comparer.js';
+import { asIndex, columnsOf } from '../diff/constraints.js';
 import { isWidening } from '../diff/type-changes.js';
 import { MigrationError } from '../errors.js';
-import { compact } from '../operations/convert.js';
-import { label, objectName, type Step, step } from '../operations/operation.js';
-import type { CheckSpec, ColumnChange, ColumnDefinition, Name } from '../operations/specs.js';
+import { compact, indexSchema, keySchema } from '../operations/convert.js';
+import { label, nameIn, objectName, type Step, step } from '../operations/operation.js';
+import type { ColumnChange, ColumnDefinition, Name } from '../operations/specs.js';
 import { readTable } from '../reflect/read-schema.js';
 import { isSameTypeName, readType } from '../reflect/types.js';
 import { isSameLiteral, literalOf } from '../sql/literals.js';
-import { normalize } from '../sql/tokens.js';
-import { traced } from './origins.js';
+import { leaves, tokenize } from '../sql/tokens.js';
+import { type Traced, traced } from './origins.js';
 
 // A step says how a column was when the step was written. After a merge of two branches, it may be otherwise.
 
@@ -97,12 +98,29 @@ async function mergeColumn(
   };
 }
 
-/** On SQLite an enum's labels are in a check, which is dropped and added. */
-function checkLabels(table: TableSchema, { name = '', condition }: CheckSpec): void {
-  const now = table.checks.find((check) => check.name === name)?.condition;
-  const isList = name.endsWith('_enum') && / IN \(/i.test(condition);
-  if (isList && now !== undefined && normalize(now, 'sqlite') !== normalize(condition, 'sqlite'))
-    conflict(`The check ${name}`, condition, now, 'another');
+/** The values in a condition, which a server keeps however it rewords the rest. */
+function valuesIn(sql: string, { name }: Dialect): string {
+  const values = leaves(tokenize(sql, name)).filter(({ kind }) => kind === 'string' || kind === 'number');
+  const plain = values.map(({ value }) => (/^-?[\d.]+$/.test(value) ? String(Math.abs(Number(value))) : value));
+  return [...new Set(plain)].sort().join('\0');
+}
+
+/** Refuses to replace a check or index that is no longer the one that the step knew. On SQLite, an enum is such a check. */
+function checkReplaced({ kind, args }: Step, table: TableSchema, stored: Traced['stored'], dialect: Dialect): void {
+  if (kind === 'dropCheck') {
+    const { name, condition } = args[1];
+    const now = table.checks.find((check) => check.name === name)?.condition ?? '';
+    const [expected, found] = [condition, now].map((sql) => valuesIn(sql, dialect));
+    // A server spells a date or a pattern in its own way, so only plain numbers and words are held against it.
+    const isPlain = [expected, found].every((values) => /^[\p{L}\d.\0 _]+$/u.test(values));
+    if (isPlain && expected !== found) conflict(`The check ${name}`, condition, now, 'another');
+  } else if (kind === 'dropIndex' || kind === 'dropUnique') {
+    const now = [...table.indexes, ...table.uniques].find(({ name }) => name === args[1].name);
+    const parts = kind === 'dropIndex' ? indexSchema(args[1]) : keySchema(args[1]);
+    const [expected, found] = [columnsOf(asIndex(parts)).map(stored), now ? columnsOf(asIndex(now)) : []];
+    if (expected.length > 0 && found.length > 0 && `${expected}` !== `${found}`)
+      conflict(`The index ${args[1].name}`, `on ${expected.join(', ')}`, `on ${found.join(', ')}`, 'another');
+  }
 }
 
 async function mergeEnum(
@@ -133,15 +151,12 @@ export async function reconcile(steps: readonly Step[], channel: Channel): Promi
     let next = given;
     if (kind === 'alterEnum' && dialect.name === 'postgres' && !changed.has(label(args[0]))) {
       next = { kind, args: [args[0], await mergeEnum(args[0], args[1], channel), args[2]] };
-    } else if (
-      kind === 'dropCheck' &&
-      dialect.name === 'sqlite' &&
-      origin &&
-      !changed.has(`${label(origin)} ${args[1].name}`)
-    ) {
-      const table = await read(origin);
-      if (table) checkLabels(table, args[1]);
-      changed.set(`${label(origin)} ${args[1].name}`, undefined);
+    } else if (/^drop(Check|Index|Unique)/.test(kind) && origin) {
+      const isSame = (other: Step): boolean =>
+        /^(addCheck|addUnique|createIndex)/.test(other.kind) && nameIn(other) === nameIn(given);
+      const isReplaced = nameIn(given) && !merged.some(isSame) && steps.some(isSame);
+      const table = isReplaced ? await read(origin) : undefined;
+      if (table) checkReplaced(given, table, stored, dialect);
     } else if (kind === 'alterColumn' && origin) {
       const table = await read(origin);
       const column = table?.columns.find(({ name }) => name === stored(args[1]));

@@ -13,7 +13,7 @@ import {
 } from '@athanor/core/internal';
 import { isImplicitCounter } from '../reflect/sqlite.js';
 import { isSameTypeName } from '../reflect/types.js';
-import { isNow, isSameLiteral, literalOf } from '../sql/literals.js';
+import { isNow, isOwnNow, isSameLiteral, literalOf, ON_UPDATE } from '../sql/literals.js';
 import { keyword, splitList, textOf, tokenize } from '../sql/tokens.js';
 import { ownTypeTerm } from './own-types.js';
 import { call, options, sqlTerm, type Term } from './terms.js';
@@ -100,7 +100,7 @@ function isPrintable(value: unknown): boolean {
 
 /** A default as a plain value if that means exactly the same, and else as SQL. */
 function defaultOf(sql: string, type: DataType, { name, codec, ddl }: Dialect): unknown {
-  if (type.kind === 'timestamp' && type.storage === 'text' && isNow(sql, name)) return call('now');
+  if (type.kind === 'timestamp' && type.storage === 'text' && isOwnNow(sql, name)) return call('now');
   const text = literalOf(sql, name);
   if (text === undefined || !isKnown(type) || ownTypeTerm(type) || type.kind === 'binary') return sqlTerm(sql);
   try {
@@ -165,7 +165,9 @@ export function columnBuilder(column: ColumnSchema, attribute: string, table: Ta
     term = term.with('default', call('now'));
   if (generated !== undefined) term = term.with('generated', sqlTerm(generated));
   const countsAlone = column.autoIncrement && !table.primaryKey?.columns.includes(name);
-  if (countsAlone || column.extra?.includes('ON UPDATE')) term = term.with('serverUpdated');
+  const isTouched = ON_UPDATE.test(column.extra ?? '');
+  if (isTouched && type.kind === 'timestamp') term = term.with('onUpdateNow');
+  else if (countsAlone || isTouched) term = term.with('serverUpdated');
   return comment ? term.with('comment', comment) : term;
 }
 
@@ -174,7 +176,7 @@ export function columnNotes(column: ColumnSchema, table: TableSchema): string[] 
   const { name, type, sqlType, collation, extra, virtual, autoIncrement } = column;
   const unsaid = [
     /\bCOLLATE (\S+|"[^"]*")$/i.test(collation ?? '') && !collation?.includes('"."') ? undefined : collation,
-    extra,
+    type.kind === 'timestamp' ? extra?.replace(ON_UPDATE, '').trim() : extra,
     virtual && 'VIRTUAL',
     autoIncrement && !table.primaryKey?.columns.includes(name) && 'a counter',
   ].filter(Boolean);

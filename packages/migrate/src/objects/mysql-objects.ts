@@ -88,9 +88,11 @@ class Reader {
   async table(table: TableSchema): Promise<StoredObject> {
     const { ddl, quote } = this.#channel.dialect;
     const { name, schema } = table;
+    // The counter of an empty table says where it is to start. Any other only counts rows.
+    const hasRows = (await this.#channel.rows(`SELECT 1 FROM ${ddl.name(table)} LIMIT 1`)).length > 0;
     const shown = withoutSchema(await tableDefinition(this.#channel, table), this.#snapshot)
       .replace(`TABLE ${quote(name)}`, () => `TABLE ${ddl.name(table)}`)
-      .replace(/(\n\) ENGINE=\w+) AUTO_INCREMENT=\d+/, '$1');
+      .replace(/(\n\) ENGINE=\w+) AUTO_INCREMENT=\d+/, hasRows ? '$1' : '$&');
     // The server shows an emoji in a label or default as "?", which reflection has read in another way.
     const lines = shown.split('\n').map((line) => {
       const column = table.columns.find((one) => line.startsWith(`  ${quote(one.name)} `));

@@ -262,6 +262,38 @@ export const POSTGRES_KINDS: Readonly<Record<string, Kind>> = {
     },
   },
 
+  operator: {
+    catalog: 'pg_operator',
+    name: 'o.oprname',
+    namespace: 'o.oprnamespace',
+    owner: 'o.oprowner',
+    where: 'o.oprcode <> 0',
+    columns: `o.oid::regoperator::text AS signature, concat_ws(', ', 'FUNCTION = ' || o.oprcode,
+      'LEFTARG = ' || format_type(nullif(o.oprleft, 0), NULL), 'RIGHTARG = ' || format_type(o.oprright, NULL),
+      (SELECT 'COMMUTATOR = ' || oprname FROM pg_operator WHERE oid = o.oprcom), (SELECT 'NEGATOR = ' || oprname FROM pg_operator WHERE oid = o.oprnegate),
+      'RESTRICT = ' || nullif(o.oprrest::text, '-'), 'JOIN = ' || nullif(o.oprjoin::text, '-'),
+      CASE WHEN o.oprcanhash THEN 'HASHES' END, CASE WHEN o.oprcanmerge THEN 'MERGES' END) AS body`,
+    define: ({ name, quoted, signature, body }: Row & Record<'signature' | 'body', string>, dialect) => ({
+      subject: `OPERATOR ${signature}`,
+      create: `CREATE OPERATOR ${quoted.replace(`"${name}"`, () => name)} (${body})`,
+      exists: known('to_regoperator', signature, dialect),
+    }),
+  },
+
+  cast: {
+    catalog: 'pg_cast',
+    name: "(format_type(o.castsource, NULL) || ' AS ' || format_type(o.casttarget, NULL))",
+    namespace: '(SELECT oid FROM pg_namespace WHERE nspname = current_schema())',
+    where: "NOT EXISTS (SELECT FROM pg_depend WHERE classid = 'pg_cast'::regclass AND objid = o.oid AND deptype = 'i')",
+    columns: `CASE o.castmethod WHEN 'f' THEN 'WITH FUNCTION ' || o.castfunc::regprocedure WHEN 'i' THEN 'WITH INOUT' ELSE 'WITHOUT FUNCTION' END
+      || CASE o.castcontext WHEN 'a' THEN ' AS ASSIGNMENT' WHEN 'i' THEN ' AS IMPLICIT' ELSE '' END AS body`,
+    define: ({ name, body }: Row & { body: string }, { ddl }) => ({
+      subject: `CAST (${name})`,
+      create: `CREATE CAST (${name}) ${body}`,
+      exists: `SELECT 1 FROM pg_cast WHERE format_type(castsource, NULL) || ' AS ' || format_type(casttarget, NULL) = ${ddl.literal(name)}`,
+    }),
+  },
+
   table: { ...RELATION, acl: ['o.relacl', 'r'], ...TABLE },
 
   constraint: {

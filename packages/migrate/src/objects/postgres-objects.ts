@@ -127,10 +127,10 @@ export interface PostgresInventory extends Inventory<PostgresObject> {
   wholeOf(key: string): PostgresObject | undefined;
 }
 
+const DESCRIBED = `(SELECT type || ' ' || identity FROM pg_identify_object(o.tableoid, o.oid, 0))`;
+
 /** What is in the database that no kind reads. */
 const UNREAD = Object.entries({
-  pg_operator: 'TRUE',
-  pg_cast: 'TRUE',
   pg_opfamily: 'TRUE',
   pg_conversion: 'TRUE',
   pg_language: 'TRUE',
@@ -144,11 +144,11 @@ const UNREAD = Object.entries({
   pg_type: "typtype = 'b' AND typcategory <> 'A'",
 }).map(
   ([catalog, where]) =>
-    `SELECT pg_describe_object(tableoid, oid, 0) AS what FROM ${catalog} o WHERE oid >= ${FIRST_USER_OID} AND ${where}
+    `SELECT ${DESCRIBED} AS what FROM ${catalog} o WHERE oid >= ${FIRST_USER_OID} AND ${where}
      AND NOT EXISTS (SELECT FROM pg_depend WHERE classid = o.tableoid AND objid = o.oid AND deptype IN ('e', 'i'))`,
 );
 
-const TABLESPACES = `SELECT 'tablespace of ' || pg_describe_object(tableoid, oid, 0) FROM pg_class WHERE oid >= ${FIRST_USER_OID} AND reltablespace <> 0 AND relkind <> 't'`;
+const TABLESPACES = `SELECT 'tablespace of ' || ${DESCRIBED} FROM pg_class o WHERE oid >= ${FIRST_USER_OID} AND reltablespace <> 0 AND relkind <> 't'`;
 
 export async function readPostgresObjects(channel: Channel): Promise<PostgresInventory> {
   const all: PostgresObject[] = [];

@@ -97,6 +97,9 @@ export function label(name: Name): string {
   return labelOf(objectName(name));
 }
 
+/** The name of the index, constraint or new column that a step is about. */
+export const nameIn = ({ args }: Step): string | undefined => (args[1] as { name?: string } | undefined)?.name;
+
 /** What a step does, in a few words. */
 export function describeStep({ kind, args }: Step): string {
   const [subject, detail, to] = args;

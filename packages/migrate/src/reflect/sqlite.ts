@@ -195,8 +195,14 @@ export async function readOneSqlite(
   { name, schema = 'main' }: ObjectName,
 ): Promise<TableSchema | undefined> {
   const own = schema === 'main' ? name : `${schema}.${name}`;
-  const sql = await channel.value("SELECT sql FROM sqlite_schema WHERE type = 'table' AND name = ? COLLATE NOCASE", [
-    own,
-  ]);
-  return typeof sql === 'string' ? readSqliteTable(own, sql) : undefined;
+  const objects = (await sqliteObjects(channel)).filter(({ owner }) => isNamed(owner, own));
+  const table = objects.find(({ type }) => type === 'table');
+  return (
+    table &&
+    readSqliteTable(
+      own,
+      table.sql,
+      objects.filter(({ type }) => type === 'index'),
+    )
+  );
 }

@@ -1,4 +1,4 @@
-import { headingOf, recordObject } from '@athanor/core/internal';
+import { headingOf, isCalledBySign, recordObject } from '@athanor/core/internal';
 import type { Channel, Migratable } from '../channel.js';
 import { Declarations } from '../diff/declarations.js';
 import { planChanges } from '../diff/diff.js';
@@ -74,7 +74,10 @@ export async function rebuilding(channel: Channel, db: Migratable): Promise<Rebu
       return object.drop === '' ? withoutUndo(one) : one;
     });
   const recorded = (await readRecords(channel)).map((object) => {
-    const isUnseen = /^\s*(CREATE|INSERT)\b/i.test(object.create) && !headingOf(object.create, dialect.name);
+    const isUnseen =
+      /^\s*(CREATE|INSERT)\b/i.test(object.create) &&
+      !headingOf(object.create, dialect.name) &&
+      !isCalledBySign(object.create);
     if (isUnseen) return makeObject(object);
     const sql = recordObject(object, dialect).join(';\n');
     return withoutUndo(step('alterObject', object.name, { kind: 'record', sql }));

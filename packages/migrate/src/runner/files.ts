@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Dialect } from '@athanor/core';
+import { Lru } from '@athanor/core/internal';
 import { MigrationError, messageOf } from '../errors.js';
 import { loadModule, readText } from '../load-module.js';
 import type { Migration } from './migration.js';
@@ -101,8 +102,13 @@ export async function loadMigration(
   return { ...file, direction, transaction: transaction as boolean, run: run as LoadedMigration['run'] };
 }
 
+/** What files export, by their checksums. A squash is long, and is asked at each look at the history. */
+const exported = new Lru<string, Record<string, unknown>>(200);
+
 /** One of a file's settings. Only a file that has it is loaded, as a history may be long. */
 export async function settingOf<T>(file: MigrationFile, name: 'declared' | 'replaces'): Promise<T | undefined> {
   if (!new RegExp(`^export const ${name}\\b`, 'm').test(file.text)) return undefined;
-  return (await loadModule(file.path, file.text))[name] as T;
+  const { declared, replaces } = exported.get(file.checksum) ?? (await loadModule(file.path, file.text));
+  exported.set(file.checksum, { declared, replaces });
+  return { declared, replaces }[name] as T;
 }

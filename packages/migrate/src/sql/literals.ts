@@ -44,3 +44,13 @@ export function isNow(sql: string, dialect: DialectName): boolean {
   const spelled = normalize(sql, dialect);
   return NOW.some((pattern) => pattern.test(spelled));
 }
+
+/** Whether a default is the current time as `now()` spells it. SQLite's spellings all give the same text. */
+export function isOwnNow(sql: string, dialect: DialectName): boolean {
+  return (
+    isNow(sql, dialect) && (dialect === 'sqlite' || /^\W*(utc_timestamp|date_trunc|statement_timestamp)/i.test(sql))
+  );
+}
+
+/** MySQL's clause that sets a column to the time whenever its row changes. */
+export const ON_UPDATE = /ON UPDATE \w+(\(\d?\))?/i;

@@ -39,6 +39,10 @@ export class MysqlDdl extends DdlCompiler {
     ].join(' UNION ALL ');
   }
 
+  override onUpdateNow(_column: string, type: string): string {
+    return `ON UPDATE CURRENT_TIMESTAMP${/\([1-6]\)/.exec(type)?.[0] ?? ''}`;
+  }
+
   viewSettings({ securityInvoker, checkOption }: ViewSettings): ViewSettings {
     return { securityInvoker, checkOption };
   }
