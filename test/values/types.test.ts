@@ -2,6 +2,7 @@ import { automap, printModels } from '@athanor/migrate';
 import {
   byDialect,
   check,
+  insert,
   JsonNumber,
   LimitError,
   model,
@@ -361,5 +362,27 @@ describe.each(databases.filter((name) => name === 'postgres'))("PostgreSQL's own
     ]);
     expect(notes).toEqual([]);
     expect(await project.changes(await automap(project.db()))).toEqual([]);
+  });
+});
+
+describe.each(databases.filter((name) => name === 'sqlite'))('a decimal with no size, on %s', (name) => {
+  test('is found by an index, as a key, in a join and in any spelling', async () => {
+    const lands = table('lands', { code: t.numeric().primaryKey(), area: t.numeric().index() });
+    const towns = table('towns', { id, code: t.numeric().references(() => lands.c.code) });
+    const db = await openTestDatabase(name, [lands, towns]);
+    await db.execute(
+      insert(lands).values(
+        ['1.50', '1.5', '1.51', '15', '100', '100.0'].map((area, at) => ({ code: String(at), area })),
+      ),
+    );
+    const areas = (value) => db.select(lands.c.area).where({ area: value });
+    expect([await areas('1.500').count(), await areas('100').count(), await areas('1').count()]).toEqual([2, 2, 0]);
+    const joined = db
+      .select(towns.c.id)
+      .from(towns)
+      .leftJoin(lands, lands.c.code.eq(towns.c.code))
+      .where(lands.c.area.isNull());
+    for (const query of [areas('1.5'), db.select(lands.c.area).where(lands.c.code.in(['1', '2'])), joined])
+      expect(JSON.stringify(await query.explain())).toContain('SEARCH lands');
   });
 });

@@ -8,6 +8,7 @@ import { cast, logical, outputsOf, rawNode } from '../../nodes/build.js';
 import type {
   ArithmeticNode,
   CallNode,
+  CompareNode,
   DateNode,
   DatePart,
   Expr,
@@ -64,10 +65,18 @@ const hasMixedTimes = (type: DataType): boolean => storageOf(type) === 'mixed';
 
 const SORTABLE_TIME = dataType({ kind: 'timestamp', storage: SORTABLE_STORAGE });
 
-/** Whether a wide decimal is known to be text in the one spelling that Athanor stores. */
-const isCanonical = (node: Expr): boolean =>
-  !comparesLoosely(node.type) &&
-  (node.kind === 'param' || (node.kind === 'column' && !!node.definition && !node.definition.table.view));
+const isKeyColumn = (column: ColumnDefinition): boolean =>
+  column.primaryKey || column.table.constraints.foreignKeys.some((key) => key.columns.includes(column));
+
+/**
+ * Whether a wide decimal can be compared as its text. One with a size has a single spelling. One without may be 1.5 or
+ * 1.50, but as keys SQLite itself tells those apart.
+ */
+function isCanonical(node: Expr): boolean {
+  if (node.kind !== 'column') return node.kind === 'param';
+  const { definition } = node;
+  return !!definition && !definition.table.view && (!comparesLoosely(node.type) || isKeyColumn(definition));
+}
 
 /** Whether SQLite holds this as a float that may need all its digits, which its own parser can get wrong. */
 const isFullFloat = (type: DataType): boolean => type.kind === 'float' || /^(unix|julian)$/.test(storageOf(type));
@@ -102,6 +111,17 @@ export abstract class SqliteExpressions extends StatementCompiler {
   /** A number in a form that compares rightly with a decimal that is held as text. */
   #decimalKey(text: string): string {
     return this.inline ? `CAST(${text} AS NUMERIC)` : `athanor_key(${text})`;
+  }
+
+  // Every spelling of a decimal starts with its shortest, which lets an index find the few rows to compare.
+  protected override compare(node: CompareNode): string {
+    const { operator, left, right } = node;
+    const isLookup = operator === '=' && left.kind === 'column' && !!left.definition && !left.definition.table.view;
+    if (!isLookup || right.kind !== 'param' || !isWideDecimal(left.type) || isCanonical(left) || this.inline)
+      return super.compare(node);
+    const shortest = (value: unknown): string => String(value).replace(/(\.\d*[1-9])0*$|\.0*$/, '$1');
+    const [from, to] = ['', '~'].map((end) => this.bind(right, (value) => shortest(value) + end));
+    return `(${this.atom(left)} BETWEEN ${from} AND ${to} AND ${super.compare(node)})`;
   }
 
   protected override comparands(left: Expr, right: Expr, isOrdering: boolean): [string, string] {
