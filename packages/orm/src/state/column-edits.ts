@@ -79,6 +79,7 @@ export function writeColumn(state: InstanceState, attribute: Attribute, value: u
 /** Sets a column to a checked value or expression that the user gave. */
 export function setColumn(state: InstanceState, attribute: Attribute, value: unknown): void {
   const { unit } = state;
+  const former = mayRedo(unit) ? state.values[attribute.name] : undefined;
   const isExpression = typeof value === 'object' && nodeOf(value) !== undefined;
   // Between two expressions the order is lost, but both count.
   const isSettled = isExpression && replayedTime() !== undefined && !!nodeOf(state.values[attribute.name]);
@@ -90,7 +91,8 @@ export function setColumn(state: InstanceState, attribute: Attribute, value: unk
     if (attribute.snapshotIndex >= 0) state.share(attribute);
   }
   if (state.isRowGone) warnOfDeleted(state, attribute);
-  if (mayRedo(unit) && !isSettled) noteAssignment(unit, state, attribute, () => setColumn(state, attribute, value));
+  if (mayRedo(unit) && !isSettled)
+    noteAssignment(unit, state, attribute, () => setColumn(state, attribute, value), former);
 }
 
 function warnOfDeleted(state: InstanceState, { name }: Attribute): void {

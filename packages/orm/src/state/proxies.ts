@@ -21,6 +21,7 @@ import {
   setRelated,
 } from './relationship-edits.js';
 import { loadLazily, loadValue } from './relationship-reads.js';
+import { valueAtEdit } from './replay.js';
 import type { Values } from './tokens.js';
 
 // Association proxies: `user.tagNames` reads and writes the `name` of each of `user.tags`.
@@ -43,6 +44,13 @@ export function farRelationships({ target }: Relationship, { attribute }: Associ
 
 const proxiedValue = ({ entity }: InstanceState, { attribute }: NamedProxy): unknown =>
   (entity as Values)[attribute as string];
+
+/** An edit that waited goes by the values of its time: after `names.remove('x')`, a member that is renamed to 'x' stays. */
+function proxiedValueAtEdit(member: InstanceState, proxy: NamedProxy): unknown {
+  const attribute = member.mapper.members.get(proxy.attribute as string);
+  const value = proxiedValue(member, proxy);
+  return attribute?.kind === 'column' ? valueAtEdit(member, attribute, value) : value;
+}
 
 function createMember(
   owner: InstanceState,
@@ -68,7 +76,8 @@ class MembersByValue {
 
   constructor(members: readonly InstanceState[], proxy: NamedProxy) {
     this.#proxy = proxy;
-    for (const member of members.toReversed()) pushTo(this.#byToken, tokenFor(proxiedValue(member, proxy)), member);
+    for (const member of members.toReversed())
+      pushTo(this.#byToken, tokenFor(proxiedValueAtEdit(member, proxy)), member);
   }
 
   /** Takes out the first member that has the value. */
@@ -80,7 +89,7 @@ class MembersByValue {
 
   #has(member: InstanceState, value: unknown): boolean {
     const attribute = member.mapper.members.get(this.#proxy.attribute as string);
-    const own = proxiedValue(member, this.#proxy);
+    const own = proxiedValueAtEdit(member, this.#proxy);
     return attribute?.kind === 'column' ? isSameValue(attribute.type, own, value) : !!findState(own) || own === value;
   }
 }

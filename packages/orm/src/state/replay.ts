@@ -54,10 +54,20 @@ interface LaterChange {
   readonly subject: object;
   readonly time: number;
   readonly redo: Redo;
+  /** For an attribute, the value that the change replaced. */
+  readonly former: unknown;
 }
 
 /** What was assigned to each entity while an edit waited. */
 export type LaterChanges = Map<InstanceState, LaterChange[]>;
+
+/** What an attribute held when the user made the edit that is being applied. That is `present`, unless it was assigned since. */
+export function valueAtEdit(state: InstanceState, subject: object, present: unknown): unknown {
+  const time = replayed;
+  if (time === undefined) return present;
+  const first = state.unit?.laterChanges?.get(state)?.find((each) => each.subject === subject && each.time > time);
+  return first ? first.former : present;
+}
 
 /** Whether `noteChange` has anything to do, so that the usual change need not make a closure. */
 export const mayRedo = (unit: UnitOfWork | undefined): unit is UnitOfWork =>
@@ -72,13 +82,19 @@ export function noteChange(unit: UnitOfWork, redo: Redo): void {
  * The same for a change to one attribute or link, its `subject`. If it comes from an edit that waited, what the user
  * assigned to that subject afterwards is applied on top of it.
  */
-export function noteAssignment(unit: UnitOfWork, state: InstanceState, subject: object, redo: Redo): void {
+export function noteAssignment(
+  unit: UnitOfWork,
+  state: InstanceState,
+  subject: object,
+  redo: Redo,
+  former?: unknown,
+): void {
   const time = replayed;
   if (time === undefined) {
     noteChange(unit, redo);
     if (!unit.unresolved) return;
     unit.laterChanges ??= new Map();
-    pushTo(unit.laterChanges, state, { subject, time: editTime(), redo });
+    pushTo(unit.laterChanges, state, { subject, time: editTime(), redo, former });
     return;
   }
   for (const later of unit.laterChanges?.get(state) ?? NONE)
