@@ -11,6 +11,7 @@ import { checkSameRow } from '../state/ownership.js';
 import { checkOptions } from './arguments.js';
 import { type Input, readInput } from './save-inputs.js';
 import { checkDistinct, matchInputs } from './save-matches.js';
+import { type DataFor, refreshNested } from './save-nested.js';
 import type { ServiceContext } from './service-context.js';
 import type { SaveOptions } from './types.js';
 
@@ -20,6 +21,12 @@ function assignData(target: InstanceState, data: EntityData): void {
     checkSameRow(target, name, data.given(name), data.path);
   assign(target, data);
 }
+
+/** The inputs that are nested data for a stored row. */
+const withNestedData = (inputs: readonly Input[]): DataFor[] =>
+  inputs.flatMap(({ source, target }): DataFor[] =>
+    target && source instanceof EntityData && (source.related || source.virtual) ? [[target, source]] : [],
+  );
 
 /** Gives each input's values to its target, or to a new entity, and gives the session's entities. */
 async function apply({ unit, core }: ServiceContext, inputs: readonly Input[]): Promise<InstanceState[]> {
@@ -50,9 +57,13 @@ async function store(
   { before, after }: SaveOptions<object>,
   mayFlush: boolean,
 ): Promise<object[]> {
-  if (mayFlush && service.unit.hasChanges) await service.flush();
-  const saved = await service.core.withoutAutoflush(async () => {
+  const { unit, core } = service;
+  if (mayFlush && unit.hasChanges) await service.flush();
+  const mayBeBehind = unit.maps.size > 0 && !core.isFlushing;
+  const saved = await core.withoutAutoflush(async () => {
     await matchInputs(service, inputs);
+    const nested = mayBeBehind ? withNestedData(inputs) : NONE;
+    if (nested.length > 0) await core.runExclusive(refreshNested(core, nested));
     const states = await apply(service, inputs);
     const all = states.map(({ entity, isNew }) => [entity, isNew] as const);
     if (before) for (const each of all) await before(...each);
