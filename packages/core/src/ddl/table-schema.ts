@@ -178,10 +178,7 @@ export function describeTable(table: TableInfo, dialect: Dialect, environment: E
       })),
       unique: index.unique,
       fullText: index.fullText,
-      language:
-        isPostgres || (dialect.name === 'sqlite' && (index as { language?: string }).language === 'english')
-          ? (index as { language?: string }).language
-          : undefined,
+      language: isPostgres || (dialect.name === 'sqlite' && index.language === 'english') ? index.language : undefined,
       where: optional(index.where),
       using: index.using,
       nullsNotDistinct: index.nullsNotDistinct,

@@ -110,6 +110,8 @@ export interface IndexInfo {
   readonly parts: readonly IndexPart[];
   readonly unique: boolean;
   readonly fullText: boolean;
+  /** The language whose words a full-text index stems. */
+  readonly language?: string | undefined;
   readonly where: Expr | undefined;
   /** The index method, on a database that has several. */
   readonly using: string | undefined;

@@ -119,7 +119,7 @@ export class ShapeSelect {
     });
     return (row) => {
       const dict: Dict = {};
-      for (const [key, read] of members) setOwn(dict, key, read(row, dict));
+      for (let at = 0; at < members.length; at++) setOwn(dict, members[at][0], members[at][1](row, dict));
       return dict;
     };
   }

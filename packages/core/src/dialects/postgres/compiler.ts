@@ -281,11 +281,11 @@ export class PostgresCompiler extends StatementCompiler {
     const [query, ...letters] = this.#once(node.text, () =>
       [words, ...casePairs(words).filter(Boolean)].map((value) => this.bind(node.text, () => value)),
     );
-    const wanted = `plainto_tsquery(${textConfiguration((index as { language?: string }).language)}, ${query})`;
+    const wanted = `plainto_tsquery(${textConfiguration(index.language)}, ${query})`;
     return inAnyLocale(letters, (fold) => {
       const vector = textVector(
         columns.map((column) => fold(this.column(column))),
-        (index as { language?: string }).language,
+        index.language,
       );
       return node.type.kind === 'boolean'
         ? `${vector} @@ ${wanted}`

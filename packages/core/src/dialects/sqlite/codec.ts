@@ -25,7 +25,9 @@ export class SqliteCodec extends Codec {
   }
 
   override unpackRows(packed: string): unknown[][] {
-    return (JSON.parse(packed) as string[][]).map((row) => row.map(unquote));
+    const rows: unknown[][] = JSON.parse(packed);
+    for (const row of rows) for (let at = 0; at < row.length; at++) row[at] = unquote(row[at] as string);
+    return rows;
   }
 
   override storedEncoder(type: DataType): Encoder {
