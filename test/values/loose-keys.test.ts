@@ -29,9 +29,13 @@ describe.each(databases.filter((name) => name !== 'mysql'))('keys that ignore ca
   });
 });
 
-describe.each(databases)('a key that is padded or ignores case, with a foreign key that does not, on %s', (name) => {
+describe.each(databases)('a reflected key that is padded or ignores case, on %s', (name) => {
   test.each(['selectin', 'joined'])('joins parent and child, loaded by %s', async (strategy) => {
-    const [type, spelling] = name === 'sqlite' ? ['varchar(5) COLLATE NOCASE', 'X'] : ['char(5)', 'x'];
+    const [type, spelling] = {
+      sqlite: ['varchar(5) COLLATE NOCASE', 'X'],
+      postgres: ['char(5)', 'x'],
+      mysql: ['varchar(5)', 'X'],
+    }[name];
     const project = await openProject(name);
     await project.run(
       `CREATE TABLE lands (code ${type} NOT NULL PRIMARY KEY)`,
