@@ -60,6 +60,26 @@ describe.each(databases)('saving again, on %s', (database) => {
     expect([player.teamId, (await player.team).id]).toEqual([1, 1]);
   });
 
+  test('a rollback takes a child from a parent that it was given and taken from before one flush', async () => {
+    await seed(new Player({ id: 2 }));
+    const session = open();
+    const [player, team] = [await session.getOrThrow(Player, 2), await session.getOrThrow(Team, 2)];
+    team.players.add(player);
+    team.players.remove(player);
+    await session.flush();
+    await session.rollback();
+    expect(await player.team).toBe(null);
+  });
+
+  test('a member that was removed from a many-to-many, and that someone else has deleted, is no conflict', async () => {
+    await db().save(Team, { id: 1, sponsors: [{ id: 1 }] });
+    const sponsor = await db().getOrThrow(Sponsor, 1, { include: { teams: true } });
+    sponsor.teams.replace([]);
+    await db().destroy(Team, 1);
+    await db().transaction((session) => session.merge(sponsor));
+    expect([await stored(Team, 'id'), await stored(deals, 'teamId')]).toEqual([[2], []]);
+  });
+
   test('a merge takes no old value from a second object for the row of its root', async () => {
     const team = await db().getOrThrow(Team, 1, { include: { sponsors: true } });
     team.sponsors.add(new Sponsor({}));

@@ -147,14 +147,15 @@ export class World {
     }
   }
 
-  /** What a flush makes of this. A row that left one owner is no orphan if it went to another kind of owner. */
+  /** What a flush makes of this. A row that left an owner which it can do without is no orphan if it went to another kind. */
   settled() {
     const next = this.copy();
     next.passToSuccessors();
     const owns = (link) => this.schema.links[link].cascade === 'deleteOrphan';
     const hasNewOwner = ({ parents, storedParents }) =>
       Object.entries(parents).some(([link, n]) => owns(link) && n !== null && n !== storedParents?.[link]);
-    const isOrphan = (row) => row.severed.some(owns) && !hasNewOwner(row);
+    const isOrphan = (row) =>
+      row.severed.some((link) => owns(link) && (this.schema.links[link].required || !hasNewOwner(row)));
     next.remove(next.closure(next.all.filter((row) => row.doomed || isOrphan(row))));
     for (const row of next.all)
       Object.assign(row, {

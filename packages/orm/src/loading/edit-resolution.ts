@@ -3,13 +3,14 @@ import type { Relationship } from '../mapping/relationship.js';
 import { Assignment, instantiateNested } from '../state/assign.js';
 import type { CollectionEdit, CollectionState, DeferredEdit } from '../state/collection-state.js';
 import { EntityData } from '../state/entity-data.js';
-import { isChildOf } from '../state/foreign-keys.js';
+import { parentOf } from '../state/foreign-keys.js';
 import { InstanceState } from '../state/instance-state.js';
 import { removalTimes } from '../state/lifecycle.js';
 import { applyValues, farRelationships } from '../state/proxies.js';
 import { setRelated } from '../state/relationship-edits.js';
 import { replay } from '../state/replay.js';
 import { tokenOf } from '../state/tokens.js';
+import type { UnitOfWork } from '../state/unit-of-work.js';
 import { placeUnflushed, reconcile } from './fill.js';
 import type { IncludePath } from './includes.js';
 import type { Load } from './load.js';
@@ -26,13 +27,29 @@ const isDeleted = (state: InstanceState): boolean => state.isRowGone || state.is
  * Files each deleted member as one that left at that time, so that an earlier edit still finds it. Otherwise
  * `user.tagNames = ['a']`, followed by the deletion of tag a, would make that tag again.
  */
-function noteDeletions(collection: CollectionState, rows: readonly InstanceState[]): void {
-  const { owner, relationship } = collection;
-  for (const member of [...rows, ...[...collection.memberEdits].map((edit) => edit.member)]) {
+function noteDeletions(
+  { removed }: UnitOfWork,
+  collections: readonly CollectionState[],
+  found: Found | undefined,
+): void {
+  if (!removed?.size || !found) return;
+  const note = (collection: CollectionState, member: InstanceState): void => {
     const time = member.isRemoved ? removalTimes.get(member) : undefined;
-    if (time === undefined || collection.lastEditOf(member)?.kind === 'remove') continue;
-    if (!relationship.link || isChildOf(member, relationship.link, owner))
+    if (time !== undefined && collection.lastEditOf(member)?.kind !== 'remove')
       collection.addEdit({ kind: 'remove', member, time });
+  };
+  const { link, target } = collections[0].relationship;
+  if (link) {
+    const byOwner = new Map<unknown, CollectionState>(collections.map((each) => [each.owner, each]));
+    for (const member of removed) {
+      const collection = member.mapper.isA(target) && byOwner.get(parentOf(member, link));
+      if (collection) note(collection, member);
+    }
+    return;
+  }
+  for (const collection of collections) {
+    for (const member of found.get(collection.owner) ?? NONE) note(collection, member);
+    for (const { member } of [...collection.memberEdits]) note(collection, member);
   }
 }
 
@@ -64,10 +81,9 @@ export class EditResolution {
     const found = owners.length > 0 ? yield* fetchRelated(load, path, relationship, owners) : undefined;
     this.#takeEdits();
     placeUnflushed(unit, relationship);
+    noteDeletions(unit, unread, found);
     for (const collection of unread) {
-      const stored = found?.get(collection.owner) ?? NONE;
-      noteDeletions(collection, stored);
-      const rows = reconcile(unit, collection.owner, relationship, stored);
+      const rows = reconcile(unit, collection.owner, relationship, found?.get(collection.owner) ?? NONE);
       // The members that the user gave stay, though a `where` may hide their rows.
       const members = collection.isLoaded ? [...new Set([...collection.members(), ...rows])] : rows;
       collection.fill(members, 'all');

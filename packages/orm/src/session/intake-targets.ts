@@ -144,7 +144,9 @@ function fateWithoutRow(intake: Intake, { state, from, isReference }: Source): S
   const comesBack = !from || (owner?.fate === 'insert' && !owner.state.isNew && !!from.via.link && !from.via.toParent);
   if (comesBack && !state.mapper.version) return 'insert';
   // A member that was removed, and that someone else has deleted, has had its way.
-  if (comesBack || (!state.hasSeveredLink && hasUnwrittenChanges(state))) throw rowIsGone(state);
+  const hasLeft =
+    state.hasSeveredLink || (!!from && owner?.state.collection(from.via)?.lastEditOf(state)?.kind === 'remove');
+  if (comesBack || (!hasLeft && hasUnwrittenChanges(state))) throw rowIsGone(state);
   return 'gone';
 }
 

@@ -43,8 +43,10 @@ class Rollback {
     for (const state of restored) this.#makePersistent(state);
     for (const state of restored) this.#forgetWrongParents(state);
     for (const record of this.#records) if ('collection' in record) this.#restoreCollection(record);
-    // A child that joined a list by a load, and then left it, was given back to that owner on the way.
-    for (const state of restored) this.#forgetWrongParents(state);
+    // A list that went back through an earlier state has claimed the children that it had only meanwhile.
+    const left = this.#records.flatMap((record) => (record.kind === 'left' ? record.member : NONE));
+    for (const state of [...restored, ...left])
+      if (!state.isNew && this.#isOurs(state)) this.#forgetWrongParents(state);
     this.#handBack();
     for (const state of this.#newAgain.keys()) this.#readyToAddAgain(state);
   }

@@ -64,15 +64,8 @@ export class Copy {
 
   canEdit(n: number, edit: Edit) {
     if (!this.isDetached || !this.reached.includes(n) || !this.hand.canPerform(n, edit)) return false;
-    if (
-      !allows(this.view, (world) =>
-        world.apply(
-          n,
-          this.hand.withShown(n, edit, () => true),
-        ),
-      )
-    )
-      return false;
+    const recorded = this.hand.withShown(n, edit, () => true);
+    if (!allows(this.view, (world) => world.apply(n, recorded).flush().row(this.root))) return false;
     // What a row got by default, a copy of it that was merged does not have.
     if (edit[0] === 'mutate' && this.hand.entities.get(n)[edit[1]] === undefined) return false;
     if (JSON.stringify(edit).includes('"+') && !this.#play.committed.rows.has(n)) return false;

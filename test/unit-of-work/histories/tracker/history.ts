@@ -2,10 +2,11 @@ import { deleteFrom, insert, inspect } from '@athanor/orm';
 import { seeded } from '../random.js';
 import { compareMemory } from './compare.js';
 import { Draw, FEATURES } from './draw.js';
+import { itemsIn } from './edits.js';
 import { Play, type Settings } from './play.js';
 import { COLUMNS, ROOTS } from './schema.js';
 import { STEPS } from './steps.js';
-import { World } from './world.js';
+import { numberOf, World } from './world.js';
 
 export type Step = [kind: string, ...args: unknown[]];
 
@@ -27,9 +28,18 @@ const KINDS = {
   undo: { weight: 12, can: (play: Play) => play.inSavepoint },
 };
 
+/** Whether some data among a step's arguments has one row in two of its lists. */
+function namesTwice(part): boolean {
+  if (Array.isArray(part)) return part.some(namesTwice);
+  const numbers = part?.n ? itemsIn(part).map(numberOf) : [];
+  return new Set(numbers).size < numbers.length;
+}
+
 function canTake(play: Play, [kind, ...args]: Step) {
   const names = (n: number) => new RegExp(`\\b${n}\\b`).test(JSON.stringify(args));
   if (args.includes(undefined) || (kind !== 'otherTask' && [...play.ofOtherTask].some(names))) return false;
+  // Nested data is applied in no stated order, so it must not name one row twice.
+  if (namesTwice(args)) return false;
   return !!KINDS[kind].can(play, ...args);
 }
 
