@@ -65,6 +65,8 @@ async function run(server: Server, rows: number) {
   await fill(application, server, rows);
   const migrator = new Migrator(open(after(server)), { migrations: scratchDirectory() });
   const written = await migrator.generate('online', { online: true });
+  // The writers share this process, and would count the first loading of the TypeScript compiler as a wait.
+  await migrator.sql();
 
   const waits: number[] = [];
   let [isOver, count] = [false, 0];

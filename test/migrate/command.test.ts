@@ -42,6 +42,25 @@ async function openConfigured(name, config = 'athanor.config.ts') {
 }
 
 describe.each(systems)('the command on %s', (name) => {
+  test('adopts a database, changes it online, and squashes the two migrations', async () => {
+    const { use, athanor, run } = await openConfigured(name);
+    await run('CREATE TABLE users (name VARCHAR(20) NOT NULL)');
+    use(table('users', { name: t.string(20) }));
+    expect(await athanor('migrate baseline')).toMatchObject({
+      code: 0,
+      out: expect.stringMatching(/_baseline\.ts builds this database/),
+    });
+    use(table('users', { title: t.string(20) }));
+    expect(await athanor('migrate generate rename --online --rename users.name=title')).toMatchObject({
+      code: 1,
+      err: expect.stringContaining('two deployments'),
+    });
+    use(table('users', { name: t.string(20).index() }));
+    for (const line of ['generate index --online', 'up', 'squash', 'check'])
+      expect(await athanor(`migrate ${line}`)).toMatchObject({ code: 0 });
+    expect((await athanor('migrate status')).out).toMatch(/^applied +\d+_squashed .*\n$/);
+  });
+
   test('takes a project from models to a migrated database and back', async () => {
     const { use, athanor, rows, files } = await openConfigured(name);
     use(table('users', { id, name: t.string(20) }));

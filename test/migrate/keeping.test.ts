@@ -43,6 +43,7 @@ describe.each(only('postgres'))('what depends on a changed column on %s', (name)
       'GRANT USAGE ON SCHEMA public TO PUBLIC',
       'GRANT SELECT ON ours, theirs, people TO PUBLIC',
       "COMMENT ON VIEW ours IS 'kept'",
+      'ALTER VIEW ours SET (security_invoker = true)',
       'ALTER DEFAULT PRIVILEGES IN SCHEMA public GRANT DELETE ON TABLES TO PUBLIC',
     );
     const state = await production.rows(STATE);
@@ -61,6 +62,24 @@ describe.each(only('postgres'))('what depends on a changed column on %s', (name)
     await expect(project.migrate([table('n', { a: t.text() })])).rejects.toThrow(
       /view doubled depends on.*changed nothing/s,
     );
+  });
+});
+
+describe.each(only('mysql'))('a view over a changed column on %s', (name) => {
+  test('keeps the options that only production has', async () => {
+    const declare = (length) => {
+      const people = table('people', { email: t.string(length) });
+      return [people, view('ours', select({ email: people.c.email }))];
+    };
+    const project = await openProject(name);
+    await project.migrate(declare(40));
+    await project.migrator(declare(80)).generate('wider');
+    await project.run(
+      'ALTER ALGORITHM=MERGE SQL SECURITY INVOKER VIEW ours AS SELECT email FROM people WITH LOCAL CHECK OPTION',
+    );
+    const before = await project.rows('SHOW CREATE VIEW ours');
+    await project.migrator().up();
+    expect(await project.rows('SHOW CREATE VIEW ours')).toEqual(before);
   });
 });
 

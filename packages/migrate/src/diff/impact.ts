@@ -1,5 +1,5 @@
 import { type DataType, type Dialect, isTextType } from '@athanor/core/internal';
-import { addsInPlace } from '../edit/postgres.js';
+import { addsInPlace } from '../edit/postgres-conversions.js';
 import { label, type Step } from '../operations/operation.js';
 import type { ColumnChange, ColumnSpec, FillOptions } from '../operations/specs.js';
 import { readType } from '../reflect/types.js';

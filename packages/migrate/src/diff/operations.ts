@@ -32,9 +32,11 @@ export function makeTable(table: TableSchema, dialect: Dialect): Operation {
 export function makeView({ view, ...table }: TableSchema, keepDependents = false): Operation {
   const { query, materialized, ...settings } = view as ViewSchema;
   const name = toName(table);
+  // Going by `false`, a view that comes back does without an option that it had.
+  const stated = Object.entries(settings).filter(([, value]) => value || (value === false && keepDependents));
   const options = compact({ materialized, keepDependents });
   return operation(
-    step('createView', name, { query, ...compact({ materialized, ...settings }) }),
+    step('createView', name, { query, ...compact({ materialized }), ...Object.fromEntries(stated) }),
     Object.keys(options).length > 0 ? step('dropView', name, options) : step('dropView', name),
   );
 }

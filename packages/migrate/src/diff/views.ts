@@ -15,6 +15,12 @@ function withSettings(wanted: TableSchema, stored: TableSchema | undefined): Tab
   return { ...wanted, view: { ...view, ...Object.fromEntries(kept) } };
 }
 
+/** A stored view that says it is without the settings that the wanted one turns on. */
+function withoutNewSettings(stored: TableSchema, wanted: TableSchema | undefined): TableSchema {
+  const off = SETTINGS.filter((key) => wanted?.view?.[key]).map((key) => [key, false]);
+  return { ...stored, view: { ...Object.fromEntries(off), ...stored.view } };
+}
+
 /** The views to drop before the tables change, and to make afterwards. */
 export async function compareViews(
   stored: readonly TableSchema[],
@@ -50,8 +56,7 @@ export async function compareViews(
       (view.view.query === '' || (await comparer.sameQuery(view.view.query, after.view.query)));
     if (!isSame) going.add(view);
   }
-  // MySQL has no triggers on views, and keeps their grants by name.
-  const comesBack = (view: TableSchema): boolean => dialect.name !== 'mysql' && !!storedAs(view) && !!wantedAs(view);
+  const comesBack = (view: TableSchema): boolean => !!storedAs(view) && !!wantedAs(view);
   const make = (view: TableSchema): Operation[] => [
     makeView(view, comesBack(view)),
     ...(comesBack(view) ? [] : view.indexes).map((index) => makeKey(view, index, dialect)),
@@ -59,7 +64,7 @@ export async function compareViews(
   const coming = wanted.filter((view) => !storedAs(view) || going.has(storedAs(view) as TableSchema));
   return {
     first: inOrder([...going])
-      .flatMap(make)
+      .flatMap((view) => make(withoutNewSettings(view, wantedAs(view))))
       .map((made) => reversed(made))
       .reverse(),
     last: inOrder(coming).flatMap((view) => make(withSettings(view, storedAs(view)))),

@@ -1,3 +1,4 @@
+import { DatabaseError } from '@athanor/core';
 import { isNumberType, type MysqlDdl } from '@athanor/core/internal';
 import { MigrationError } from '../errors.js';
 import { columnSchema, foreignKeySchema, indexSchema } from '../operations/convert.js';
@@ -10,9 +11,11 @@ import type {
   ForeignKeySpec,
   IndexOptions,
   IndexSpec,
+  KeepOptions,
   KeySpec,
   Name,
   TableOptionsSpec,
+  ViewSpec,
 } from '../operations/specs.js';
 import { readType } from '../reflect/types.js';
 import { keyword, leaves, tokenize } from '../sql/tokens.js';
@@ -29,9 +32,15 @@ function isUnrepeatable(sql = ''): boolean {
 /** MySQL rounds the fractions of a second that a type has no room for, which takes 23:59:59.9 to the next day. */
 const TRUNCATING = { sql_mode: "CONCAT(@@sql_mode, ',TIME_TRUNCATE_FRACTIONAL')" };
 
+function ignoreRefusal(error: unknown): undefined {
+  if (error?.constructor !== DatabaseError) throw error;
+}
+
 export class MysqlEditor extends ServerEditor {
   /** The step at hand must let writes go on. The server refuses it rather than block them. */
   #isOnline = false;
+  /** The definitions of the views that are to be made again, whose options stay unless the step states others. */
+  readonly #views = new Map<string, string>();
 
   override apply(step: Step, rest: readonly Step[] | undefined): Promise<void> {
     const isFullText = step.kind === 'createIndex' && !!step.args[1].fullText;
@@ -68,6 +77,36 @@ export class MysqlEditor extends ServerEditor {
     if (this.output.preview || (await this.output.channel.rows(`${query} LIMIT 1`)).length === 0) return;
     await this.output.retract(`ALTER TABLE ${this.name(table)} DROP FOREIGN KEY ${this.constraint(table, key)}`);
     throw new MigrationError(message);
+  }
+
+  override async dropView(view: Name, options: Pick<ViewSpec, 'materialized'> & KeepOptions = {}): Promise<void> {
+    // A printed script may be for a database that does not have the view yet.
+    const shown = options.keepDependents
+      ? await this.output.channel.rows<object>(`SHOW CREATE VIEW ${this.name(view)}`).catch(ignoreRefusal)
+      : [];
+    this.#views.set(label(view), String(Object.values(shown?.[0] ?? {})[1] ?? ''));
+    await super.dropView(view, options);
+  }
+
+  override async createView(view: Name, definition: ViewSpec): Promise<void> {
+    const [, algorithm, definer, security] =
+      /^CREATE (ALGORITHM=\w+) (DEFINER=.+?) SQL SECURITY (\w+)/.exec(this.#views.get(label(view)) ?? '') ?? [];
+    if (!algorithm) return super.createView(view, definition);
+    const checkOption = / WITH (LOCAL|CASCADED) CHECK OPTION$/
+      .exec(this.#views.get(label(view)) ?? '')?.[1]
+      .toLowerCase() as ViewSpec['checkOption'];
+    const settings = {
+      securityInvoker: security === 'INVOKER',
+      checkOption,
+      ...definition,
+      materialized: !!definition.materialized,
+    };
+    const [sql] = this.ddl.createTable({ ...this.table(view), view: settings });
+    const make = (...clauses: string[]) => this.emit(`CREATE ${clauses.join(' ')}${sql.slice('CREATE'.length)}`);
+    // Only a privileged user may name another as the definer.
+    await make(algorithm, definer).catch((error) =>
+      error?.cause?.errno === 1227 ? make(algorithm) : Promise.reject(error),
+    );
   }
 
   createSchema(name: string): Promise<void> {

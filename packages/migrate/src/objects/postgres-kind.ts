@@ -53,3 +53,11 @@ export const COLLATION = (column: string, usual: string): string =>
 /** A sequence's numbers as text, from `pg_sequence` as `s`. */
 export const SEQUENCE = `json_build_object('type', format_type(s.seqtypid, NULL), 'start', s.seqstart::text,
   'increment', s.seqincrement::text, 'min', s.seqmin::text, 'max', s.seqmax::text, 'cache', s.seqcache::text, 'cycle', s.seqcycle)`;
+
+/** A query that gives a row if a function such as `to_regclass` finds the name. */
+export const known = (finder: string, name: string, { ddl }: Dialect): string =>
+  `SELECT 1 WHERE ${finder}(${ddl.literal(name)}) IS NOT NULL`;
+
+/** A query that gives a row if the catalog has the name. */
+export const listed = (catalog: string, prefix: string, name: string, { ddl }: Dialect, more = ''): string =>
+  `SELECT 1 FROM ${catalog} WHERE ${prefix}name = ${ddl.literal(name)}${more}`;
