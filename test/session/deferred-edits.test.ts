@@ -109,6 +109,14 @@ const HISTORIES = [
     { tags: ['blue', 'green', 'pink'], links: ['ann: pink', 'bob: blue'] },
   ],
   [
+    'a proxy sees the value that earlier data gave a member',
+    ({ ann, red }) => {
+      ann.set({ tags: [{ id: 1, name: 'rose' }, { id: 2 }] }).tagNames.remove('rose');
+      red.name = 'pink';
+    },
+    { tags: ['blue', 'green', 'pink'], links: ['ann: green', 'bob: blue'] },
+  ],
+  [
     'an entity for a one-to-one replaces earlier data',
     ({ ann }) => ann.set({ profile: { bio: 'data' } }).set({ profile: new Profile({ bio: 'entity' }) }),
     { profiles: ['ann: entity', 'bob: hi'] },

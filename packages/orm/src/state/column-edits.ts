@@ -92,7 +92,7 @@ export function setColumn(state: InstanceState, attribute: Attribute, value: unk
   }
   if (state.isRowGone) warnOfDeleted(state, attribute);
   if (mayRedo(unit) && !isSettled)
-    noteAssignment(unit, state, attribute, () => setColumn(state, attribute, value), former);
+    noteAssignment(unit, state, attribute, () => setColumn(state, attribute, value), { former, present: value });
 }
 
 function warnOfDeleted(state: InstanceState, { name }: Attribute): void {

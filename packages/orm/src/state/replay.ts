@@ -54,8 +54,8 @@ interface LaterChange {
   readonly subject: object;
   readonly time: number;
   readonly redo: Redo;
-  /** For an attribute, the value that the change replaced. */
-  readonly former: unknown;
+  /** For an attribute, the value that the change replaced, or would have if no edit had waited. */
+  former: unknown;
 }
 
 /** What was assigned to each entity while an edit waited. */
@@ -87,16 +87,17 @@ export function noteAssignment(
   state: InstanceState,
   subject: object,
   redo: Redo,
-  former?: unknown,
+  values?: { readonly former: unknown; readonly present: unknown },
 ): void {
   const time = replayed;
   if (time === undefined) {
     noteChange(unit, redo);
     if (!unit.unresolved) return;
     unit.laterChanges ??= new Map();
-    pushTo(unit.laterChanges, state, { subject, time: editTime(), redo, former });
+    pushTo(unit.laterChanges, state, { subject, time: editTime(), redo, former: values?.former });
     return;
   }
-  for (const later of unit.laterChanges?.get(state) ?? NONE)
-    if (later.subject === subject && later.time > time) replay(clock, later.redo);
+  const later = unit.laterChanges?.get(state)?.filter((each) => each.subject === subject && each.time > time) ?? NONE;
+  if (later.length > 0) later[0].former = values?.present;
+  for (const change of later) replay(clock, change.redo);
 }
