@@ -112,11 +112,15 @@ describe.each(databases)('nested data on %s', (database) => {
   ])('save goes by the rows that are there now, though the session read %s earlier:', (_, read) => {
     const posts = [{ id: 1, title: 'a1' }, { id: 2 }];
 
+    const lists = { id: 1, name: 'ann', posts, profile: { bio: 'hello' }, tags: [{ id: 1 }, { id: 2 }] };
+    const proxies = { id: 1, name: 'ann', titles: ['a1', 'a2'], bio: 'hello', tagNames: ['red', 'green'] };
+
     test.each([
-      ['lists', User, { name: 'ann', posts, profile: { bio: 'hello' }, tags: [{ id: 1 }, { id: 2 }] }],
-      ['proxies', User, { name: 'ann', titles: ['a1', 'a2'], bio: 'hello', tagNames: ['red', 'green'] }],
-      ['a level down', Profile, { bio: 'hello', user: { name: 'ann', posts, tags: [{ id: 1 }, { id: 2 }] } }],
-    ])('%s', async (_, Model, data) => {
+      ['lists', () => [User, lists]],
+      ['proxies', () => [User, proxies]],
+      ['a level down', () => [Post, { id: 2, author: lists }]],
+      ['a new entity', () => [new User(lists)]],
+    ])('%s', async (_, input) => {
       const session = use.open();
       await read(session);
       await use.db().transaction(async (other) => {
@@ -128,7 +132,7 @@ describe.each(databases)('nested data on %s', (database) => {
           tags: [{ id: 1 }, { id: 2 }, await other.get(Tag, 3)],
         });
       });
-      await session.save(Model, { id: 1, ...data });
+      await session.save(...input());
       await session.commit();
       await expectRows();
     });

@@ -22,11 +22,13 @@ function assignData(target: InstanceState, data: EntityData): void {
   assign(target, data);
 }
 
-/** The inputs that are nested data for a stored row. */
+/** The inputs that stand for a stored row and may have nested data. */
 const withNestedData = (inputs: readonly Input[]): DataFor[] =>
-  inputs.flatMap(({ source, target }): DataFor[] =>
-    target && source instanceof EntityData && (source.related || source.virtual) ? [[target, source]] : [],
-  );
+  inputs.flatMap(({ source, target }): DataFor[] => {
+    const isNested =
+      source instanceof EntityData ? source.related || source.virtual : source.isNew && source.hasRelated;
+    return target && isNested ? [[target, source]] : [];
+  });
 
 /** Gives each input's values to its target, or to a new entity, and gives the session's entities. */
 async function apply({ unit, core }: ServiceContext, inputs: readonly Input[]): Promise<InstanceState[]> {
