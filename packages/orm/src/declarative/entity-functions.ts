@@ -3,7 +3,8 @@ import { setOwn } from '@athanor/core/internal';
 import type { Catalog } from '../mapping/catalog.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Cascade, RelationshipType } from '../mapping/fields.js';
-import { findMapper, type Mapper } from '../mapping/mapper.js';
+import { findMapper, type Mapper, relationshipsIn } from '../mapping/mapper.js';
+import { currentBranch } from '../state/any-parents.js';
 import { assign } from '../state/assign.js';
 import { entityState, findState, notAnEntity } from '../state/entities.js';
 import { copyValue } from '../state/foreign-keys.js';
@@ -52,6 +53,8 @@ export interface RelationshipInfo {
   readonly name: string;
   readonly kind: RelationshipType;
   readonly target: Model;
+  /** For a `manyToAny`, the model of each kind. `target` is the first. */
+  readonly targets?: readonly Model[];
   readonly inverse: string | undefined;
   readonly cascade: readonly Cascade[];
   readonly viewOnly: boolean;
@@ -69,23 +72,15 @@ export interface ModelInfo {
 
 function modelInfo(mapper: Mapper): ModelInfo {
   layoutOf(mapper);
-  const relationships = mapper.relationships.map(
-    ({ name, field, target, inverse, cascades, viewOnly, junction }): [string, RelationshipInfo] => {
-      const cascade = Object.keys(cascades).filter((key) => cascades[key as keyof typeof cascades]) as Cascade[];
-      return [
-        name,
-        {
-          name,
-          kind: field.type,
-          target: target.model as Model,
-          inverse: inverse?.name,
-          cascade,
-          viewOnly,
-          through: junction?.table,
-        },
-      ];
-    },
-  );
+  const relationships = [...mapper.members.values()].flatMap((member): [string, RelationshipInfo][] => {
+    const all = relationshipsIn(member);
+    if (all.length === 0) return [];
+    const [{ name, field, inverse, cascades, viewOnly, junction, branchOf }] = all;
+    const cascade = Object.keys(cascades).filter((key) => cascades[key as keyof typeof cascades]) as Cascade[];
+    const targets = all.map(({ target }) => target.model as Model);
+    const info = { name, target: targets[0], inverse: inverse?.name, cascade, viewOnly, through: junction?.table };
+    return [[name, branchOf ? { ...info, kind: 'manyToAny', targets } : { ...info, kind: field.type }]];
+  });
   return {
     table: mapper.table,
     columns: Object.fromEntries(mapper.attributes.map(({ name }) => [name, mapper.view.c[name] as Column])),
@@ -120,6 +115,7 @@ function entityInfo(state: InstanceState): EntityInfo {
     isLoaded(name) {
       const member = state.mapper.members.get(name);
       if (member?.kind === 'relationship') return isLoaded(state, member);
+      if (member?.kind === 'anyParent') return isLoaded(state, currentBranch(state, member));
       if (member?.kind === 'column' || member?.kind === 'computed')
         return (state.isNew ? (state.entity as Values)[name] : state.values[name]) !== undefined;
       return member !== undefined && (member.kind !== 'proxy' || this.isLoaded(member.via as string));

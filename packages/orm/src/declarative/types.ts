@@ -73,19 +73,29 @@ export interface CollectionMethods<T> {
 export interface Collection<T, Member = T> extends ReadonlyArray<T>, CollectionMethods<Member> {}
 
 /** A collection that is not loaded. */
-export interface LazyCollection<T> extends PromiseLike<Collection<T>>, CollectionMethods<T> {}
+export interface LazyCollection<T, More = unknown> extends PromiseLike<Collection<T> & More>, CollectionMethods<T> {}
+
+/** What a collection with a `position` can do too, loaded or not. Indexes count from 0, and one past the end means last. */
+export interface OrderMethods<T> {
+  /** Adds a member at an index. One that is a member already moves there. */
+  insertAt(index: number, member: T): void;
+  /** Moves a member, so that it then has this index. */
+  move(member: T, index: number): void;
+}
+
+type OrderOf<Field> = Field extends { readonly '~ordered': true } ? OrderMethods<TargetOf<Field>> : unknown;
 
 type Proxied<Via, Name> = TargetOf<Via>[Name & keyof TargetOf<Via>];
 // These two names are in the error for a missing `await`.
 type LoadedOrLazy<T> = T | Lazy<T>;
-type LoadedOrLazyList<T> = Collection<T> | LazyCollection<T>;
+type LoadedOrLazyList<T, More = unknown> = (Collection<T> & More) | (LazyCollection<T, More> & More);
 
 type ValueOf<Field> = Field extends { readonly '~value': infer T }
   ? T
   : Field extends { readonly kind: 'one' }
     ? LoadedOrLazy<TargetOf<Field> | AbsentOf<Field>>
     : Field extends { readonly kind: 'many' }
-      ? LoadedOrLazyList<TargetOf<Field>>
+      ? LoadedOrLazyList<TargetOf<Field>, OrderOf<Field>>
       : Field extends { readonly '~call': infer Call }
         ? Call
         : Field extends { readonly '~via': infer Via; readonly attribute: infer Name }
@@ -117,14 +127,16 @@ type Input<Field, Whole> = Field extends { readonly kind: 'column'; readonly '~v
               : Proxied<Via, Name> | null
             : never;
 
+type FilledBy<Field> = Field extends { readonly '~fills': infer Columns } ? Columns : never;
+
 type WithAccess<F, Access> = { [K in keyof F]: K & HasAccess<F[K], Access> }[keyof F];
 
 /**
- * The columns that new data must give. A to-one `user` fills `userId`. A hybrid or synonym may stand in for any
+ * The columns that new data must give. A to-one `user` fills `userId`, and a `manyToAny` its two. A hybrid or synonym may stand in for any
  * column, so with one of those the check is left to the flush.
  */
 export type RequiredKeys<F> = [WithAccess<F, 'standIn'>] extends [never]
-  ? Exclude<WithAccess<F, 'required'>, `${KeysOf<F, 'one'> & string}Id`>
+  ? Exclude<WithAccess<F, 'required'>, `${KeysOf<F, 'one'> & string}Id` | FilledBy<F[keyof F]>>
   : never;
 
 // The two below are conditional so that an error shows the attributes and their types, rather than the fields.

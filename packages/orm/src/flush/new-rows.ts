@@ -4,7 +4,7 @@ import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { FilterValue } from '../mapping/restrictions.js';
 import { readsOwnRow } from '../state/expression-steps.js';
-import { parentOf } from '../state/foreign-keys.js';
+import { copyValue, parentOf } from '../state/foreign-keys.js';
 import type { InstanceState } from '../state/instance-state.js';
 import { holdsAny } from '../state/tokens.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
@@ -64,6 +64,16 @@ export function omissionsOf({ catalog }: UnitOfWork, mapper: Mapper, signature: 
   });
 }
 
+function defaultFor({ environment: { context } }: UnitOfWork, state: InstanceState, attribute: Attribute): unknown {
+  const { rules } = attribute;
+  const { entity, mapper, values } = state;
+  if (mapper.mutable.length === 0) return defaultValue(rules, entity, context);
+  const value = state.withoutSharing(() => defaultValue(rules, entity, context));
+  // `({ createdAt }) => createdAt` must not leave two attributes with one date.
+  const isTaken = typeof value === 'object' && mapper.mutable.some(({ name }) => values[name] === value);
+  return isTaken ? copyValue(attribute, value) : value;
+}
+
 /** Gives the `absent` attributes of a new entity the values that are known before the INSERT, and names the rest. */
 export function completeRow(
   unit: UnitOfWork,
@@ -88,7 +98,7 @@ export function completeRow(
     const attribute = absent[at];
     const { name, rules, column } = attribute;
     if (state.hasValue(name) || write.inherits(name)) continue;
-    const value = rules.default ? defaultValue(rules, state.entity, unit.environment.context) : undefined;
+    const value = rules.default ? defaultFor(unit, state, attribute) : undefined;
     if (value !== undefined) values[name] = fitted(mapper, attribute, value);
     else if (rules.defaultFromKey || isServerFilled(column)) {
       signature = signature === '' ? name : `${signature}\0${name}`;

@@ -4,11 +4,13 @@ import { finishLoad, resolveEdits } from '../loading/eager.js';
 import type { QueryExecutor } from '../loading/executor.js';
 import { type EntityEvent, emitEntityEvents } from '../loading/handlers.js';
 import { Load } from '../loading/load.js';
-import { fetchChildren, fetchStoredParents } from '../loading/related.js';
+import { fetchChildren, fetchParents } from '../loading/related.js';
 import { reread } from '../loading/reread.js';
+import type { Catalog } from '../mapping/catalog.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { ModelEvent } from '../mapping/options.js';
 import type { Link, Relationship } from '../mapping/relationship.js';
+import { checkKinds } from '../state/any-parents.js';
 import { addToUnit } from '../state/attach.js';
 import { describeEntity } from '../state/entities.js';
 import { hasMoved, meetsFixed, parentOf } from '../state/foreign-keys.js';
@@ -21,6 +23,7 @@ import type { UnitOfWork } from '../state/unit-of-work.js';
 import { cascadeDeletes, cascadeRestores } from './cascades.js';
 import { readGuards } from './deferred-columns.js';
 import { checkInsideFilters, uncheckedEntities } from './filter-checks.js';
+import { Numbering } from './positions.js';
 import { findSwitches, releaseChildren } from './row-switch.js';
 import { passToSuccessors } from './successors.js';
 import { updateAction } from './update-action.js';
@@ -31,6 +34,9 @@ export const tooManyRounds = (): LimitError =>
   new LimitError(
     `A flush ran ${limits.flushRounds} rounds, and its handlers keep making changes. Make each handler change an entity only if it needs it.`,
   );
+
+const keepsPositions = ({ mappers }: Catalog): boolean =>
+  [...mappers].some((mapper) => layoutOf(mapper).orderedIn.length > 0);
 
 const ownsChild = (link: Link, child: InstanceState): boolean =>
   link.toChildren.some(({ cascades, target }) => cascades.deleteOrphan && child.mapper.isA(target));
@@ -119,6 +125,7 @@ export class Preparation {
   readonly #executor: QueryExecutor;
   readonly #unit: UnitOfWork;
   #followed: Map<InstanceState, boolean> | undefined;
+  #numbering: Numbering | undefined;
   /** What has been done for each entity already: an event, or a link along which its change was followed. */
   #handled: Map<unknown, Set<InstanceState>> | undefined;
 
@@ -151,6 +158,10 @@ export class Preparation {
         isBusy ||= !!work || !!reading || !!unit.unresolved;
       }
       if (this.#followed) checkStillRemoved(this.#followed.keys());
+      if (unit.catalog.derive(keepsPositions, unit.catalog)) {
+        this.#numbering ??= new Numbering(this.#executor);
+        yield* this.#numbering.run();
+      }
       const events = this.#events();
       if (events.length === 0) return;
       yield* emitEntityEvents(this.#executor, events);
@@ -192,6 +203,7 @@ export class Preparation {
     const unit = this.#unit;
     let isChanging = false;
     const check = (state: InstanceState): void => {
+      if (state.mapper.anyParents.length > 0) checkKinds(state);
       if (!state.hasRelated || state.isRemoved) return;
       if (isOrphan(state)) {
         isChanging = true;
@@ -253,7 +265,7 @@ export class Preparation {
     }
     for (const [relationship, owners] of replaced) {
       const link = relationship.link as Link;
-      const found = yield* fetchStoredParents(load, link, relationship, owners);
+      const found = yield* fetchParents(load, link, relationship.target, owners);
       const kept = newParentsAlong(unit, link);
       for (const [former] of found.values()) if (!kept.has(former)) markRemoved(unit, former, false);
     }

@@ -33,8 +33,9 @@ export function findSwitches(unit: UnitOfWork): Map<InstanceState, InstanceState
   const switches = new Map<InstanceState, InstanceState>();
   for (const child of unit.removed && unit.pending ? (unit.dirty ?? NONE) : NONE) {
     for (const link of child.isRemoved ? NONE : layoutOf(child.mapper).links) {
-      const successor = link.constraint && link.byKey && link.nullable.length === 0 && child.heldParent(link);
-      if (!successor || successor.status !== 'pending') continue;
+      const isBound = link.constraint && link.byKey && link.nullable.length === 0;
+      const successor = isBound ? child.heldParent(link) : undefined;
+      if (successor?.status !== 'pending') continue;
       const token = tokenOf(child.mapper, link.childNames, child.storedValues());
       const former = unit.find(link.parent, token);
       const isSwitch =

@@ -1,5 +1,6 @@
 import { NONE } from '@athanor/core/internal';
 import type { Attribute } from '../mapping/attributes.js';
+import { layoutOf } from '../mapping/configure.js';
 import type { Link } from '../mapping/relationship.js';
 import { inheritedValue } from '../state/foreign-keys.js';
 import type { InstanceState } from '../state/instance-state.js';
@@ -88,7 +89,10 @@ export class RowWrite {
 
   /** What this write stores. */
   written(name: string): unknown {
-    return this.blanks.length > 0 && this.blanks.includes(name) ? null : planned(this.state, name);
+    if (this.blanks.length === 0 || !this.blanks.includes(name)) return planned(this.state, name);
+    // A position that cannot be null steps aside to a negative number of its own.
+    const isPosition = layoutOf(this.state.mapper).orderedIn.some(({ position }) => position === name);
+    return isPosition ? inheritedValue(this.state, name, -1 - Number(this.held(name))) : null;
   }
 
   sets(names: readonly string[]): boolean {

@@ -27,10 +27,9 @@ function claimants(states: readonly InstanceState[], { parentNames }: Link): Map
 /** Whether a child belongs to whichever row takes over the key that it names, should one do so. */
 function followsKey(unit: UnitOfWork, child: InstanceState, link: Link): boolean {
   const former = parentOf(child, link);
-  if (former === null || (former && former.isNew) || child.isParentChosen(link) || !meetsFixed(child, link))
-    return false;
+  if (former === null || former?.isNew || child.isParentChosen(link) || !meetsFixed(child, link)) return false;
   // A parent takes along the children that it had when its key changed.
-  if (former && former.isAnyChanged(link.parentNames)) return !!unit.childrenOfReusedKeys?.get(child)?.includes(link);
+  if (former?.isAnyChanged(link.parentNames)) return !!unit.childrenOfReusedKeys?.get(child)?.includes(link);
   return hasMoved(child, link);
 }
 

@@ -22,7 +22,8 @@ interface UniqueKey {
   readonly names: readonly string[];
   /** With those that its condition reads. */
   readonly watched: readonly string[];
-  readonly nullable: readonly string[];
+  /** The attributes that can leave the key for a moment: by being null, or for a position by being negative. */
+  readonly parked: readonly string[];
   readonly where: Expr | undefined;
   /** It is on expressions, so rows with other values may clash and rows with the same may not. */
   readonly isLoose: boolean;
@@ -50,7 +51,10 @@ export function uniqueKeysOf(mapper: Mapper): UniqueKey[] {
     return all.flatMap(({ columns, where, isLoose }, index): UniqueKey[] => {
       if (!columns.every((column) => own.get(column.key) === column)) return [];
       const names = columns.map((column) => column.key);
-      const nullable = columns.filter((column) => column.nullable && !column.generated).map((column) => column.key);
+      const positions = layoutOf(mapper).orderedIn.map(({ position }) => position);
+      const parked = columns
+        .filter((column) => (column.nullable && !column.generated) || positions.includes(column.key))
+        .map((column) => column.key);
       ids[index] ??= {};
       const watched = [...names, ...definitions(where).map((column) => column.key)];
       return [
@@ -58,7 +62,7 @@ export function uniqueKeysOf(mapper: Mapper): UniqueKey[] {
           id: ids[index],
           names,
           watched,
-          nullable,
+          parked,
           where,
           isLoose,
           reason: `the unique key ${mapper.name}.${names.join('+')}`,
@@ -162,9 +166,9 @@ export function addUniqueDependencies(unit: UnitOfWork, writes: readonly RowWrit
           : undefined;
       for (const holder of (entry && freed.get(key.id)?.get(entry.rough)?.slice(0, MOST_PRECAUTIONS)) ?? NONE) {
         const isSure = holder.exact !== undefined && holder.exact === entry?.exact;
-        const way = key.nullable.length > 0 ? 'sooner' : isSure ? undefined : 'drop';
+        const way = key.parked.length > 0 ? 'sooner' : isSure ? undefined : 'drop';
         if (holder.write !== write)
-          write.dependOn({ on: holder.write, way, names: key.nullable, reason: key.reason, inline: false });
+          write.dependOn({ on: holder.write, way, names: key.parked, reason: key.reason, inline: false });
       }
     }
   }

@@ -1,5 +1,6 @@
 import { groupBy, NONE, pushTo, type Task } from '@athanor/core/internal';
 import type { Link, Relationship } from '../mapping/relationship.js';
+import { currentBranch } from '../state/any-parents.js';
 import { joinSingles } from '../state/attach.js';
 import { type CollectionState, collectionOf, collectionsOf } from '../state/collection-state.js';
 import { isLoaded, isReverseOf, knownRelated } from '../state/graph.js';
@@ -81,12 +82,13 @@ export function* loadPaths(
   via?: Relationship,
 ): Task {
   for (const path of paths) {
-    const { name } = path.relationship;
     const done = load.done(path);
     const related = new Set<InstanceState>();
     // A subclass may have its own relationship of that name, and a sibling class none.
-    for (const [member, owners] of groupBy(states, (state) => state.mapper.members.get(name))) {
-      if (member?.kind !== 'relationship') continue;
+    for (const [member, owners] of groupBy(states, (state) => state.mapper.counterpartOf(path.relationship))) {
+      if (!member) continue;
+      // It throws for a parent of an unknown kind, which no branch would load.
+      if (member.branchOf && !path.implicit) for (const owner of owners) currentBranch(owner, member.branchOf.member);
       const lacking = owners.filter((owner) => !done.has(owner) && mustLoad(load, path, member, owner));
       yield* loadRelationship(load, path, member, lacking);
       if (path.implicit) for (const owner of lacking) done.add(owner);

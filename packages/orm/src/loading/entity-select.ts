@@ -205,13 +205,13 @@ class JoinPlan {
   }
 
   #canJoin(own: View, { relationship, strategy, limit }: IncludePath): boolean {
-    const { load, many, target, name } = relationship;
+    const { load, many, target } = relationship;
     const chosen = strategy ?? (load === 'joined' || load === 'selectin' ? load : many ? 'selectin' : 'joined');
     if (
       chosen !== 'joined' ||
       limit !== undefined ||
       this.#joins.length >= MAX_JOINS ||
-      own.mapper.members.get(name) !== relationship
+      own.mapper.counterpartOf(relationship) !== relationship
     )
       return false;
     return (
@@ -222,7 +222,7 @@ class JoinPlan {
   #join(own: View, path: IncludePath, above: readonly Relationship[]): Joined {
     const { relationship, where } = path;
     const target = relationship.target.view.aliased({ lifted: relationship.toParent ? [WITH_DELETED] : undefined });
-    const link = relationship.junction && throughOf(relationship, true);
+    const link = throughOf(relationship);
     const join = link
       ? nestedJoin(relationship, own, target, 'left', link)
       : joinsAlong(relationship, own, target, 'left', undefined)[0];

@@ -1,10 +1,12 @@
 import { NONE } from '@athanor/core/internal';
+import type { Mapper } from '../mapping/mapper.js';
 import type { Link, Relationship } from '../mapping/relationship.js';
 import { collectionOf } from '../state/collection-state.js';
 import { compareKeys } from '../state/entities.js';
 import { hasMoved, inheritedValue, parentOf } from '../state/foreign-keys.js';
 import { isLoaded, joinParent, loadedOne } from '../state/graph.js';
 import type { InstanceState } from '../state/instance-state.js';
+import { editedOrder } from '../state/ordering.js';
 import { pairOf } from '../state/pairs.js';
 import { takeStored } from '../state/stored.js';
 import { tokenOf } from '../state/tokens.js';
@@ -95,7 +97,12 @@ export function fillCollection(
     relationship.many || members.length < 2
       ? members
       : [members.length > found.length ? (members.at(-1) as InstanceState) : members[0]];
-  collectionOf(owner, relationship).fillFromRows(shown, partial ? 'part' : 'all', unit.now);
+  const collection = collectionOf(owner, relationship);
+  collection.fillFromRows(
+    collection.isReordered && !partial ? editedOrder(collection, shown) : shown,
+    partial ? 'part' : 'all',
+    unit.now,
+  );
 }
 
 /** Puts rows that came in no stated order into that of their keys, so that every strategy gives one list. */
@@ -105,10 +112,15 @@ export function inKeyOrder(states: InstanceState[]): InstanceState[] {
   return states;
 }
 
+const modelsAlong = ({ join, target }: Relationship): Mapper[] =>
+  join.kind === 'chain' ? join.steps.flatMap(modelsAlong) : [target];
+
 /** Whether a path gives other rows than the relationship itself has. */
 export function isPartial({ lifted, executor }: Load, { where, limit, relationship }: IncludePath): boolean {
   if (where !== undefined || limit !== undefined) return true;
-  const family = lifted?.length ? executor.unit.catalog.familyOf(relationship.target) : NONE;
+  const family = lifted?.length
+    ? modelsAlong(relationship).flatMap((each) => executor.unit.catalog.familyOf(each))
+    : NONE;
   return family.some((mapper) => mapper.softDelete || mapper.filters.length > 0);
 }
 

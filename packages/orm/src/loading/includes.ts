@@ -15,7 +15,7 @@ import {
   sortNodes,
 } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
-import type { Mapper } from '../mapping/mapper.js';
+import { type Mapper, relationshipsIn } from '../mapping/mapper.js';
 import type { Relationship } from '../mapping/relationship.js';
 
 /** How an `include` loads: in the parents' statement, or in one more for each relationship. */
@@ -33,14 +33,26 @@ export interface IncludePath {
   readonly implicit?: boolean | undefined;
 }
 
-/** The relationship of that name on a class or one of its subclasses. */
-export function findRelationship(mapper: Mapper, name: string): Relationship | undefined {
+/** The relationship of that name on a class or one of its subclasses. A `manyToAny` gives its branches. */
+export function findRelationships(mapper: Mapper, name: string): readonly Relationship[] {
   for (const each of mapper.descendants()) {
     layoutOf(each);
-    const member = each.members.get(name);
-    if (member?.kind === 'relationship') return member;
+    const found = relationshipsIn(each.members.get(name));
+    if (found.length > 0) return found;
   }
-  return undefined;
+  return NONE;
+}
+
+/**
+ * The part of an include or shape under a `manyToAny` that is for one kind. It lacks the names that only other kinds
+ * have, and keeps any that none has, which is then refused.
+ */
+export function partForBranch<T>({ branchOf, target }: Relationship, given: T): T {
+  if (!branchOf || !isPlainObject(given)) return given;
+  const has = (mapper: Mapper, name: string): boolean => mapper.descendants().some(({ members }) => members.has(name));
+  const isKept = (name: string): boolean =>
+    has(target, name) || !branchOf.member.branches.some((other) => has(other.target, name));
+  return Object.fromEntries(Object.entries(given).filter(([name]) => isKept(name))) as T;
 }
 
 function parsePath(
@@ -92,10 +104,12 @@ export function parseIncludes(mapper: Mapper, given: unknown, strategy?: Strateg
       `The include is circular or deeper than ${limits.nesting} levels. Load the rest with session.load().`,
     );
   return Object.entries(given).flatMap(([name, value]) => {
-    const relationship = findRelationship(mapper, name);
-    if (relationship)
-      return value === undefined || value === false ? [] : parsePath(relationship, value, strategy, depth);
-    const known = mapper.relationships.map((each) => each.name).join(', ') || 'none';
+    const found = findRelationships(mapper, name);
+    if (found.length > 0) {
+      if (value === undefined || value === false) return [];
+      return found.map((each) => parsePath(each, partForBranch(each, value), strategy, depth));
+    }
+    const known = [...new Set(mapper.relationships.map((each) => each.name))].join(', ') || 'none';
     throw new QueryError(`${mapper.name} has no relationship ${showName(name)} to include. It has ${known}.`);
   });
 }

@@ -126,7 +126,8 @@ function* follow(
   byToken.delete(undefined);
   const { order } = path;
   const rank = (): Expr => ({
-    ...call('row_number', types.count, []),
+    // A member that is linked twice has one rank.
+    ...call('dense_rank', types.count, []),
     over: {
       partitionBy: columns,
       orderBy: order.length > 0 ? order : identityOf(target, executor.unit.environment).map(ascending),
@@ -227,7 +228,7 @@ export function* fetchRelated(
     seesDeleted && catalog.familyOf(mapper).some((each) => each.softDelete)
       ? catalog.derive(withDeletedView, mapper)
       : mapper.view;
-  const link = relationship.junction && throughOf(relationship, true);
+  const link = throughOf(relationship);
   const own = { ...path, order: orderOf(load, { ...path, relationship }, target, link) };
   const channel = channelFor(executor, mapper);
   const isTogether = channel === channelFor(executor, owner);
@@ -272,13 +273,14 @@ export function* fetchRelated(
   return found;
 }
 
-/** Reads the entities of `mapper` whose `columns` hold the owners' stored values of `names`. */
+/** Reads the entities of `mapper` whose `columns` hold the owners' values of `names`, by default the stored ones. */
 function* fetchEqual(
   load: Load,
   mapper: Mapper,
   columns: Link['childColumns'],
   names: readonly string[],
   owners: readonly InstanceState[],
+  valuesOf = (owner: InstanceState): Values => owner.storedValues(),
 ): Task<Found> {
   const { catalog } = load.executor.unit;
   catalog.admit(mapper);
@@ -288,7 +290,7 @@ function* fetchEqual(
     clauses: { kind: 'select', from: [target.source] },
     columns: columns.map((column) => target.column(column)),
     names,
-    valuesOf: (owner) => owner.storedValues(),
+    valuesOf,
   };
   const found: Found = new Map();
   yield* follow(load, { order: NONE, children: NONE }, route, owners, found);
@@ -299,17 +301,19 @@ function* fetchEqual(
 export const fetchChildren = (load: Load, link: Link, parents: readonly InstanceState[]): Task<Found> =>
   fetchEqual(load, link.child, link.childColumns, link.parentNames, parents);
 
-/** The parents that the stored rows of children point at. */
-export const fetchStoredParents = (
+/** The parents, of the class `parent`, that children point at. By default that is what their stored rows say. */
+export const fetchParents = (
   load: Load,
   link: Link,
-  { target }: Relationship,
+  parent: Mapper,
   children: readonly InstanceState[],
+  valuesOf?: (child: InstanceState) => Values,
 ): Task<Found> =>
   fetchEqual(
     load,
-    target,
-    link.parentNames.map((name) => target.attribute(name).column),
+    parent,
+    link.parentNames.map((name) => parent.attribute(name).column),
     link.childNames,
     children,
+    valuesOf,
   );

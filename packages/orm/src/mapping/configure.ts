@@ -1,5 +1,5 @@
 import { MappingError } from '@athanor/core';
-import { NONE } from '@athanor/core/internal';
+import { callThunk, NONE } from '@athanor/core/internal';
 import { mappings } from './attributes.js';
 import type { Mapper } from './mapper.js';
 import type { Link, Relationship } from './relationship.js';
@@ -20,13 +20,25 @@ function removeRelationship(relationship: Relationship): void {
 /** The relationships being resolved. One's `where` may use another, as `Post.r.author.has()` does, but not itself. */
 const resolving = new Set<Relationship>();
 
+/** The key under which a relationship path, such as `User.r.posts`, gives the relationship that it stands for. */
+export const RELATIONSHIP: unique symbol = Symbol('athanor.relationship');
+
+function stepsOf(relationship: Relationship): Relationship[] {
+  const given = callThunk(relationship.field.target as () => unknown, relationship.label);
+  const steps = Array.isArray(given) ? given.map((path): Relationship | undefined => path?.[RELATIONSHIP]) : [];
+  if (steps.length > 0 && steps.every((step) => step !== undefined)) return steps;
+  return relationship.refuse(
+    'needs a list of relationships with no alias: manyThrough(() => [Customer.r.tickets, Ticket.r.comments])',
+  );
+}
+
 function ensureResolved(relationship: Relationship): void {
   if (relationship.resolved) return;
   if (resolving.has(relationship))
     relationship.refuse('is used by its own where, on or orderBy. Use a relationship without that option there');
   resolving.add(relationship);
   try {
-    resolve(relationship);
+    resolve(relationship, relationship.field.type === 'manyThrough' ? stepsOf(relationship) : undefined);
   } finally {
     resolving.delete(relationship);
   }
@@ -47,8 +59,10 @@ export function configure(start: Iterable<Mapper>): Set<Mapper> {
     for (const relationship of [...mapper.relationships]) {
       try {
         ensureResolved(relationship);
-        reached.add(relationship.target);
-        if (relationship.junction?.model) reached.add(relationship.junction.model);
+        const { target, join } = relationship;
+        reached.add(target);
+        if (join.kind === 'junction' && join.junction.model) reached.add(join.junction.model);
+        if (join.kind === 'chain') for (const step of join.steps) reached.add(step.owner);
       } catch (error) {
         // A copy of a model on another table has no children, since their keys point at the original.
         if (!relationship.borrowed || relationship.field.type === 'manyToOne' || !(error instanceof MappingError))
@@ -72,6 +86,8 @@ export interface Layout {
   readonly linksByAttribute: ReadonlyMap<string, readonly Link[]>;
   /** The attributes that foreign keys point at. */
   readonly referenced: ReadonlySet<string>;
+  /** The collections that keep a position in its entities. */
+  readonly orderedIn: readonly Relationship[];
 }
 
 /** The layout of a model, whose relationships this resolves if need be. */
@@ -93,6 +109,9 @@ function computeLayout(mapper: Mapper): Layout {
       linksByAttribute.set(name, [...(linksByAttribute.get(name) ?? NONE), link]);
   }
   const referenced = new Set(mapper.root.linksIn.flatMap((link) => link.parentNames));
-  mapper.layout = { revision: mappings.revision, links, linksByAttribute, referenced };
+  const orderedIn = links.flatMap(({ toChildren }) =>
+    toChildren.filter(({ position, target }) => position !== undefined && mapper.isA(target)),
+  );
+  mapper.layout = { revision: mappings.revision, links, linksByAttribute, referenced, orderedIn };
   return mapper.layout;
 }

@@ -21,10 +21,11 @@ import {
   lengthLimit,
   shortName,
 } from '@athanor/core/internal';
+import { AnyParent } from './any-parent.js';
 import { applyOptions, applySettings } from './apply-options.js';
 import { type Attribute, mappings, type TablePart, type Virtual } from './attributes.js';
 import type { Field, RelationshipField } from './fields.js';
-import { isRelationshipField, type Mapper, type Member } from './mapper.js';
+import { isRelationshipField, type Mapper, type Member, relationshipsIn } from './mapper.js';
 import type { ModelOptions } from './options.js';
 import { Relationship } from './relationship.js';
 import { twinsOf } from './twins.js';
@@ -74,12 +75,14 @@ function inheritConstraints(mapper: Mapper, above: Mapper | undefined, isCopy: b
 function addMember(mapper: Mapper, member: Member): void {
   const old = mapper.members.get(member.name);
   if (old === member && member.kind === 'embedded') return;
-  if (old?.kind === 'relationship') mapper.relationships.splice(mapper.relationships.indexOf(old), 1);
+  for (const each of relationshipsIn(old)) mapper.relationships.splice(mapper.relationships.indexOf(each), 1);
+  if (old?.kind === 'anyParent') mapper.anyParents.splice(mapper.anyParents.indexOf(old), 1);
   if (old?.kind === 'computed') mapper.computed.splice(mapper.computed.indexOf(old), 1);
   mapper.members.set(member.name, member);
   if (member.kind === 'column') mapper.attributes.push(member);
   if (member.kind === 'column' && member.snapshotIndex >= 0) mapper.mutable.push(member);
-  if (member.kind === 'relationship') mapper.relationships.push(member);
+  mapper.relationships.push(...relationshipsIn(member));
+  if (member.kind === 'anyParent') mapper.anyParents.push(member);
   if (member.kind === 'computed') mapper.computed.push(member);
   if (member.kind === 'embedded') mapper.embedded.push(member);
   mapper.view.expose(member);
@@ -176,7 +179,7 @@ function overrideRules(mapper: Mapper, inherited: Attribute, builder: Builder): 
 
 /** Lets a query of all the subclasses of a model with no table use a relationship: `Thing.r.room.has(...)`. */
 function addAbstractRelationship(mapper: Mapper, name: string, field: RelationshipField): void {
-  const options = { ...field.options, viewOnly: true, cascade: [], passiveDeletes: false };
+  const options = { ...field.options, viewOnly: true, cascade: [], passiveDeletes: false, position: undefined };
   const relationship = new Relationship(mapper, name, { ...field, options }, false);
   mapper.abstractRelationships.push(relationship);
   mapper.view.expose(relationship);
@@ -190,7 +193,8 @@ function addField(mapper: Mapper, name: string, given: Field, borrowed: boolean,
   const label = `${mapper.name}.${name}`;
   const isDeclared = given?.kind === 'declared';
   if (mapper.declaration.tableless && given) {
-    if (isRelationshipField(given)) addAbstractRelationship(mapper, name, given);
+    if (isRelationshipField(given) && !['manyToAny', 'manyThrough'].includes(given.type))
+      addAbstractRelationship(mapper, name, given);
     if (isDeclared || isRelationshipField(given) || given.kind === 'constraints') return;
   }
   const field = isDeclared ? callThunk(() => given.make(mapper.model as never), label) : given;
@@ -232,7 +236,8 @@ function addField(mapper: Mapper, name: string, given: Field, borrowed: boolean,
   else if (field.kind === 'column') addColumn(mapper, name, field, borrowed);
   else if (field.kind === 'embedded')
     for (const [key, builder] of columnsOfEmbedded(mapper, name, field)) addField(mapper, key, builder, borrowed);
-  else if (isRelationshipField(field)) addMember(mapper, new Relationship(mapper, name, field, borrowed));
+  else if (isRelationshipField(field))
+    addMember(mapper, new (field.type === 'manyToAny' ? AnyParent : Relationship)(mapper, name, field, borrowed));
   else addMember(mapper, { ...field, name } as Virtual);
 }
 

@@ -40,14 +40,20 @@ export interface RelationshipOptions {
   readonly batch?: boolean;
 }
 
-export type RelationshipType = 'manyToOne' | 'oneToOne' | 'oneToMany' | 'manyToMany';
+export type RelationshipType = 'manyToOne' | 'oneToOne' | 'oneToMany' | 'manyToMany' | 'manyToAny' | 'manyThrough';
 
 /** A relationship as it was declared. */
 export interface RelationshipField<Kind extends 'one' | 'many' = 'one' | 'many', Thunk = unknown> {
   readonly kind: Kind;
   readonly type: RelationshipType;
   readonly target: Thunk;
-  readonly options: RelationshipOptions & { readonly nullable?: boolean; readonly through?: CallableFunction };
+  readonly options: RelationshipOptions & {
+    readonly nullable?: boolean;
+    readonly through?: CallableFunction;
+    readonly position?: string | undefined;
+    readonly kind?: string;
+    readonly key?: string;
+  };
 }
 
 /** A relationship to one entity. `Absent` is `null` if there may be none. */
@@ -59,8 +65,46 @@ export interface ToOne<Thunk = unknown, Absent = null> extends RelationshipField
 /** A relationship to a collection. */
 export interface ToMany<Thunk = unknown> extends RelationshipField<'many', Thunk> {}
 
+/** A collection that keeps its order. */
+export interface OrderedToMany<Thunk = unknown> extends ToMany<Thunk> {
+  /** For the type checker only. */
+  readonly '~ordered': true;
+}
+
+/** A relationship to one of several models. It fills the columns named `Columns`. */
+export interface ToAny<Kinds = unknown, Absent = null, Columns = string> extends ToOne<AnyTarget<Kinds>, Absent> {
+  /** For the type checker only. */
+  readonly '~fills': Columns;
+}
+
+type EntityOf<Thunk> = Thunk extends () => { prototype: infer E } ? E : never;
+
+// These two stand in for a thunk of one model. A call signature's type is not worked out until it is used.
+
+/** The target of a `manyToAny` with these kinds. */
+export type AnyTarget<Kinds> = () => { prototype: EntityOf<Kinds[keyof Kinds]>; readonly '~source': string };
+
+/** The target of a `manyThrough` with these steps. */
+export type LastTarget<Steps> = () => Steps extends () => readonly [
+  ...unknown[],
+  { readonly '~entity': infer E; readonly '~source': infer Name },
+]
+  ? { prototype: E; readonly '~source': Name }
+  : never;
+
+// It has a name of its own because inside a generic type the checker would infer from the steps, which is circular.
+type TupleHint = object | (() => readonly [unknown, ...unknown[]]);
+
+/** A function that lists steps. Once `Steps` is known, this has the checker read the list as a tuple, which has a last item. */
+export type StepList<Steps> = Steps extends () => void ? TupleHint : Steps;
+
 function relationship(type: RelationshipType, target: unknown, options: RelationshipField['options'] = {}): never {
-  return Object.freeze({ kind: type.endsWith('One') ? 'one' : 'many', type, target, options }) as never;
+  return Object.freeze({
+    kind: type.endsWith('One') || type === 'manyToAny' ? 'one' : 'many',
+    type,
+    target,
+    options,
+  }) as never;
 }
 
 /** The entity that a foreign key of this model points at. */
@@ -79,9 +123,55 @@ export function oneToOne<Thunk extends CallableFunction, const Nullable extends 
   return relationship('oneToOne', target, options);
 }
 
+/**
+ * The entities whose foreign key points at this one. With `position`, the name of an integer column of theirs, the
+ * collection keeps its order and has `insertAt` and `move`.
+ *
+ * @example
+ * steps: oneToMany(() => Step, { position: 'position' })
+ */
+export function oneToMany<Thunk extends CallableFunction>(
+  target: Thunk,
+  options: RelationshipOptions & { readonly position: string },
+): OrderedToMany<Thunk>;
 /** The entities whose foreign key points at this one. */
-export function oneToMany<Thunk extends CallableFunction>(target: Thunk, options?: RelationshipOptions): ToMany<Thunk> {
+export function oneToMany<Thunk extends CallableFunction>(target: Thunk, options?: RelationshipOptions): ToMany<Thunk>;
+export function oneToMany(target: CallableFunction, options?: RelationshipOptions): ToMany {
   return relationship('oneToMany', target, options);
+}
+
+/**
+ * A parent of one of several kinds. `kind` and `key` name this model's columns for the kind's name and the parent's key.
+ *
+ * @example
+ * owner: manyToAny({ ticket: () => Ticket, comment: () => Comment }, { kind: 'ownerKind', key: 'ownerId' })
+ */
+export function manyToAny<
+  Kinds extends Readonly<Record<string, CallableFunction>>,
+  const Columns extends string,
+  const Nullable extends boolean = false,
+>(
+  kinds: Kinds,
+  options: Pick<RelationshipOptions, 'inverse' | 'cascade' | 'load' | 'batch'> & {
+    readonly kind: Columns;
+    readonly key: Columns;
+    readonly nullable?: Nullable;
+  },
+): ToAny<Kinds, Nullable extends true ? null : never, Columns> {
+  return relationship('manyToAny', kinds, options);
+}
+
+/**
+ * The entities at the end of several relationships, each of them once. It is only read.
+ *
+ * @example
+ * comments: manyThrough(() => [Customer.r.tickets, Ticket.r.comments])
+ */
+export function manyThrough<Steps extends CallableFunction>(
+  steps: StepList<Steps>,
+  options?: Pick<RelationshipOptions, 'where' | 'orderBy' | 'load' | 'batch'>,
+): ToMany<LastTarget<Steps>> {
+  return relationship('manyThrough', steps, options);
 }
 
 /** The entities that a link table pairs with this one. */

@@ -7,42 +7,87 @@ import {
   type JoinNode,
   logical,
   NODE,
+  outputList,
   SOURCE,
   type Source,
+  subquerySource,
   types,
   uniqueKeys,
 } from '@athanor/core/internal';
 import { equalities, inOwnTable } from './expansion.js';
 import type { Junction, Relationship } from './relationship.js';
+import { WITH_DELETED } from './restrictions.js';
 import type { View } from './view.js';
 
-/** The link table of a many-to-many as a source, with its columns for the owner and for the target. */
+/** Rows that pair owners with targets, as a source: the link table of a many-to-many, or the steps of a chain. */
 export interface Through {
   readonly source: Source;
   readonly own: readonly ColumnNode[];
   readonly target: readonly ColumnNode[];
-  column(definition: ColumnDefinition): ColumnNode;
+  /** No pair comes twice. */
+  readonly isUnique: boolean;
+  /** A column of the link table. */
+  column(definition: ColumnDefinition): ColumnNode | undefined;
 }
 
-/** The link table of a many-to-many, under its own name or under a new one. */
-export function throughOf({ junction, side }: Relationship, aliased: boolean): Through {
-  const { table, model, sides } = junction as Junction;
+function throughTable({ table, model, sides }: Junction, side: number, aliased: boolean): Through {
   const original = (model?.model ?? table) as typeof table;
   const owner = aliased ? alias(original) : original;
   const column = ({ key }: ColumnDefinition): ColumnNode => owner.c[key][NODE] as ColumnNode;
   const [own, target] = [side, 1 - side].map((at) => sides[at].columns.map(column));
-  return { source: owner[SOURCE], own, target, column };
+  const pair = sides.flatMap(({ columns }) => columns);
+  const isUnique = uniqueKeys(table).some((key) => key.every((each) => pair.includes(each)));
+  return { source: owner[SOURCE], own, target, isUnique, column };
 }
 
-/** Whether a unique key keeps a link table from holding one pair twice. */
-export function linksOnce({ own, target }: Through): boolean {
-  const pair = [...own, ...target].map(({ definition }) => definition as ColumnDefinition);
-  return uniqueKeys(pair[0].table).some((key) => key.every((column) => pair.includes(column)));
+/** Whether a chain reaches each target once: it goes up to one parent, if at all, and from there only down to children. */
+function reachesOnce(steps: readonly Relationship[]): boolean {
+  const turn = steps.findIndex(({ followsLink }) => !followsLink);
+  return turn < 0 || steps.slice(turn).every(({ link, toParent }) => link && !toParent);
+}
+
+// With no DISTINCT a database merges the subquery into the statement around it, and so can use the steps' indexes.
+function throughChain({ owner }: Relationship, steps: readonly Relationship[], distinct: boolean): Through {
+  const first = owner.view.aliased({ lifted: ['*', WITH_DELETED], ownRows: true });
+  const joins: JoinNode[] = [];
+  let last = first;
+  for (const step of steps) {
+    const next = step.target.view.aliased();
+    joins.push(...joinsAlong(step, last.of(step.owner), next, 'inner', throughOf(step)));
+    last = next;
+  }
+  const isOnce = reachesOnce(steps);
+  const { source, columns } = subquerySource('steps', {
+    kind: 'select',
+    outputs: outputList([...first.key, ...last.key], 'c'),
+    from: [first.source],
+    joins,
+    distinct: distinct && !isOnce,
+  });
+  const own = columns.splice(0, first.key.length);
+  return { source, own, target: columns, isUnique: distinct || isOnce, column: () => undefined };
+}
+
+/**
+ * What lies between a relationship's owner and its targets, if anything does. In a user's own join, a link table keeps
+ * its name unless `aliased`, and a chain gives each pair once.
+ */
+export function throughOf(relationship: Relationship, userJoin?: { readonly aliased: boolean }): Through | undefined {
+  const { join } = relationship;
+  switch (join.kind) {
+    case 'junction':
+      return throughTable(join.junction, join.side, userJoin?.aliased ?? true);
+    case 'chain':
+      return throughChain(relationship, join.steps, userJoin !== undefined);
+    case 'foreignKey':
+    case 'condition':
+      return undefined;
+  }
 }
 
 /** Children point at one table. Truck 1, of a concrete subclass of `Car`, must not be given the parts of car 1. */
-function ownerConditions({ owner, toParent, viewOnly, field }: Relationship, own: View): Expr[] {
-  if (owner.children.length === 0 || toParent || viewOnly || field.options.on) return [];
+function ownerConditions({ owner, toParent, viewOnly, field, join }: Relationship, own: View): Expr[] {
+  if (owner.children.length === 0 || toParent || (viewOnly && join.kind !== 'chain') || field.options.on) return [];
   return owner.descendants().some(({ root }) => root !== owner.root)
     ? [call('isOwnRow', types.boolean, [own.key[0]])]
     : [];

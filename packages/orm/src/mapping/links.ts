@@ -11,6 +11,8 @@ export interface JoinColumns {
   readonly parentColumns: readonly ColumnDefinition[];
   readonly constraint?: ForeignKeyInfo | undefined;
   readonly fixed?: Link['fixed'];
+  /** Those of the fixed attributes that become null with the key. */
+  readonly clearedWithKey?: readonly string[] | undefined;
 }
 
 export const namesOf = (columns: readonly ColumnDefinition[]): string[] => columns.map((column) => column.key);
@@ -33,7 +35,7 @@ export function foreignKeysOf(mapper: Mapper): ForeignKeyInfo[] {
 export function linkFor(
   child: Mapper,
   parent: Mapper,
-  { childColumns, parentColumns, constraint, fixed = NONE }: Omit<JoinColumns, 'toParent'>,
+  { childColumns, parentColumns, constraint, fixed = NONE, clearedWithKey = NONE }: Omit<JoinColumns, 'toParent'>,
 ): Link {
   // In the order of the parent's key, so that the child's values make that key's token.
   const byKey =
@@ -57,7 +59,7 @@ export function linkFor(
     childNames: namesOf(columns),
     parentNames,
     fixed,
-    nullable: namesOf(columns.filter((column) => column.nullable)),
+    nullable: [...namesOf(columns.filter((column) => column.nullable)), ...clearedWithKey],
     byKey,
     constraint:
       constraint ??

@@ -1,5 +1,6 @@
 import { MappingError, type Table } from '@athanor/core';
 import { type EmbeddedShape, NONE } from '@athanor/core/internal';
+import type { AnyParent } from './any-parent.js';
 import type { Attribute, ComputedAttribute, TablePart, Virtual } from './attributes.js';
 import type { Layout } from './configure.js';
 import type { Field, RelationshipField } from './fields.js';
@@ -10,7 +11,7 @@ import type { View } from './view.js';
 /** The key under which a model holds its mapper. */
 export const MAPPER: unique symbol = Symbol('athanor.mapper');
 
-export type Member = Attribute | EmbeddedShape | Relationship | Virtual;
+export type Member = Attribute | EmbeddedShape | Relationship | AnyParent | Virtual;
 
 export type EntityClass = new (data?: unknown) => object;
 
@@ -55,7 +56,9 @@ export class Mapper {
   readonly computed: ComputedAttribute[] = [];
   /** Its embedded values. Their columns are among `attributes`, with names such as `'credit.amount'`. */
   readonly embedded: EmbeddedShape[] = [];
+  /** A `manyToAny` is here as its branches. */
   readonly relationships: Relationship[] = [];
+  readonly anyParents: AnyParent[] = [];
   /** Those of a model with no table, which serve only its queries. Each subclass has its own for its entities. */
   readonly abstractRelationships: Relationship[] = [];
   /** The attributes that can change in place. */
@@ -138,6 +141,13 @@ export class Mapper {
     return member?.kind === 'embedded' ? member : undefined;
   }
 
+  /** Its own version of a relationship that some class of its hierarchy has. A sibling class may have none. */
+  counterpartOf({ name, branchOf }: Relationship): Relationship | undefined {
+    const member = this.members.get(name);
+    if (member?.kind === 'anyParent') return branchOf && member.findBranch(branchOf.kind);
+    return member?.kind === 'relationship' ? member : undefined;
+  }
+
   /** The handlers of an event, those of its ancestors first. */
   handlersOf(event: ModelEvent): readonly Handler[] {
     const inherited = this.parent?.handlersOf(event) ?? NONE;
@@ -168,3 +178,7 @@ export function mapperOf(model: unknown, use: string): Mapper {
 
 export const isRelationshipField = (field: Field): field is RelationshipField =>
   field.kind === 'one' || field.kind === 'many';
+
+/** The relationships that a member stands for: itself, or the branches of a `manyToAny`. */
+export const relationshipsIn = (member: Member | undefined): readonly Relationship[] =>
+  member?.kind === 'relationship' ? [member] : member?.kind === 'anyParent' ? member.branches : NONE;

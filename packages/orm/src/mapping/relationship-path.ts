@@ -6,6 +6,7 @@ import {
   max,
   min,
   not,
+  or,
   QueryError,
   type Selectable,
   sum,
@@ -23,12 +24,14 @@ import {
   type Expr,
   existsNode,
   type InJson,
+  isPlainObject,
   JOINS,
   type JoinNode,
   type JoinType,
   labelOf,
   logical,
   NODE,
+  nodeOf,
   ONE,
   operand,
   outputList,
@@ -41,9 +44,10 @@ import {
   sourceOf,
   test,
 } from '@athanor/core/internal';
-import { resolveForQuery } from './configure.js';
+import type { AnyParent } from './any-parent.js';
+import { RELATIONSHIP, resolveForQuery } from './configure.js';
 import { equalities } from './expansion.js';
-import { joinsAlong, linksOnce, nestedJoin, targetConditions, targetSource, throughOf } from './joins.js';
+import { joinsAlong, nestedJoin, targetConditions, targetSource, throughOf } from './joins.js';
 import type { Relationship } from './relationship.js';
 import type { View } from './view.js';
 import { viewOf } from './view-registry.js';
@@ -59,18 +63,38 @@ type Total<V, C, T = TypeOf<V, C>> = T extends number ? number : T extends strin
 export class RelationshipPath<E = unknown, C = unknown, Name extends string = string> {
   /** For the type checker only. */
   declare readonly '~source': Name;
-  readonly #unresolved: Relationship;
+  /** For the type checker only. */
+  declare readonly '~entity': E;
+  readonly #unresolved: Relationship | AnyParent;
   readonly #own: View;
   readonly #narrowed: View | undefined;
 
-  constructor(relationship: Relationship, own: View, narrowed?: View) {
+  constructor(relationship: Relationship | AnyParent, own: View, narrowed?: View) {
     this.#unresolved = relationship;
     this.#own = own;
     this.#narrowed = narrowed;
   }
 
   get #relationship(): Relationship {
-    return resolveForQuery(this.#own.mapper, this.#unresolved);
+    const member = this.#unresolved;
+    if (member.kind === 'relationship') return resolveForQuery(this.#own.mapper, member);
+    throw new QueryError(
+      `${member.label} leads to several models. Choose one: ${member.owner.name}.r.${member.name}.ofType(${resolveForQuery(this.#own.mapper, member.branches[0]).target.name}).`,
+    );
+  }
+
+  /** For a `manyToAny`, the path of each kind. */
+  get #branches(): RelationshipPath<E, C>[] | undefined {
+    const member = this.#unresolved;
+    return member.kind === 'anyParent'
+      ? member.branches.map((each) => new RelationshipPath(each, this.#own))
+      : undefined;
+  }
+
+  /** The relationship, if this path is no more than that. */
+  get [RELATIONSHIP](): Relationship | undefined {
+    const relationship = this.#relationship;
+    return this.#own.alias || this.#target !== relationship.target.view ? undefined : relationship;
   }
 
   get #target(): View {
@@ -79,6 +103,8 @@ export class RelationshipPath<E = unknown, C = unknown, Name extends string = st
 
   /** Whether some member meets every condition, or with none, whether there is a member. */
   any(...criteria: Criterion<C>[]): Test {
+    const branches = this.#branches;
+    if (branches) return or(...this.#branchesFor(branches, criteria).map((each) => each.any(...criteria))) as Test;
     const { target, conditions } = this.#inside(criteria);
     return this.#exists(target, conditions);
   }
@@ -120,12 +146,15 @@ export class RelationshipPath<E = unknown, C = unknown, Name extends string = st
 
   /** Whether this entity is a member. */
   contains(entity: E): Test {
+    const branch = this.#branches?.find((each) => entity instanceof each.#target.mapper.class);
+    if (branch) return branch.contains(entity);
     const inner = this.#target.aliased();
     return this.#exists(inner, this.#equalTo(entity, inner.mapper.keyNames, inner.key));
   }
 
   /** Whether a to-one is this entity, or with `null`, whether there is none. */
   eq(entity: E | null): Test {
+    if (this.#branches) return entity === null ? not(this.any()) : this.contains(entity);
     const { followsLink, ownNames, targetNames, link, many, label } = this.#relationship;
     if (many) throw new QueryError(`${label} is a collection. Test it with contains() or any().`);
     if (!followsLink || link?.fixed.length) return entity === null ? not(this.any()) : this.contains(entity);
@@ -140,11 +169,13 @@ export class RelationshipPath<E = unknown, C = unknown, Name extends string = st
     );
   }
 
-  /** Narrows the target to a subclass, or names it by an alias, as a join of a model to itself needs. */
+  /** Narrows the target to a subclass or to one kind of a `manyToAny`, or names it by an alias, as a join of a model to itself needs. */
   ofType<X extends Selectable>(
     target: X,
   ): RelationshipPath<X extends { prototype: infer Sub } ? Sub : E, X['c'], X['~source']> {
     const view = viewOf(sourceOf(target, 'ofType()'));
+    const branch = this.#branches?.find((each) => view?.mapper.isA(each.#target.mapper));
+    if (branch) return branch.ofType(target);
     const { label, target: declared } = this.#relationship;
     if (!view?.mapper.isA(declared))
       throw new QueryError(`ofType() on ${label} needs ${declared.name}, a subclass of it, or an alias of one.`);
@@ -163,7 +194,7 @@ export class RelationshipPath<E = unknown, C = unknown, Name extends string = st
         `${relationship.label} joins a table to itself. Name the other side: ${relationship.owner.name}.r.${relationship.name}.ofType(alias(${target.mapper.name})).`,
       );
     }
-    const through = relationship.junction && throughOf(relationship, !!(own.alias ?? target.alias));
+    const through = throughOf(relationship, { aliased: !!(own.alias ?? target.alias) });
     const isNested = through && join !== 'inner';
     return {
       from: own.source,
@@ -171,6 +202,20 @@ export class RelationshipPath<E = unknown, C = unknown, Name extends string = st
         ? [nestedJoin(relationship, own, target, join, through)]
         : joinsAlong(relationship, own, target, join, through),
     };
+  }
+
+  /** The kinds of a `manyToAny` that conditions can be about: those that have the attributes and columns that they name. */
+  #branchesFor(branches: RelationshipPath<E, C>[], criteria: readonly unknown[]): RelationshipPath<E, C>[] {
+    const names = criteria.flatMap((each) => (isPlainObject(each) && !nodeOf(each) ? Object.keys(each) : []));
+    const columns = columnsIn(criteria.map(nodeOf)).filter((column) => !this.#own.holds(column));
+    const named = branches.filter((each) => columns.some((column) => each.#target.holds(column)));
+    const fitting = (named.length > 0 ? named : branches).filter((each) =>
+      names.every((name) => each.#target.mapper.members.has(name)),
+    );
+    if (fitting.length > 0 && named.length < 2) return fitting;
+    throw new QueryError(
+      `No one kind of ${this.#unresolved.label} has all that the condition names. Test each kind with ofType().has(), and join those with or().`,
+    );
   }
 
   #equalTo(entity: unknown, names: readonly string[], nodes: readonly Expr[]): Expr[] {
@@ -208,12 +253,12 @@ export class RelationshipPath<E = unknown, C = unknown, Name extends string = st
   /** The FROM and WHERE of a subquery on the members. Unless `once`, one that is linked twice comes twice. */
   #members(target: View, conditions: readonly Expr[], once: boolean): Pick<SelectNode, 'from' | 'where'> {
     const [relationship, own] = [this.#relationship, this.#own];
-    const through = relationship.junction && throughOf(relationship, true);
+    const through = throughOf(relationship);
     const toOwner = through ? equalities(through.own, own.named(relationship.ownNames)) : [];
     const ties = [...toOwner, ...targetConditions(relationship, own, target, through)];
     const source = targetSource(relationship, target);
     if (!through) return { from: [source], where: [...ties, ...conditions] };
-    if (!once || linksOnce(through)) return { from: [through.source, source], where: [...ties, ...conditions] };
+    if (!once || through.isUnique) return { from: [through.source, source], where: [...ties, ...conditions] };
     const linked = existsNode({ kind: 'select', outputs: outputList([ONE]), from: [through.source], where: ties });
     return { from: [source], where: [linked, ...conditions] };
   }

@@ -7,6 +7,7 @@ import {
   type OrderNode,
   showName,
 } from '@athanor/core/internal';
+import type { AnyParent } from './any-parent.js';
 import type { Cascade, RelationshipField } from './fields.js';
 import type { Through } from './joins.js';
 import type { Mapper } from './mapper.js';
@@ -51,6 +52,23 @@ export interface Junction {
   readonly slot: number;
 }
 
+/** How a relationship's owner and its targets are tied. */
+export type Join =
+  /** By a foreign key that a flush writes. With `toParent` the owner holds it, as in `Post.author`. */
+  | { readonly kind: 'foreignKey'; readonly link: Link; readonly toParent: boolean }
+  /** By the rows of a link table. `side` is the owner's. */
+  | { readonly kind: 'junction'; readonly junction: Junction; readonly side: 0 | 1 }
+  /** By other relationships, one after another. It is only read. */
+  | { readonly kind: 'chain'; readonly steps: readonly Relationship[] }
+  /** By a foreign key or any other condition that is only read. */
+  | { readonly kind: 'condition'; readonly toParent: boolean };
+
+const UNRESOLVED: Join = { kind: 'condition', toParent: false };
+
+/** Whether two relationships are the two sides of one link table. */
+export const isOtherSide = ({ join: a }: Relationship, { join: b }: Relationship): boolean =>
+  a.kind === 'junction' && b.kind === 'junction' && a.junction === b.junction && a.side !== b.side;
+
 const CASCADES = ['save', 'merge', 'delete', 'deleteOrphan', 'refresh', 'expunge'] as const;
 const OPTIONS = [
   'inverse',
@@ -65,6 +83,7 @@ const OPTIONS = [
   'load',
   'batch',
   'through',
+  'position',
 ];
 
 /** A relationship of a model. The fields that have no initial value are set when it is resolved. */
@@ -83,12 +102,11 @@ export class Relationship {
   resolved = false;
   viewOnly: boolean;
   target!: Mapper;
-  /** The owner holds the foreign key. */
-  toParent = false;
-  link: Link | undefined = undefined;
-  junction: Junction | undefined = undefined;
-  /** The owner's side of the junction. */
-  side: 0 | 1 = 0;
+  join: Join = UNRESOLVED;
+  /** If it is one kind of a `manyToAny`: that member, and the kind's name. */
+  branchOf: { readonly member: AnyParent; readonly kind: string } | undefined = undefined;
+  /** For a collection that keeps its order, the members' attribute that holds it. */
+  position: string | undefined = undefined;
   inverse: Relationship | undefined = undefined;
   /** Attributes of the owner and of the target that the join holds equal. */
   ownNames: readonly string[] = NONE;
@@ -124,7 +142,13 @@ export class Relationship {
         this.refuse(`must give ${key} as a function: ${key}: () => ...`);
     }
     if (options.through && field.type !== 'manyToMany') this.refuse('has a link table, so it must be a manyToMany');
-    this.viewOnly = !!options.viewOnly;
+    const misplaced = (['inverse', 'foreignKey', 'on', 'cascade', 'passiveDeletes'] as const).find(
+      (key) => options[key],
+    );
+    if (misplaced && field.type === 'manyThrough') this.refuse(`is only read, so it takes no ${misplaced}`);
+    if (options.position !== undefined && field.type !== 'oneToMany')
+      this.refuse('has a position, which only a oneToMany keeps');
+    this.viewOnly = !!options.viewOnly || field.type === 'manyThrough';
     this.load = options.load ?? 'lazy';
     if (!['lazy', 'selectin', 'joined', 'raise'].includes(this.load))
       this.refuse("must have a load of 'lazy', 'selectin', 'joined' or 'raise'");
@@ -135,6 +159,22 @@ export class Relationship {
     return `${this.owner.name}.${this.name}`;
   }
 
+  /** The foreign key that changes to it write. */
+  get link(): Link | undefined {
+    return this.join.kind === 'foreignKey' ? this.join.link : undefined;
+  }
+
+  /** The link table of a many-to-many. */
+  get junction(): Junction | undefined {
+    return this.join.kind === 'junction' ? this.join.junction : undefined;
+  }
+
+  /** The owner holds the foreign key. */
+  get toParent(): boolean {
+    const { join } = this;
+    return (join.kind === 'foreignKey' || join.kind === 'condition') && join.toParent;
+  }
+
   /** Its value follows from the foreign key alone. */
   get followsLink(): boolean {
     return this.toParent && this.link !== undefined && !this.filtered;
@@ -143,7 +183,7 @@ export class Relationship {
   /** Its foreign key binds one table, so the rows of a concrete subclass of the target do not belong. */
   get skipsConcrete(): boolean {
     const { target } = this;
-    if (target.children.length === 0 || (this.viewOnly && !this.toParent && !this.junction)) return false;
+    if (target.children.length === 0 || (this.join.kind === 'condition' && !this.toParent)) return false;
     return target.descendants().some((each) => each.root !== target.root);
   }
 

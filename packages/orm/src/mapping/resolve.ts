@@ -1,22 +1,26 @@
 import { MappingError, Table } from '@athanor/core';
 import {
+  ascending,
   attributeOf,
   callThunk,
   conditionNode,
   type Expr,
   type ForeignKeyInfo,
+  isIntegerType,
   isSameColumns,
   NODE,
   NONE,
   type OrderNode,
+  showName,
   sortNodes,
 } from '@athanor/core/internal';
+import { branchTo, joinByKind } from './any-parent-joins.js';
 import { mappings } from './attributes.js';
 import { JoinSides, joinByCondition } from './custom-joins.js';
 import { chooseForeignKey, joinByForeignKey, statedForeignKey } from './key-joins.js';
 import { hasColumns, type JoinColumns, linkFor, namesOf } from './links.js';
 import { findMapper, type Mapper } from './mapper.js';
-import type { Junction, JunctionSide, Relationship } from './relationship.js';
+import { isOtherSide, type Junction, type JunctionSide, type Relationship } from './relationship.js';
 import type { View } from './view.js';
 
 function resolveJunction(relationship: Relationship): void {
@@ -64,12 +68,53 @@ function resolveJunction(relationship: Relationship): void {
     junction = { table: table as Table, model, sides: [sides[0], sides[1]], slot: sides[0].mapper.slots++ };
     for (const root of new Set([owner.root, target.root])) root.junctions.push(junction);
   }
-  Object.assign(relationship, {
-    junction,
-    side,
-    ownNames: junction.sides[side].names,
-    targetNames: junction.sides[1 - side].names,
-  });
+  relationship.join = { kind: 'junction', junction, side };
+  relationship.ownNames = junction.sides[side].names;
+  relationship.targetNames = junction.sides[1 - side].names;
+  if (!relationship.viewOnly) junction.sides[side].relationships.push(relationship);
+}
+
+function resolveChain(relationship: Relationship, steps: readonly Relationship[]): void {
+  const { owner, target } = relationship;
+  for (const [at, step] of steps.entries()) {
+    const from = at === 0 ? owner : steps[at - 1].target;
+    if (step.owner.root !== from.root)
+      relationship.refuse(`reaches ${from.name} and then goes on with ${step.label}. List the steps in their order`);
+    if (!step.skipsConcrete && step.target.descendants().some(({ root }) => root !== step.target.root))
+      relationship.refuse(`goes through ${step.label}, whose members lie in several tables. Go to one class`);
+  }
+  relationship.join = { kind: 'chain', steps };
+  relationship.ownNames = owner.keyNames;
+  relationship.targetNames = target.keyNames;
+}
+
+function resolveColumns(relationship: Relationship, joinColumns: JoinColumns): void {
+  const { owner, target, field, viewOnly } = relationship;
+  const { toParent, childColumns, parentColumns } = joinColumns;
+  if (toParent && !field.options.on) checkNullable(relationship, joinColumns);
+  if (!toParent && field.options.passiveDeletes) checkPassive(relationship, joinColumns);
+  const [child, parent] = toParent ? [owner, target] : [target, owner];
+  const link = viewOnly ? undefined : linkFor(child, parent, joinColumns);
+  const childNames = link?.childNames ?? namesOf(childColumns);
+  const parentNames = link?.parentNames ?? namesOf(parentColumns);
+  relationship.join = link ? { kind: 'foreignKey', link, toParent } : { kind: 'condition', toParent };
+  relationship.ownNames = toParent ? childNames : parentNames;
+  relationship.targetNames = toParent ? parentNames : childNames;
+}
+
+function resolvePosition(relationship: Relationship, name: string): void {
+  const { target, link, filtered, field } = relationship;
+  const attribute = target.members.get(name);
+  if (attribute?.kind !== 'column' || !isIntegerType(attribute.type) || attribute.rules.generated)
+    relationship.refuse(`has the position ${showName(name)}, which must be an integer column of ${target.name}`);
+  if (attribute.column.primaryKey)
+    relationship.refuse('has a position that is part of the primary key. Give its members a key that does not change');
+  if (!link || filtered || field.options.orderBy)
+    relationship.refuse('has a position, so it takes no viewOnly, where or orderBy. Remove that option');
+  if (link.toChildren.some((other) => other.position === name))
+    relationship.refuse('has the position of another collection of the same rows. Give one of them orderBy instead');
+  relationship.position = name;
+  relationship.order = (members) => [{ ...ascending(members.c[name][NODE]), nulls: 'last' }];
 }
 
 function checkNullable(relationship: Relationship, { childColumns }: JoinColumns): void {
@@ -101,7 +146,7 @@ function applyConditions(
   joinColumns: JoinColumns | undefined,
   rest: readonly Expr[],
 ): void {
-  const { field, label, toParent, junction, link, target } = relationship;
+  const { field, label, toParent, join, link, target } = relationship;
   const { where, orderBy } = field.options;
   const fixed = joinColumns?.fixed ?? NONE;
   const limits = (): Expr[] =>
@@ -130,7 +175,7 @@ function applyConditions(
   relationship.ordersByLink = sorted.length > 0;
   relationship.filtered = !!where || rest.length > 0;
   relationship.readsOwner =
-    (!joinColumns && !junction) ||
+    (!joinColumns && join.kind === 'condition') ||
     (toParent && fixed.length > 0 && !link) ||
     readsLink ||
     [...read, ...sides.outerColumns(rest)].some((column) => sides.of(column) === 'own');
@@ -143,11 +188,11 @@ function applyConditions(
   if (orderBy) relationship.order = (other, through) => sides.adapt(order(other), { target: other, through });
 }
 
-/** Finds a relationship's target and join. */
-export function resolve(relationship: Relationship): void {
-  const { owner, field, label } = relationship;
-  const { on, where, orderBy } = field.options;
-  const target = findMapper(callThunk(field.target as () => unknown, label));
+/** Finds a relationship's target and join. For a `manyThrough`, `steps` are the relationships that it follows. */
+export function resolve(relationship: Relationship, steps: readonly Relationship[] | undefined): void {
+  const { field, label } = relationship;
+  const { on, where, orderBy, position } = field.options;
+  const target = steps?.at(-1)?.target ?? findMapper(callThunk(field.target as () => unknown, label));
   if (!target)
     relationship.refuse(
       'has a target that is not a model. Return the class, or what mapper() returned, and check that it is imported',
@@ -164,53 +209,35 @@ export function resolve(relationship: Relationship): void {
   if (field.type === 'manyToMany') {
     if (on) relationship.refuse('joins through its link table, so it takes no on. Use where to limit its members');
     resolveJunction(relationship);
+  } else if (steps) {
+    resolveChain(relationship, steps);
   } else if (on) {
     ({ joinColumns, rest } = joinByCondition(relationship, sides as JoinSides));
     if (!joinColumns && !relationship.viewOnly)
       relationship.refuse('has a join with no equal columns, so it cannot be written. Add viewOnly: true');
   } else {
-    joinColumns = joinByForeignKey(relationship);
+    joinColumns = joinByKind(relationship) ?? joinByForeignKey(relationship);
   }
-  if (joinColumns) {
-    const { toParent, childColumns, parentColumns } = joinColumns;
-    if (toParent && !on) checkNullable(relationship, joinColumns);
-    if (!toParent && field.options.passiveDeletes) checkPassive(relationship, joinColumns);
-    const link = relationship.viewOnly
-      ? undefined
-      : toParent
-        ? linkFor(owner, target, joinColumns)
-        : linkFor(target, owner, joinColumns);
-    const [child, parent] = link
-      ? [link.childNames, link.parentNames]
-      : [namesOf(childColumns), namesOf(parentColumns)];
-    Object.assign(relationship, {
-      link,
-      toParent,
-      ownNames: toParent ? child : parent,
-      targetNames: toParent ? parent : child,
-    });
-  }
-  if (sides) applyConditions(relationship, sides, joinColumns, rest);
-  if (!relationship.viewOnly) {
-    const { link, junction, toParent, side } = relationship;
-    (link ? (toParent ? link.toParent : link.toChildren) : junction?.sides[side].relationships)?.push(relationship);
-  }
+  if (joinColumns) resolveColumns(relationship, joinColumns);
+  if (sides || joinColumns?.fixed)
+    applyConditions(relationship, sides ?? new JoinSides(relationship), joinColumns, rest);
+  if (position !== undefined) resolvePosition(relationship, position);
+  relationship.link?.[relationship.toParent ? 'toParent' : 'toChildren'].push(relationship);
   relationship.resolved = true;
   mappings.revision++;
 }
 
 /** Checks that a relationship and the one that it names as its inverse are two sides of one join. */
 export function pairWithInverse(relationship: Relationship): void {
-  const { target, owner, field, link, junction } = relationship;
+  const { target, owner, field, link } = relationship;
   const name = field.options.inverse;
   if (name === undefined) return;
-  const other = target.members.get(name);
+  const member = target.members.get(name);
+  const other = member?.kind === 'anyParent' ? branchTo(member, owner) : member;
   const mirrors = (each: Relationship): boolean =>
     relationship.viewOnly ||
     each.viewOnly ||
-    (link
-      ? each.link === link && each.toParent !== relationship.toParent
-      : each.junction === junction && each.side !== relationship.side);
+    (link ? each.link === link && each.toParent !== relationship.toParent : isOtherSide(each, relationship));
   let problem: string | undefined;
   if (other?.kind !== 'relationship')
     problem = `which is not a relationship. Declare it on ${target.name}, or correct the name`;

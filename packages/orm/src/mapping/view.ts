@@ -217,7 +217,7 @@ export class View {
       this.c[name] = new Column(this.column(column));
     } else if (member.kind === 'embedded') {
       exposeEmbedded(member, this.c);
-    } else if (member.kind === 'relationship') {
+    } else if (member.kind === 'relationship' || member.kind === 'anyParent') {
       this.r[name] = new RelationshipPath(member, this);
     } else if (member.kind === 'computed') {
       lazily(() => new Expression(built((c) => member.sql(c))));

@@ -11,16 +11,16 @@ import { newQuery, type Query } from './query.js';
 import type { Runner } from './state.js';
 
 function memberConditions(owner: InstanceState, relationship: Relationship, link: Through | undefined): Expr[] {
-  const { junction, readsOwner, ownNames, targetNames } = relationship;
+  const { readsOwner, ownNames, targetNames } = relationship;
   const target = relationship.target.view;
   const values = owner.storedValues();
   const equal = (columns: readonly Expr[], names: readonly string[]): Expr =>
     tokenOf(owner.mapper, names, values) === undefined
       ? FALSE
       : keyCondition(columns, [names.map((name) => values[name])]);
-  if (!junction && !readsOwner)
+  const through = throughOf(relationship);
+  if (!through && !readsOwner)
     return [equal(target.named(targetNames), ownNames), ...relationship.conditions(target, target)];
-  const through = junction && throughOf(relationship, true);
   const own = readsOwner ? unfilteredView(relationship.owner) : undefined;
   const where = [
     own ? equal(own.key, own.mapper.keyNames) : equal(through?.own ?? NONE, ownNames),
@@ -42,7 +42,7 @@ function memberConditions(owner: InstanceState, relationship: Relationship, link
 export function queryCollection(runner: Runner, owner: InstanceState, relationship: Relationship): Query {
   const { view } = relationship.target;
   const ownTable = relationship.skipsConcrete ? inOwnTable(view, runner.preview().unit.environment) : undefined;
-  const link = relationship.ordersByLink ? throughOf(relationship, true) : undefined;
+  const link = relationship.ordersByLink ? throughOf(relationship) : undefined;
   let query = newQuery(runner, view, {
     lateConditions: () => memberConditions(owner, relationship, link).concat(ownTable ?? NONE),
   });

@@ -4,6 +4,7 @@ import { cellValue } from '../loading/hydrator.js';
 import type { IncludePath } from '../loading/includes.js';
 import type { RowLayout } from '../loading/row-layout.js';
 import type { Mapper } from '../mapping/mapper.js';
+import { currentBranch } from '../state/any-parents.js';
 import { stateOf } from '../state/entities.js';
 import type { InstanceState } from '../state/instance-state.js';
 import { loadedValue } from '../state/relationship-reads.js';
@@ -35,8 +36,8 @@ export function dictOfEntity(state: InstanceState, paths: readonly IncludePath[]
     if (isRead(member) && Object.hasOwn(values, member.name)) setOwn(columns, member.name, values[member.name]);
   const dict = withEmbedded(mapper, columns);
   for (const { relationship, children } of paths) {
-    const member = mapper.members.get(relationship.name);
-    if (member?.kind !== 'relationship') continue;
+    const member = mapper.counterpartOf(relationship);
+    if (!member || (member.branchOf && currentBranch(state, member.branchOf.member) !== member)) continue;
     const value = loadedValue(state, member) ?? null;
     const nested = (entity: object): object => dictOfEntity(stateOf(entity), children);
     setOwn(dict, member.name, Array.isArray(value) ? value.map(nested) : value && nested(value));

@@ -39,8 +39,9 @@ export function computesOnlyResults({
 
 /** Whether a collection of a shape is short and flat, and an index finds it. */
 export function isPackable({ relationship, shape, limit, where, orderBy }: RelatedEntry, own: View): boolean {
-  const { many, junction, readsOwner, ownNames, target, targetNames } = relationship;
-  if (!many || junction || readsOwner || ownNames.length === 0) return false;
+  const { many, join, readsOwner, ownNames, target, targetNames } = relationship;
+  const isDirect = join.kind === 'foreignKey' || join.kind === 'condition';
+  if (!many || !isDirect || readsOwner || ownNames.length === 0) return false;
   if (!limit || limit > MAX_PACKED || shape.length === 0 || shape.length > MAX_PACKED) return false;
   const values = shape.map((entry) => (entry.kind === 'value' ? entry.node : undefined));
   return (

@@ -19,7 +19,7 @@ import {
 } from '@athanor/core/internal';
 import { channelFor, keyCondition, type QueryExecutor } from '../loading/executor.js';
 import { equalities, identityOf } from '../mapping/expansion.js';
-import { joinsAlong, linksOnce, type Through, targetSource, throughOf } from '../mapping/joins.js';
+import { joinsAlong, type Through, targetSource, throughOf } from '../mapping/joins.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { Relationship } from '../mapping/relationship.js';
 import { WITH_DELETED } from '../mapping/restrictions.js';
@@ -65,9 +65,9 @@ export function joinedView({ unit }: QueryExecutor, relationship: Relationship, 
 
 /** With `joinsOwner` the owners' own rows are read and found by key. Otherwise the targets' foreign key is compared. */
 export function routeOf(executor: QueryExecutor, relationship: Relationship, joinsOwner: boolean): Route {
-  const { owner, targetNames, junction, toParent } = relationship;
+  const { owner, targetNames, toParent } = relationship;
   const target = toParent || joinsOwner ? joinedView(executor, relationship, -1) : relationship.target.view;
-  const through = junction && throughOf(relationship, true);
+  const through = throughOf(relationship);
   if (joinsOwner) {
     const own = executor.unit.catalog.derive(chosenOwners, owner);
     const joins = joinsAlong(relationship, own, target, 'inner', through);
@@ -164,7 +164,7 @@ export function relatedRows(
 /** Numbers the rows of each owner in the query's order, and keeps the first. A member that is linked twice counts once. */
 function firstByRank(node: SelectNode, { through, ownerColumns }: Route, limit: number): SelectNode {
   const rank: Expr = {
-    ...call(through && !linksOnce(through) ? 'dense_rank' : 'row_number', types.count, []),
+    ...call(through && !through.isUnique ? 'dense_rank' : 'row_number', types.count, []),
     over: { partitionBy: ownerColumns, orderBy: node.orderBy ?? NONE },
   };
   const outputs = outputList([...node.outputs.items.map(({ expression }) => expression), rank], 'c');

@@ -9,6 +9,7 @@ import {
   type JoinNode,
   type Lifted,
   type Nesting,
+  NODE,
   NONE,
   nestRow,
   type OrderNode,
@@ -20,7 +21,7 @@ import {
 } from '@athanor/core/internal';
 import { channelFor, type QueryExecutor, selectRows } from '../loading/executor.js';
 import { branchColumn, branchesOf, classesOf, identityOf, needsUnion } from '../mapping/expansion.js';
-import { joinsAlong, linksOnce, type Through } from '../mapping/joins.js';
+import { joinsAlong, type Through } from '../mapping/joins.js';
 import { movedTo } from '../mapping/rebind.js';
 import type { Relationship } from '../mapping/relationship.js';
 import type { View } from '../mapping/view.js';
@@ -114,8 +115,11 @@ export class ShapeSelect {
         const how: Nesting = { show: ({ key }, value) => (entry.shown.has(key) ? value : undefined) };
         return [entry.key, (row) => nestRow(read(row), () => entry.value, how)[entry.key]];
       }
-      if (this.#canPack(entry, view)) return [entry.key, this.#pack(entry, view)];
-      return [entry.key, this.#canJoin(entry, view) ? this.#join(entry, view) : this.#defer(entry, view)];
+      if (entry.kind === 'related') return [entry.key, this.#related(entry, view)];
+      const { member, branches } = entry;
+      const kindAt = this.#value(view.c[member.kindName][NODE]);
+      const readers = new Map(branches.map((each) => [each.relationship, this.#related(each, view)]));
+      return [entry.key, (row, dict) => readers.get(member.branchFor(kindAt(row)))?.(row, dict)];
     });
     return (row) => {
       const dict: Dict = {};
@@ -136,6 +140,11 @@ export class ShapeSelect {
     }
   }
 
+  #related(entry: RelatedEntry, view: View): (row: Row, dict: Dict) => unknown {
+    if (this.#canPack(entry, view)) return this.#pack(entry, view);
+    return this.#canJoin(entry, view) ? this.#join(entry, view) : this.#defer(entry, view);
+  }
+
   #value(node: Expr): Read {
     const at = this.place(node);
     const decode = this.#channel.gateway.dialect.codec.decoder(node.type);
@@ -152,9 +161,8 @@ export class ShapeSelect {
   }
 
   #canJoin({ relationship }: RelatedEntry, view: View): boolean {
-    const { many, junction, target, targetNames } = relationship;
-    if (many || junction || targetNames.length === 0 || this.#room === 'none' || this.joins.length >= MAX_JOINS)
-      return false;
+    const { many, target, targetNames } = relationship;
+    if (many || targetNames.length === 0 || this.#room === 'none' || this.joins.length >= MAX_JOINS) return false;
     this.#executor.unit.catalog.admit(target);
     const columns = targetNames.map((name) => target.attribute(name).column);
     return (
@@ -199,8 +207,8 @@ export class ShapeSelect {
     // Each concrete class has its own foreign keys, and so its own relationship of that name, or none.
     const branch = this.place(branchColumn(view));
     const byBranch = branchesOf(classesOf(view, this.#executor.unit.environment)).map((mapper) => {
-      const own = mapper.members.get(entry.key);
-      if (own?.kind !== 'relationship') return () => (entry.relationship.many ? [] : null);
+      const own = mapper.counterpartOf(entry.relationship);
+      if (!own) return () => (entry.relationship.many ? [] : null);
       if (own.target === entry.relationship.target) return this.#deferFor(entry, own, view);
       throw new QueryError(
         `${own.label} leads to another model than ${entry.relationship.label}. Query each class by itself.`,
@@ -222,7 +230,9 @@ export class ShapeSelect {
       throw new UnsupportedError(
         `${label} leads to another database, so its join can only hold columns equal. Simplify its on or where.`,
       );
-    const joinsOwner = !isApart && (readsOwner || ownNames.length === 0 || !ownNames.every(isExact));
+    // The owner's row says which kind of parent its key is of.
+    const readsKind = relationship.toParent && !relationship.branchOf && !!relationship.link?.fixed.length;
+    const joinsOwner = !isApart && (readsOwner || readsKind || ownNames.length === 0 || !ownNames.every(isExact));
     const columns = joinsOwner ? view.key : view.named(ownNames);
     const keyAt = this.#values(columns);
     const owners: Waiting['owners'] = new Map();
@@ -251,7 +261,7 @@ export class ShapeSelect {
     const { ownerColumns } = route;
     const ownerAt = select.#values(ownerColumns);
     const identity = identityOf(target, executor.unit.environment);
-    const identityAt = through && !linksOnce(through) ? select.#values(identity) : undefined;
+    const identityAt = through && !through.isUnique ? select.#values(identity) : undefined;
     const rows = yield* selectRows(
       executor,
       channel,

@@ -22,13 +22,15 @@ import {
   toList,
 } from '@athanor/core/internal';
 import { isDeferred, readablesOf } from '../loading/deferred.js';
-import { resolveForQuery } from '../mapping/configure.js';
+import { partForBranch } from '../loading/includes.js';
+import type { AnyParent } from '../mapping/any-parent.js';
+import { layoutOf, resolveForQuery } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { Relationship } from '../mapping/relationship.js';
 import type { View } from '../mapping/view.js';
 
 /** The argument of `asDicts`, checked. Below the top, its expressions are on the related model itself. */
-export type Shape = readonly (ValueEntry | EmbeddedEntry | RelatedEntry)[];
+export type Shape = readonly (ValueEntry | EmbeddedEntry | RelatedEntry | AnyParentEntry)[];
 
 export interface ValueEntry {
   readonly kind: 'value';
@@ -54,6 +56,14 @@ export interface RelatedEntry {
   readonly where: readonly Expr[];
   readonly orderBy: readonly OrderNode[] | undefined;
   readonly limit: number | undefined;
+}
+
+export interface AnyParentEntry {
+  readonly kind: 'anyParent';
+  readonly key: string;
+  readonly member: AnyParent;
+  /** One for each of the member's branches. */
+  readonly branches: readonly RelatedEntry[];
 }
 
 /** Refuses an expression on related rows that reads another row, since those rows may have a statement of their own. */
@@ -144,6 +154,8 @@ class ShapeParser {
     if (value === false || value === undefined) return undefined;
     if (member.kind === 'relationship' && (value === true || isPlainObject(value)))
       return this.#related(resolveForQuery(mapper, member), value === true ? {} : value, [...above, mapper]);
+    if (member.kind === 'anyParent' && (value === true || isPlainObject(value)))
+      return this.#anyParent(member, value === true ? {} : value, [...above, mapper]);
     if (member.kind === 'embedded') return embeddedEntry(view, member, value);
     if (value !== true)
       throw new QueryError(`In asDicts(), ${mapper.name}.${key} takes true, not ${describeValue(value)}.`);
@@ -154,6 +166,17 @@ class ShapeParser {
         `${mapper.name}.${key} is hidden. If it is meant, give the column: { ${key}: ${mapper.name}.c.${key} }.`,
       );
     return { kind: 'value', key, node: own };
+  }
+
+  #anyParent(member: AnyParent, given: Readonly<Record<string, unknown>>, above: readonly Mapper[]): AnyParentEntry {
+    layoutOf(member.owner);
+    const branches = member.branches.map((branch) => {
+      const own = partForBranch(branch, given);
+      const entry = this.#related(branch, own, above);
+      // An empty shape means all columns, but here the names were all of other kinds.
+      return Object.keys(own).length === 0 && Object.keys(given).length > 0 ? { ...entry, shape: [] } : entry;
+    });
+    return { kind: 'anyParent', key: member.name, member, branches };
   }
 
   #related(

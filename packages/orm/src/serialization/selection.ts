@@ -2,8 +2,9 @@ import { LimitError, limits, QueryError } from '@athanor/core';
 import { describeValue, type EmbeddedShape, showName } from '@athanor/core/internal';
 import { mappings } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
-import type { Mapper, Member } from '../mapping/mapper.js';
+import { type Mapper, type Member, relationshipsIn } from '../mapping/mapper.js';
 import type { Relationship } from '../mapping/relationship.js';
+import type { InstanceState } from '../state/instance-state.js';
 
 /** Whether a member is a hidden column, or another way to read one. */
 export function isHidden(mapper: Mapper, member: Member | undefined, seen = new Set<Member>()): boolean {
@@ -33,6 +34,15 @@ export class Selection {
     return this.#below.get(name) ?? EVERYTHING;
   }
 
+  /** The members to show of an entity. A `manyToAny` is its current branch; one of an unknown kind is not loaded. */
+  membersAt({ mapper, values }: InstanceState): readonly Member[] {
+    const members = this.membersOf(mapper);
+    if (mapper.anyParents.length === 0) return members;
+    return members.flatMap((each) =>
+      each.kind === 'anyParent' ? (each.findBranch(values[each.kindName]) ?? []) : each,
+    );
+  }
+
   membersOf(mapper: Mapper): readonly Member[] {
     const known = this.#members.get(mapper);
     if (known?.revision === mappings.revision) return known.list;
@@ -54,9 +64,9 @@ export class Selection {
       const names = mapper.members.has(path) ? [path] : path.split('.');
       if (names.length > limits.nesting) throw new LimitError(`A path in ${option} has over ${limits.nesting} steps.`);
       let level: Selection = this;
-      let owner: Mapper | undefined = mapper.root;
+      let owners: readonly Mapper[] = [mapper.root];
       for (const [at, name] of names.entries()) {
-        const member: Member = find(owner, name, option, path);
+        const member: Member = find(owners, name, option, path);
         if (member.kind === 'embedded') {
           level.#addParts(option, member, names.slice(at).join('.'), path);
           level = new Selection();
@@ -64,7 +74,7 @@ export class Selection {
         }
         if (option === 'only') level.only = (level.only ?? new Set()).add(name);
         else if (at === names.length - 1) level.#excluded.add(name);
-        owner = member.kind === 'relationship' ? member.target : undefined;
+        owners = relationshipsIn(member).map(({ target }) => target);
         const next = level.#below.get(name) ?? new Selection();
         level.#below.set(name, next);
         level = next;
@@ -84,20 +94,22 @@ export class Selection {
   }
 
   #has({ kind, name }: Member): boolean {
-    if (this.#excluded.has(name) || kind === 'method' || (this.#flat && kind === 'relationship')) return false;
-    return this.only ? this.only.has(name) : kind === 'column' || kind === 'computed' || kind === 'relationship';
+    const isRelationship = kind === 'relationship' || kind === 'anyParent';
+    if (this.#excluded.has(name) || kind === 'method' || (this.#flat && isRelationship)) return false;
+    return this.only ? this.only.has(name) : kind === 'column' || kind === 'computed' || isRelationship;
   }
 }
 
-function find(owner: Mapper | undefined, name: string, option: string, path: string): Member {
-  for (const mapper of owner?.descendants() ?? []) {
+function find(owners: readonly Mapper[], name: string, option: string, path: string): Member {
+  for (const mapper of owners.flatMap((owner) => owner.descendants())) {
     layoutOf(mapper);
     const member = mapper.members.get(name);
     if (member) return member;
   }
-  const reason = owner
-    ? `${owner.name} has no attribute ${showName(name)}`
-    : 'only a relationship can have a dot after it';
+  const reason =
+    owners.length > 0
+      ? `${owners.map((owner) => owner.name).join(' or ')} has no attribute ${showName(name)}`
+      : 'only a relationship can have a dot after it';
   throw new QueryError(`The option ${option} of toDict() names ${showName(path)}, and ${reason}.`);
 }
 

@@ -89,7 +89,7 @@ export class Survey {
     this.#depth++;
     for (const visit of level) {
       const { state, selection } = visit;
-      for (const member of selection.membersOf(state.mapper)) {
+      for (const member of selection.membersAt(state)) {
         if (member.kind === 'column' || member.kind === 'computed') continue;
         const value = this.valueAt(visit, member);
         if (this.adapter(state, member.name, value) !== undefined) continue;
@@ -108,7 +108,7 @@ export class Survey {
     const handles: unknown[] = [];
     const deferred = new Map<Member, InstanceState[]>();
     for (const { state, selection } of this.level) {
-      for (const member of selection.membersOf(state.mapper)) {
+      for (const member of selection.membersAt(state)) {
         if (peek(state, member) !== undefined || this.omits(state, member)) continue;
         if (member.kind === 'column' || member.kind === 'computed') {
           if (!state.isNew && !Object.hasOwn(state.values, member.name)) pushTo(deferred, member, state);

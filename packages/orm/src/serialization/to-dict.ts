@@ -78,7 +78,7 @@ class Builder {
     const { state, selection, dict, depth } = frame;
     // Without this, both sides of a many-to-many would give every path through them.
     const isRepeat = depth !== this.#survey.depthOf(state, selection);
-    for (const member of selection.membersOf(state.mapper)) {
+    for (const member of selection.membersAt(state)) {
       if (isRepeat && this.#followed.get(member)) continue;
       const shape = member.kind === 'column' ? member.rules.embedded : undefined;
       if (shape) {

@@ -14,6 +14,7 @@ import {
 import { EntityData, type Item } from '../state/entity-data.js';
 import { deferEdit, leaveParent, setParent, warnNotInSession } from '../state/graph.js';
 import type { InstanceState } from '../state/instance-state.js';
+import { reorder } from '../state/ordering.js';
 import { endsOf } from '../state/pairs.js';
 import { addMembers, removeMembers } from '../state/relationship-edits.js';
 import { tokenOf } from '../state/tokens.js';
@@ -175,6 +176,13 @@ class Copier {
         return collection.lastEditOf(item)?.kind === 'remove' ? NONE : this.#require(item);
       });
       new Assignment().planItems(own.owner, own.relationship, items, true).apply();
+    } else if (edit.kind === 'order') {
+      reorder(own, { kind: 'order', order: edit.order.flatMap((member) => this.#find(member) ?? []) });
+    } else if (edit.kind === 'place') {
+      reorder(own, { kind: 'place', placed: this.#require(edit.placed), index: edit.index });
+    } else if ('placed' in edit) {
+      const placed = this.#find(edit.placed);
+      if (placed) own.reorder({ kind: edit.kind, placed });
     } else {
       if (!collection.isLoaded) requireAllRows(own);
       deferEdit(own, edit);

@@ -52,13 +52,12 @@ function namedBy(state: InstanceState, relationship: Relationship): readonly Ins
   const { link, toParent, viewOnly } = relationship;
   if (viewOnly || (toParent && !(link && hasMoved(state, link)))) return NONE;
   if (toParent || state.isNew) return knownRelated(state, relationship);
-  return (state.collection(relationship)?.edits() ?? NONE).flatMap((edit) =>
-    'member' in edit
-      ? [edit.member]
-      : 'items' in edit
-        ? edit.items.filter((item) => item instanceof InstanceState)
-        : [],
-  );
+  return (state.collection(relationship)?.edits() ?? NONE).flatMap((edit): readonly InstanceState[] => {
+    if ('member' in edit) return [edit.member];
+    if ('placed' in edit) return [edit.placed];
+    if (edit.kind === 'order') return edit.order;
+    return edit.kind === 'replace' ? edit.items.filter((item) => item instanceof InstanceState) : NONE;
+  });
 }
 
 function findSources(core: SessionCore, mode: Intake['mode'], roots: readonly InstanceState[]): Intake['sources'] {

@@ -3,7 +3,7 @@ import { groupBy, isPlainObject, type Lifted, type LockNode, NONE, type Task } f
 import { deferredNames } from '../loading/deferred.js';
 import { finishLoad, loadPaths } from '../loading/eager.js';
 import type { QueryExecutor } from '../loading/executor.js';
-import { findRelationship, type IncludePath, parseIncludes } from '../loading/includes.js';
+import { findRelationships, type IncludePath, parseIncludes } from '../loading/includes.js';
 import { Load } from '../loading/load.js';
 import { reread } from '../loading/reread.js';
 import { layoutOf } from '../mapping/configure.js';
@@ -62,7 +62,7 @@ function parseNames(mapper: Mapper, given: unknown): Named {
     .flat()
     .flatMap((each): [string, unknown][] => (isPlainObject(each) ? Object.entries(each) : [[each as string, true]]));
   const family = mapper.root.descendants();
-  const related = entries.filter(([name, value]) => value !== true || findRelationship(mapper.root, name));
+  const related = entries.filter(([name, value]) => value !== true || findRelationships(mapper.root, name).length > 0);
   const names = entries.filter((entry) => !related.includes(entry)).flatMap(([name]) => deferredNames(family, name));
   return { paths: parseIncludes(mapper.root, Object.fromEntries(related)), names };
 }
@@ -80,7 +80,9 @@ export function* loadNamed(core: SessionCore, states: readonly InstanceState[], 
 
 /** A to-one is only as fresh as its foreign key. */
 function withForeignKeys({ paths, names }: Named): Named {
-  const keys = paths.flatMap(({ relationship }) => (relationship.toParent ? relationship.ownNames : NONE));
+  const keys = paths.flatMap(({ relationship: { toParent, ownNames, branchOf } }) =>
+    toParent ? [...ownNames, ...(branchOf ? [branchOf.member.kindName] : [])] : [],
+  );
   return { paths, names: [...names, ...keys] };
 }
 

@@ -2,6 +2,8 @@ import { MappingError, NotLoadedError } from '@athanor/core';
 import { flattenValue, invalidValue } from '@athanor/core/internal';
 import { mappings } from '../mapping/attributes.js';
 import type { Mapper, Member } from '../mapping/mapper.js';
+import { branchForValue, currentBranch, withoutParent } from './any-parents.js';
+import { assign } from './assign.js';
 import { assignColumn, checkValue, rememberGiven } from './column-edits.js';
 import { readEmbedded, replaceEmbedded } from './embedded.js';
 import { findState, imperativeStates, stateOf } from './entities.js';
@@ -63,6 +65,14 @@ function virtualAccessor(member: Member): PropertyDescriptor {
           assignRelationship(stateOf(this), member, value);
         },
       };
+    case 'anyParent':
+      return accessor(
+        (entity) => readRelationship(stateOf(entity), currentBranch(stateOf(entity), member)),
+        (entity, value) =>
+          value === null
+            ? assign(stateOf(entity), withoutParent(member))
+            : assignRelationship(stateOf(entity), branchForValue(member, value, undefined), value),
+      );
     case 'embedded':
       return accessor(
         (entity) => readEmbedded(entity, member),

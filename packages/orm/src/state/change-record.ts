@@ -34,6 +34,7 @@ export function hasUnwrittenChanges(state: InstanceState, isElsewhere?: (member:
   return collectionsOf(state).some(
     (collection) =>
       collection.needsRows ||
+      collection.isReordered ||
       [...collection.memberEdits].some((edit) => counts(edit.member) && isUnwritten(collection, edit)),
   );
 }

@@ -31,8 +31,21 @@ export interface MemberEdit {
   readonly member: InstanceState;
 }
 
+/** A change to the order of a collection that has a `position`. The flush turns these into numbers. */
+export type OrderEdit =
+  /** A member goes to an index of a list that is not loaded. */
+  | { readonly kind: 'place'; readonly placed: InstanceState; readonly index: number }
+  /** These members come in this order. Rows that the user has not seen keep their places. */
+  | { readonly kind: 'order'; readonly order: readonly InstanceState[] }
+  /** A member came or went, and no `MemberEdit` says so now. It matters to the indexes that were given meanwhile. */
+  | { readonly kind: 'came'; readonly placed: InstanceState }
+  | { readonly kind: 'went'; readonly placed: InstanceState };
+
+const isOrderEdit = (edit: CollectionEdit): edit is CollectionEdit<OrderEdit> =>
+  'placed' in edit || edit.kind === 'order';
+
 /** Something that the user did to a collection since the last flush. `time` orders it among all changes. */
-export type CollectionEdit<Kind = DeferredEdit | MemberEdit> = Kind & { readonly time: number };
+export type CollectionEdit<Kind = DeferredEdit | MemberEdit | OrderEdit> = Kind & { readonly time: number };
 
 /** What a rollback needs to put a whole list back. */
 export interface CollectionContents {
@@ -66,6 +79,7 @@ export class CollectionState {
   /** The last edit of each member. */
   #memberEdits: Map<InstanceState, CollectionEdit<MemberEdit>> | undefined = undefined;
   #deferred: CollectionEdit<DeferredEdit>[] | undefined = undefined;
+  #orderEdits: CollectionEdit<OrderEdit>[] | undefined = undefined;
 
   constructor(owner: InstanceState, relationship: Relationship) {
     this.owner = owner;
@@ -87,9 +101,14 @@ export class CollectionState {
     return this.#known !== 'none';
   }
 
-  /** The rows were read in an earlier transaction, or before a statement that may have changed them. */
+  /**
+   * The rows were read in an earlier transaction, or before a statement that may have changed them. A collection that is
+   * only read does not follow changes in memory, so for that any flush counts.
+   */
   get isStale(): boolean {
-    return !this.owner.isNew && this.owner.unit?.isCollectionStale(this.#readAt) !== false;
+    const { isNew, unit } = this.owner;
+    if (isNew || !unit) return !isNew;
+    return this.relationship.viewOnly ? this.#readAt < unit.now.tick : unit.isCollectionStale(this.#readAt);
   }
 
   /** The list is every row, as this transaction knows them. */
@@ -163,9 +182,13 @@ export class CollectionState {
     return this.#memberEdits?.values() ?? NONE;
   }
 
+  get isReordered(): boolean {
+    return this.#orderEdits !== undefined;
+  }
+
   /** All the edits, in the order in which they were made. */
   edits(): CollectionEdit[] {
-    return [...this.memberEdits, ...this.deferredEdits].sort((a, b) => a.time - b.time);
+    return [...this.memberEdits, ...this.deferredEdits, ...(this.#orderEdits ?? NONE)].sort((a, b) => a.time - b.time);
   }
 
   lastEditOf(member: InstanceState): CollectionEdit<MemberEdit> | undefined {
@@ -189,12 +212,28 @@ export class CollectionState {
     this.addEdit({ ...edit, time: editTime() });
   }
 
+  /** Notes a change of order. A new owner needs no note, since its list is all there is. */
+  reorder(edit: OrderEdit): void {
+    if (this.owner.isNew && !this.#deferred) return;
+    this.owner.touch();
+    this.addEdit({ ...edit, time: editTime() });
+  }
+
   /** Files an edit by its time. */
   addEdit(edit: CollectionEdit): void {
-    if (!('member' in edit)) {
+    if (isOrderEdit(edit)) {
+      // The order of a whole list says all that the earlier ones did.
+      const isKept = ({ kind, time }: CollectionEdit): boolean => kind !== 'order' || time > edit.time;
+      if (edit.kind === 'order') this.#orderEdits = this.#orderEdits?.filter(isKept);
+      this.#orderEdits ??= [];
+      this.#orderEdits.push(edit);
+    } else if (!('member' in edit)) {
       this.#deferred ??= [];
       this.#deferred.splice(this.#deferred.findLastIndex(({ time }) => time <= edit.time) + 1, 0, edit);
     } else if ((this.lastEditOf(edit.member)?.time ?? 0) <= edit.time) {
+      const earlier = this.relationship.position ? this.lastEditOf(edit.member) : undefined;
+      if (earlier && earlier !== edit)
+        this.addEdit({ kind: earlier.kind === 'add' ? 'came' : 'went', placed: edit.member, time: earlier.time });
       this.#memberEdits ??= new Map();
       this.#memberEdits.set(edit.member, edit);
     }
@@ -205,7 +244,7 @@ export class CollectionState {
   /** Tells the owner's session of the edits. */
   enlist(): void {
     const { unit } = this.owner;
-    if (!unit || !(this.#memberEdits || this.#deferred)) return;
+    if (!unit || !(this.#memberEdits || this.#deferred || this.#orderEdits)) return;
     unit.edited = (unit.edited ?? new Set<CollectionState>()).add(this);
     if (this.#deferred) unit.unresolved = (unit.unresolved ?? new Set<CollectionState>()).add(this);
   }
@@ -219,7 +258,7 @@ export class CollectionState {
   }
 
   clearEdits(): void {
-    this.#memberEdits = this.#deferred = undefined;
+    this.#memberEdits = this.#deferred = this.#orderEdits = undefined;
   }
 
   /** A pending owner keeps its lists through a rollback, and a detached one has no transaction. */

@@ -11,6 +11,8 @@ export interface CollectionEditor {
   add(given: readonly unknown[]): void;
   remove(given: readonly unknown[]): void;
   replace(given: unknown): void;
+  /** Puts a member at an index. Unless `mayJoin`, it must be a member already. */
+  place(member: unknown, index: unknown, mayJoin: boolean): void;
   query(): unknown;
 }
 
@@ -50,6 +52,14 @@ class Collection extends Array<object> {
 
   replace(members: unknown): void {
     handlerOf(this).editor.replace(members);
+  }
+
+  insertAt(index: unknown, member: unknown): void {
+    handlerOf(this).editor.place(member, index, true);
+  }
+
+  move(member: unknown, index: unknown): void {
+    handlerOf(this).editor.place(member, index, false);
   }
 
   query(): unknown {

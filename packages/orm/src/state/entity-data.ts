@@ -13,6 +13,7 @@ import type { Attribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
 import type { Mapper } from '../mapping/mapper.js';
 import type { Relationship } from '../mapping/relationship.js';
+import { branchForValue, withoutParent } from './any-parents.js';
 import { checkValue, isValidatedAgainstEntity } from './column-edits.js';
 import { entityState } from './entities.js';
 import { Handle } from './handles.js';
@@ -213,10 +214,14 @@ function parse(
       if (waits) parsed.checkLater(member, value);
       parsed.values[count] = waits ? value : checkValue(mapper, member, value, data, path);
       parsed.attributes[count++] = member;
-    } else if (member.kind === 'relationship') {
+    } else if (member.kind === 'anyParent' && value === null) {
+      const { [key]: _, ...rest } = data;
+      return parse(mapper, { ...rest, ...withoutParent(member) }, state, path, given);
+    } else if (member.kind === 'relationship' || member.kind === 'anyParent') {
       layoutOf(mapper);
       nested ??= new NestedParser(state, false);
-      const related = nested.parse(member, value, path);
+      const own = member.kind === 'anyParent' ? branchForValue(member, value, data[member.kindName], path) : member;
+      const related = nested.parse(own, value, path);
       parsed.related = parsed.related ? [...parsed.related, related] : [related];
     } else if (member.kind === 'proxy' || (member.kind === 'hybrid' && member.sides.set)) {
       parsed.virtual ??= [];

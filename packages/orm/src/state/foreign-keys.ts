@@ -15,13 +15,13 @@ export const holdsValue = ({ mapper, values }: InstanceState, name: string, valu
   isSameValue(mapper.attribute(name).type, values[name], value);
 
 /** Whether a child has the values that a link asks of it besides its key, such as `kind = 'book'`. */
-export function meetsFixed(child: InstanceState, { fixed }: Link): boolean {
+export function meetsFixed(child: InstanceState, { fixed }: Link, values = child.values): boolean {
   for (let at = 0; at < fixed.length; at++) {
     const [name, value] = fixed[at];
-    const own = child.values[name];
+    const own = values[name];
     if (own === value) continue;
-    if (nodeOf(own) || child.mapper.members.get(name)?.kind !== 'column' || !holdsValue(child, name, value))
-      return false;
+    const member = child.mapper.members.get(name);
+    if (nodeOf(own) || member?.kind !== 'column' || !isSameValue(member.type, own, value)) return false;
   }
   return true;
 }

@@ -1,6 +1,6 @@
 import { NONE } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
-import type { Link, Relationship } from '../mapping/relationship.js';
+import { isOtherSide, type Link, type Relationship } from '../mapping/relationship.js';
 import { type CollectionState, collectionOf, type DeferredEdit, type Known } from './collection-state.js';
 import { describeEntity } from './entities.js';
 import {
@@ -38,7 +38,7 @@ export const follows = (collection: Relationship, via: Relationship | undefined)
 export const isReverseOf = (relationship: Relationship, via: Relationship): boolean =>
   relationship.link
     ? !relationship.toParent && via.toParent && via.link === relationship.link
-    : !!relationship.junction && via.junction === relationship.junction && via.side !== relationship.side;
+    : isOtherSide(relationship, via);
 
 /** Has the flush warn if a collection of the session still holds an entity that is not in it. */
 export function noteIfNotInSession(collection: CollectionState, member: InstanceState): void {

@@ -79,6 +79,14 @@ export class CollectionHandle extends Handle {
     this.#editor.replace(members);
   }
 
+  insertAt(index: unknown, member: unknown): void {
+    this.#editor.place(member, index, true);
+  }
+
+  move(member: unknown, index: unknown): void {
+    this.#editor.place(member, index, false);
+  }
+
   query(): unknown {
     return this.#editor.query();
   }

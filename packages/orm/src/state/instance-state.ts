@@ -35,6 +35,9 @@ const REACHED = 2048;
 const FROM_OUTSIDE = 4096;
 const RECENTLY_SHARED = 8192;
 
+/** The entity whose default is being worked out. */
+let lentEntity: InstanceState | undefined;
+
 /** All that is known of one entity: its status, its columns and their changes, and by inheritance what it is related to. */
 export class InstanceState extends RelatedState {
   /** What users hold. */
@@ -377,10 +380,23 @@ export class InstanceState extends RelatedState {
     this.#shared = shared;
   }
 
+  /**
+   * Calls a default's function, which is given the entity. What that reads is not watched afterwards, or each row with
+   * `timestamps()` would cost every later flush a comparison.
+   */
+  withoutSharing<T>(call: () => T): T {
+    lentEntity = this;
+    try {
+      return call();
+    } finally {
+      lentEntity = undefined;
+    }
+  }
+
   /** Notes that the user's code has read or given the value of a mutable attribute. */
   share(attribute: Attribute): void {
     const value = this.values[attribute.name];
-    if (typeof value !== 'object' || value === null) return;
+    if (typeof value !== 'object' || value === null || this === lentEntity) return;
     if (!this.sharedValue(attribute)) {
       if (nodeOf(value)) return;
       this.keepShared(new SharedValue(attribute, value));

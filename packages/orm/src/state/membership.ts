@@ -1,5 +1,6 @@
 import { NONE } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
+import type { Link } from '../mapping/relationship.js';
 import { type CollectionState, holdersOf } from './collection-state.js';
 import { parentOf } from './foreign-keys.js';
 import { isSoftDeleted, joinParent, leaveParent } from './graph.js';
@@ -17,6 +18,10 @@ export function leaveCollections(state: InstanceState, isSoft = false): void {
   for (const link of state.hasRelated ? layoutOf(state.mapper).links : NONE) {
     const parent = state.heldParent(link);
     if (parent && !stays(parent)) leaveParent(state, link);
+  }
+  for (const relationship of layoutOf(state.mapper).orderedIn) {
+    const collection = parentOf(state, relationship.link as Link)?.collection(relationship);
+    if (collection?.isReordered) collection.reorder({ kind: 'went', placed: state });
   }
   // A to-one sees a soft-deleted row.
   const isSeen = ({ relationship }: CollectionState): boolean => isSoft && relationship.toParent;

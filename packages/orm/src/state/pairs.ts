@@ -8,10 +8,11 @@ import type { Pair } from './related-state.js';
 
 /** The two entities of a link row, in the order of the link table's sides. */
 export const endsOf = (
-  { side }: Relationship,
+  { join }: Relationship,
   owner: InstanceState,
   member: InstanceState,
-): readonly [InstanceState, InstanceState] => (side === 0 ? [owner, member] : [member, owner]);
+): readonly [InstanceState, InstanceState] =>
+  join.kind === 'junction' && join.side === 1 ? [member, owner] : [owner, member];
 
 /** The unwritten change to the link between an owner and a member, if there is one. */
 export function pairOf(relationship: Relationship, owner: InstanceState, member: InstanceState): Pair | undefined {

@@ -1,4 +1,4 @@
-import { NotLoadedError } from '@athanor/core';
+import { NotLoadedError, QueryError } from '@athanor/core';
 import { describeValue, invalidValue, isSameValue, NONE, pushTo, uniqueKeys } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { AssociationProxy } from '../mapping/fields.js';
@@ -149,6 +149,10 @@ class ProxyEditor implements CollectionEditor {
     if (!Array.isArray(given))
       throw invalidValue(this.#owner.mapper.name, this.#proxy.name, `expected a list, got ${describeValue(given)}`);
     this.#edit('replaceValues', [...given]);
+  }
+
+  place(): never {
+    throw new QueryError(`${this.label} is a proxy, so it cannot place a value. Use the relationship, or replace().`);
   }
 
   query(): unknown {

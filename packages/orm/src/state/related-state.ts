@@ -42,7 +42,7 @@ export class RelatedState {
 
   /** Whether it has this relationship, which a sibling class or an override may not. */
   owns(relationship: Relationship): boolean {
-    return this.mapper === relationship.owner || this.mapper.members.get(relationship.name) === relationship;
+    return this.mapper === relationship.owner || this.mapper.counterpartOf(relationship) === relationship;
   }
 
   /** The parent that it refers to directly. `parentOf` also asks the identity map. */

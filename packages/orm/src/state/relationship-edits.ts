@@ -1,5 +1,5 @@
 import { DetachedError, QueryError } from '@athanor/core';
-import { describeValue, invalidValue, NONE, type Path } from '@athanor/core/internal';
+import { checkCount, describeValue, invalidValue, NONE, type Path } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { Link, Relationship } from '../mapping/relationship.js';
 import { addToUnit } from './attach.js';
@@ -10,6 +10,7 @@ import { isChildOf } from './foreign-keys.js';
 import { loadedOne, removeUnknownRows, setParent, setParentKey } from './graph.js';
 import { Handle } from './handles.js';
 import type { InstanceState } from './instance-state.js';
+import { reorder } from './ordering.js';
 import { setPair } from './pairs.js';
 import { mayRedo, noteAssignment, noteChange } from './replay.js';
 
@@ -111,9 +112,11 @@ export function replaceMembers(collection: CollectionState, given: readonly Inst
   for (const member of former) if (!wanted?.has(member)) unlink(collection, member);
   for (let at = 0; at < members.length; at++) link(collection, members[at]);
   collection.wasReplaced = true;
-  if (!wanted) return;
-  for (const member of former) if (collection.isEditedLater(member)) wanted.add(member);
-  collection.fill([...wanted].filter((member) => collection.has(member)));
+  if (wanted) {
+    for (const member of former) if (collection.isEditedLater(member)) wanted.add(member);
+    collection.fill([...wanted].filter((member) => collection.has(member)));
+  }
+  if (relationship.position) reorder(collection, { kind: 'order', order: [...new Set(members)] });
 }
 
 /** Sets a to-one to an entity or to none. */
@@ -180,6 +183,19 @@ export class RelationshipEditor implements CollectionEditor {
 
   add(given: readonly unknown[]): void {
     addMembers(this.#collection, this.#checked(given.length === 1 && Array.isArray(given[0]) ? given[0] : given));
+  }
+
+  place(given: unknown, index: unknown, mayJoin: boolean): void {
+    const collection = this.#collection;
+    const { label, link, position } = this.#relationship;
+    if (!link || !position) throw new QueryError(`${label} keeps no order. Give the relationship a position.`);
+    const at = checkCount(index, `An index of ${label}`);
+    const [placed] = this.#checked([given]);
+    if (mayJoin) addMembers(collection, [placed]);
+    else if (collection.isLoaded ? !collection.has(placed) : !isChildOf(placed, link, this.#owner))
+      throw new QueryError(`${describeEntity(placed)} is not in ${label}, so it cannot be moved. Use insertAt().`);
+    else cascadeSave(this.#owner, this.#relationship, [placed]);
+    reorder(collection, { kind: 'place', placed, index: at });
   }
 
   remove(given: readonly unknown[]): void {

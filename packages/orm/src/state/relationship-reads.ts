@@ -13,7 +13,7 @@ import { RelationshipEditor } from './relationship-edits.js';
 export function loadedValue(state: InstanceState, relationship: Relationship): object | null | undefined {
   if (!relationship.many) {
     const related = loadedOne(state, relationship);
-    return related && related.entity;
+    return related ? related.entity : related;
   }
   const list = loadedMany(state, relationship)?.list;
   if (list) list.view ??= collectionView(new RelationshipEditor(state, relationship), list);

@@ -26,8 +26,9 @@ export const writableOfModel = ({ name, attributes }: Mapper): Writable => ({
 
 /** Values by column attribute, where the given ones may also name synonyms and hybrids. */
 export function columnValues(mapper: Mapper, given: Values, path?: Path): Values {
-  if (!isPlainObject(given) || mapper.members.size === mapper.attributes.length + mapper.relationships.length)
-    return given;
+  const { members, attributes, relationships, anyParents } = mapper;
+  const hasNoOthers = anyParents.length === 0 && members.size === attributes.length + relationships.length;
+  if (!isPlainObject(given) || hasNoOthers) return given;
   const values = {};
   for (const [name, value] of Object.entries(given)) {
     const member = mapper.members.get(name);

@@ -4,6 +4,7 @@ import {
   describeValue,
   type EmbeddedPart,
   type EmbeddedShape,
+  groupBy,
   isPlainObject,
   NODE,
   NONE,
@@ -13,9 +14,10 @@ import {
 } from '@athanor/core/internal';
 import { z } from 'zod';
 import type { Model } from '../declarative/model-types.js';
+import { partForBranch } from '../loading/includes.js';
 import type { Attribute } from '../mapping/attributes.js';
 import { layoutOf } from '../mapping/configure.js';
-import { type Mapper, mapperOf } from '../mapping/mapper.js';
+import { type Mapper, mapperOf, relationshipsIn } from '../mapping/mapper.js';
 import type { Relationship } from '../mapping/relationship.js';
 import { textual } from '../serialization/values.js';
 import { convertsJson, type Mode, schemaOfColumn, schemaOfType } from './columns.js';
@@ -38,9 +40,11 @@ function includedOf(mapper: Mapper, paths: unknown): Place['included'] {
   if (!isPlainObject(paths))
     throw new QueryError(`schemas() takes include as { relationship: true }, not ${describeValue(paths)}.`);
   return Object.entries(paths).flatMap(([name, inner]) => {
-    const member = mapper.members.get(name);
-    if (member?.kind === 'relationship')
-      return inner === undefined || inner === false ? [] : [[member, inner] as const];
+    const found = relationshipsIn(mapper.members.get(name));
+    if (found.length > 0)
+      return inner === undefined || inner === false
+        ? []
+        : found.map((each) => [each, partForBranch(each, inner)] as const);
     const known = mapper.relationships.map((each) => each.name).join(', ') || 'none';
     throw new QueryError(
       `schemas() cannot include ${showName(name)}: it is no relationship of ${mapper.name}, which has ${known}.`,
@@ -139,11 +143,13 @@ function objectSchema(
   for (const { name, toParent, link } of mode === 'select' ? mapper.relationships : NONE)
     if (toParent && link?.nullable.length && (via?.link !== link || via.toParent))
       setOwn(shape, name, z.null().optional());
-  for (const [relationship, inner] of place.included) {
+  for (const branches of groupBy(place.included, ([{ name }]) => name).values()) {
+    const [[relationship]] = branches;
     if (mode !== 'select' && relationship.viewOnly) continue;
-    const item = objectSchema(relationship.target, inner, mode, relationship, depth + 1);
+    const items = branches.map(([each, inner]) => objectSchema(each.target, inner, mode, each, depth + 1));
+    const item = items.length > 1 ? z.union(items) : items[0];
     const schema = relationship.many ? z.array(item) : mayBeAbsent(relationship) ? item.nullable() : item;
-    const leadsBack = !relationship.many && via?.inverse === relationship;
+    const leadsBack = !relationship.many && branches.some(([each]) => via?.inverse === each);
     setOwn(shape, relationship.name, mode === 'select' && !leadsBack ? schema : schema.optional());
   }
   return z.strictObject(shape);
