@@ -178,7 +178,7 @@ describe.each(databases)('edits of relationships on %s', (database) => {
     const session = use.open();
     const users = await session.query(User).all();
     const sent = use.record();
-    for (const user of users) user.posts.add(new Post({ title: 'new' }));
+    for (const user of users) user.posts.add(new Post({ id: 10 + user.id, title: 'new' }));
     await session.flush();
     expect(outline(sent.splice(0))).toEqual(['INSERT posts']);
     for (const user of users) user.set({ posts: [] });
