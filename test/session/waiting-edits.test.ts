@@ -56,6 +56,17 @@ describe.each(databases)('edits that wait for rows, on %s', (database) => {
     expect(await stored(Book, 'name')).toEqual([]);
   });
 
+  test('a proxy acts at once on a list that was replaced after its last edit', async () => {
+    const session = open();
+    const shelf = await session.getOrThrow(Shelf, 1);
+    shelf.bookNames.add('b');
+    shelf.books.replace([]);
+    shelf.bookNames.add('c');
+    expect(shelf.books.map((book) => book.name)).toEqual(['c']);
+    await session.commit();
+    expect(await stored(Book, 'name')).toEqual(['c']);
+  });
+
   test('a proxy makes a member again that was deleted before', async () => {
     const session = open();
     const [shelf, book] = [await session.getOrThrow(Shelf, 1), await session.getOrThrow(Book, 1)];

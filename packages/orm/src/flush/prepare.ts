@@ -50,6 +50,12 @@ export function isOrphan(state: InstanceState): boolean {
   return severed.length > 0 && !owning.some((link) => hasMoved(state, link) && parentOf(state, link) !== null);
 }
 
+/** An entity that is taken from its parent and then soft-deleted keeps a foreign key that cannot be null. */
+function keepRequiredParents(state: InstanceState): void {
+  for (const link of layoutOf(state.mapper).links)
+    if (state.isSevered(link) && link.nullable.length === 0) state.forgetParent(link);
+}
+
 function dropOrphan(unit: UnitOfWork, state: InstanceState): void {
   // A soft deletion nulls no key.
   for (const link of state.mapper.softDelete && !state.isNew ? layoutOf(state.mapper).links : NONE) {
@@ -204,6 +210,7 @@ export class Preparation {
     let isChanging = false;
     const check = (state: InstanceState): void => {
       if (state.mapper.anyParents.length > 0) checkKinds(state);
+      if (state.hasSeveredLink && state.isRemoved && !state.isHardRemoved) keepRequiredParents(state);
       if (!state.hasRelated || state.isRemoved) return;
       if (isOrphan(state)) {
         isChanging = true;

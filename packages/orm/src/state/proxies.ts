@@ -119,8 +119,9 @@ export function applyValues(collection: CollectionState, { kind, proxy, values }
       for (let member = members.take(value); member; member = members.take(value)) removeMembers(collection, [member]);
 }
 
+/** Whether a proxy's edit waits, and no whole list was given after it that says what the members are. */
 const hasValuesEdit = (collection: CollectionState | undefined): boolean =>
-  !!collection?.deferredEdits.some((edit) => 'proxy' in edit);
+  'proxy' in (collection?.deferredEdits.at(-1) ?? {});
 
 /** The methods of a proxy over a to-many. */
 class ProxyEditor implements CollectionEditor {

@@ -51,11 +51,13 @@ export class Copy {
   /** The root and the entities that its cascades reach in one step. */
   get reached(): number[] {
     const { type } = this.view.rows.get(this.root);
-    const members = collectionsOf(type).flatMap((name) => this.hand.shown(this.root, name) ?? []);
-    const toParent = homeOf(type)?.parent;
-    const parent = toParent && inspect(this.entity).isLoaded(toParent) ? this.entity[toParent]?.n : undefined;
-    const visible = this.view.visible();
-    return [this.root, ...members, parent].filter((n) => this.hand.entities.has(n) && visible.includes(n));
+    const loaded = [...collectionsOf(type), homeOf(type)?.parent].filter(
+      (name) => name && inspect(this.entity).isLoaded(name),
+    );
+    const related = loaded.flatMap((name) => (name in COLLECTIONS ? [...this.entity[name]] : this.entity[name]));
+    // After a stay in a session, it may hold that session's object for a row in place of the one in hand.
+    const entities = [this.entity, ...related];
+    return this.view.visible().filter((n) => entities.includes(this.hand.entities.get(n)));
   }
 
   get uncommitted() {
