@@ -98,6 +98,20 @@ describe.each(servers)('an online migration on %s', (name) => {
     expect(await project.changes(people(linked))).toEqual([]);
   });
 
+  test.runIf(name === 'postgres')('goes on trying inside a transaction that it began itself', async () => {
+    const project = await openFilled(name);
+    const script = 'BEGIN; ALTER TABLE teams ADD a integer; ALTER TABLE people ADD b integer; COMMIT';
+    project.write('29990101000000_own.js', `await m.script('${script}');`, '', 'export const transaction = false;');
+    let up: Promise<unknown>;
+    await project.engine.transaction(async ({ execute }) => {
+      await execute(sql`SELECT * FROM people`);
+      await new Promise((resolve) => {
+        up = project.migrator([], { onProgress: (progress) => progress.for === 'table' && resolve() }).up();
+      });
+    });
+    expect(await up).toEqual(['29990101000000_own']);
+  });
+
   test('lets readers pass while it waits for a table, and gives up at the lock timeout', async () => {
     const project = await openFilled(name);
     project.write(

@@ -137,6 +137,14 @@ describe.each(systems)('every change of type on %s', (name) => {
     expect(outcomes).toEqual({ ...usual, ...own[name], [source]: undefined });
   });
 
+  test('is refused where a list holds a label that goes', async () => {
+    const project = await openProject(name);
+    const [before, after] = [['a', 'b'], ['a']].map((labels) => table('things', { v: t.array(t.enum(labels)) }));
+    await project.migrate([before]);
+    await project.engine.execute(insert(before).values({ v: ['b'] }));
+    await expect(project.migrate([after], { allowDestructive: true })).rejects.toThrow('changed nothing');
+  });
+
   test('is made on a column without values, even where there is no conversion', async () => {
     const project = await openProject(name);
     const declare = (type) => [table('things', { v: type.nullable() })];

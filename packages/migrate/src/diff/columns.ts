@@ -1,5 +1,6 @@
 import { type ColumnSchema, type Dialect, isNumberType, isTextType, type TableSchema } from '@athanor/core/internal';
 import { isConvertible } from '../edit/conversions.js';
+import { itemsName } from '../edit/list-items.js';
 import { asInteger, asTimestamp, conversion, dayOf } from '../edit/sqlite-conversions.js';
 import { columnSpec, compact } from '../operations/convert.js';
 import type { ColumnDefinition } from '../operations/specs.js';
@@ -140,7 +141,7 @@ async function compareColumn(
     dialect.name === 'sqlite' && retyped && !isRespelled ? sqliteConversions(before, after, pair, dialect) : {};
   const items =
     retyped && after.type.kind === 'array' && dialect.name !== 'postgres'
-      ? dialect.ddl.typeName(after.type.item)
+      ? itemsName(after.type.item, dialect)
       : undefined;
   return { before, after, from, to, retyped, narrowed, conversions: { ...conversions, items } };
 }

@@ -1,6 +1,6 @@
 import { isWideDecimal, type TimestampStorage } from '@athanor/core/internal';
 import type { Channel } from '../channel.js';
-import { fitsItems } from '../edit/list-items.js';
+import { fitsItems, itemsName } from '../edit/list-items.js';
 import { conversion, restored } from '../edit/sqlite-conversions.js';
 import { type Operation, step, toName } from '../operations/operation.js';
 import { labelOf } from '../reflect/snapshot.js';
@@ -48,7 +48,7 @@ export async function storedForms(
     };
     const change = (more: object) => step('alterColumn', toName(table.after), name, { from: to, to, ...more });
     if (type.kind === 'array' && !(await sample()).every(fitsItems(type.item, channel.dialect))) {
-      found.operations.push(operation(change({ items: ddl.typeName(type.item) }), change({})));
+      found.operations.push(operation(change({ items: itemsName(type.item, channel.dialect) }), change({})));
     }
     if (type.kind === 'numeric' && !type.unsized && table.before.sqlite?.strict && dialect === 'sqlite') {
       // A strict table has one type for decimals of every scale.

@@ -7,7 +7,7 @@ import type { ColumnChange } from '../operations/specs.js';
 import { readType } from '../reflect/types.js';
 import { isConvertible } from './conversions.js';
 import type { Hazard } from './editor.js';
-import { fitsItems } from './list-items.js';
+import { fitsItems, readItems } from './list-items.js';
 import { traced } from './origins.js';
 
 /** A hazard, or a query for values that only a program can judge, such as bytes that must be UTF-8. */
@@ -138,7 +138,7 @@ function* checks(steps: readonly Step[], dialect: Dialect): Generator<Check> {
     if (items !== undefined) {
       yield {
         values: `SELECT CAST(${quoted} AS CHAR) AS value FROM ${table()} WHERE ${quoted} IS NOT NULL`,
-        fits: fitsItems(readType(items, dialect.name), dialect),
+        fits: fitsItems(readItems(items, dialect), dialect),
         message: `${subject} has values that are not lists of ${items}. Update them first.`,
       };
     }

@@ -34,6 +34,7 @@ class LiveSink implements Sink {
     this.#migration = migration;
     this.#patience = patience;
     this.waits = new TableWaits(channel, patience);
+    this.waits.canStartOver = this.isAtomic;
   }
 
   async emit(text: string): Promise<void> {
@@ -81,12 +82,15 @@ class LiveSink implements Sink {
     if (connection.transaction !== 'none' || !dialect.capabilities.transactionalDdl) return work();
     for (const { length } = this.#journal; ; this.#journal.length = length) {
       await begin(this.channel, this.#patience);
+      this.waits.canStartOver = true;
       try {
         const result = await work();
         await this.commit();
         return result;
       } catch (error) {
         if (!(await this.waits.gaveWay())) throw error;
+      } finally {
+        this.waits.canStartOver = this.isAtomic;
       }
     }
   }

@@ -22,6 +22,8 @@ const HOLDS_TABLES = `SELECT count(*) FROM pg_locks WHERE pid = pg_backend_pid()
  * up soon, lets them pass and tries again.
  */
 export class TableWaits {
+  /** The open transaction is one that the runner can roll back and run again, which one that a migration began itself is not. */
+  canStartOver = false;
   readonly #channel: Channel;
   readonly #patience: Patience;
   #mustStartOver = false;
@@ -54,6 +56,7 @@ export class TableWaits {
         if (this.#tries++ === 0) this.#patience.onWait('table');
         // To wait on would hold up the users of the tables that this transaction has locked already.
         this.#mustStartOver =
+          this.canStartOver &&
           connection.transaction === 'open' &&
           dialect.name === 'postgres' &&
           Number(await this.#send(HOLDS_TABLES)) > 0;
