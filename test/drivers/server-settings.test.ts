@@ -102,7 +102,7 @@ describe.runIf(databases.includes('postgres'))('text beyond ASCII on PostgreSQL'
     );
     const db = connectTo(makeDriver('postgres', urlOf('postgres', name)), [Page]);
     await db.createAll();
-    await db.bulkInsert(Page, [{ text: 'École МОСКВА' }, { text: 'ecole' }]);
+    await db.bulkInsert(Page, [{ text: 'École—МОСКВА' }, { text: 'ecole' }]);
     const { text } = Page.c;
     for (const condition of [
       text.ilike('ecole'),

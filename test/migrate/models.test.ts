@@ -217,7 +217,8 @@ describe.skipIf(!chinook)('Chinook', () => {
     const { tables } = await reflect(open(sqlite(copy())), { camelCase: true });
     const project = await openProject(name);
     await project.migrate(Object.values(tables));
-    expect(Object.keys((await reflect(project.db())).tables)).toEqual(Object.keys(tables));
+    const stored = (title) => (project.driver.dialect.capabilities.foldsTableNames ? title.toLowerCase() : title);
+    expect(Object.keys((await reflect(project.db())).tables)).toEqual(Object.keys(tables).map(stored));
     expect(tables.Track.c.unitPrice.definition.name).toBe('UnitPrice');
   });
 });

@@ -383,7 +383,7 @@ describe.each(only('mysql'))('schema objects on %s', (name) => {
     const project = await bothWays(name, declare(2, 10));
     await thereAndBack(project, declare(2, 10), declare(3, 20));
     expect(Object.values((await project.rows('SHOW CREATE TABLE events'))[0])[1]).toMatch(
-      /`name`\(20\).*PARTITIONS 3/s,
+      /[`"]name[`"]\(20\).*PARTITIONS 3/s,
     );
   });
 });

@@ -73,6 +73,13 @@ export class MysqlCursor implements WireCursor {
     await this.#fill(Infinity);
   }
 
+  /** Rows that are only thrown away would keep the process too busy to log in and stop them, so they wait for `work`. */
+  async holdDuring(work: Promise<void>): Promise<void> {
+    if (!this.#discarding || this.#done) return work;
+    this.#client.pause();
+    await work.finally(() => this.#client.resume());
+  }
+
   async #fill(size: number): Promise<void> {
     this.#wanted = size;
     if (!this.#done && this.#rows.length < size) {

@@ -96,6 +96,7 @@ export class MysqlWire implements Wire {
   #isSemiSync = false;
   /** The SQL that was sent last. */
   #running = '';
+  #cursor: MysqlCursor | undefined;
   #isReadOnly = false;
   #changedLogin = false;
   #fail: ((error: unknown) => void) | undefined;
@@ -197,7 +198,8 @@ export class MysqlWire implements Wire {
       this.#isSemiSync = true;
     };
     const mayCommit = this.transaction === 'none' ? !/^\s*select\b/i.test(this.#running) : this.#running === 'COMMIT';
-    return this.#context.killQuery(this.#state.facts as SessionFacts, mayCommit ? onSemiSync : undefined);
+    const killing = this.#context.killQuery(this.#state.facts as SessionFacts, mayCommit ? onSemiSync : undefined);
+    return this.#cursor ? this.#cursor.holdDuring(killing) : killing;
   }
 
   hold(held: boolean): void {
@@ -291,6 +293,7 @@ export class MysqlWire implements Wire {
       };
       this.#fail = reject;
       this.#running = sql;
+      this.#cursor = cursor;
       try {
         if (asText)
           this.#start((callback) => this.#client.query({ ...this.#reading, sql: text }, callback), done, cursor);

@@ -42,7 +42,34 @@ export class MysqlEditor extends ServerEditor {
   /** The definitions of the views that are to be made again, whose options stay unless the step states others. */
   readonly #views = new Map<string, string>();
 
-  override apply(step: Step, rest: readonly Step[] | undefined): Promise<void> {
+  override async apply(step: Step, rest: readonly Step[] | undefined): Promise<void> {
+    const changesKey =
+      step.kind === 'addPrimaryKey' ||
+      step.kind === 'dropPrimaryKey' ||
+      (step.kind === 'addColumn' && step.args[2]?.numbered);
+    if (!changesKey || !(await this.#generatesKeys())) return this.#apply(step, rest);
+    // While it generates keys the server lets no table be without one, even between two steps.
+    await this.#with({ sql_generate_invisible_primary_key: 'OFF' }, async () => {
+      const table = step.args[0] as Name;
+      if (await this.#hasGeneratedKey(table)) await this.alter(table, 'DROP PRIMARY KEY', 'DROP COLUMN my_row_id');
+      await this.#apply(step, rest);
+    });
+  }
+
+  async #generatesKeys(): Promise<boolean> {
+    const query = "SHOW VARIABLES WHERE Variable_name = 'sql_generate_invisible_primary_key' AND Value = 'ON'";
+    return this.dialect.system === 'mysql' && (await this.output.channel.rows(query)).length > 0;
+  }
+
+  /** The connection hides such a key from the catalog, so it is a column that can be selected and is not listed. */
+  async #hasGeneratedKey(table: Name): Promise<boolean> {
+    const { channel } = this.output;
+    const name = this.name(table);
+    if (!(await channel.rows(`SELECT my_row_id FROM ${name} LIMIT 0`).catch(ignoreRefusal))) return false;
+    return (await channel.rows(`SHOW COLUMNS FROM ${name} WHERE Field = 'my_row_id'`)).length === 0;
+  }
+
+  #apply(step: Step, rest: readonly Step[] | undefined): Promise<void> {
     const isFullText = step.kind === 'createIndex' && !!step.args[1].fullText;
     this.#isOnline = !isFullText && !!(step.args[2] as IndexOptions | undefined)?.concurrently;
     if (step.kind !== 'addColumn') return super.apply(step, rest);

@@ -282,9 +282,9 @@ export class PostgresCompiler extends StatementCompiler {
       [words, ...casePairs(words).filter(Boolean)].map((value) => this.bind(node.text, () => value)),
     );
     const wanted = `plainto_tsquery(${textConfiguration(index.language)}, ${query})`;
-    return inAnyLocale(letters, (fold) => {
+    return inAnyLocale(letters, (fold, split) => {
       const vector = textVector(
-        columns.map((column) => fold(this.column(column))),
+        columns.map((column) => split(fold(this.column(column)))),
         index.language,
       );
       return node.type.kind === 'boolean'
