@@ -94,6 +94,27 @@ describe.each(databases)('on %s', (name) => {
     });
   });
 
+  test('a collection that was loaded after a change of nothing keeps its members through a rollback', async () => {
+    await seed(new User({ name: 'ann', posts: [{ name: 'p' }] }));
+    const session = open();
+    const [ann, post] = [await session.query(User).one(), await session.query(Post).one()];
+    post.author = ann;
+    await ann.posts;
+    await session.rollback();
+    expect(names(await ann.posts)).toEqual(['p']);
+  });
+
+  test('a child that was given a parent and then none has none after a rollback', async () => {
+    await seed(new User({ name: 'ann' }), new Post({ name: 'p' }));
+    const session = open();
+    const [ann, post] = [await session.query(User).one(), await session.query(Post).one()];
+    await undone(session, () => {
+      ann.posts.add(post);
+      post.author = null;
+    });
+    expect([await post.author, names(await ann.posts)]).toEqual([null, []]);
+  });
+
   describe('what was first read after a write', () => {
     test('is unloaded again by a rollback, if it is a collection', async () => {
       await seed(new User({ name: 'ann', devices: [{ name: 'phone' }], posts: [{ name: 'p' }] }));

@@ -1,6 +1,6 @@
 import { inspect, manyThrough, manyToAny, manyToOne, model, oneToMany, t, unique } from '@athanor/orm';
 import { describe, expect, test } from 'vitest';
-import { sorted, useDatabase } from '../session/support.js';
+import { range, sorted, useDatabase } from '../session/support.js';
 import { databases } from '../support/databases.js';
 import { seeded } from './histories/random.js';
 
@@ -180,8 +180,9 @@ class Play {
 describe.each(databases)('random histories of the other relationships on %s', (name) => {
   const use = useDatabase(name, [File, Step, List]);
   const count = Number(process.env.ATHANOR_HISTORIES ?? (name === 'sqlite' ? 100 : 10));
+  const seeds = process.env.ATHANOR_HISTORY_SEED?.split(',').map(Number) ?? range(count);
 
-  test.each(Array.from({ length: count }, (_, seed) => seed))('seed %i', async (seed) => {
+  test.each(seeds)('seed %i', async (seed) => {
     const play = new Play(use, seeded(seed));
     await use.seed(
       ...LISTS.map((at) => new List({ id: at, steps: play.now.lists[at].map((n) => ({ id: n })) })),

@@ -4,8 +4,8 @@ import { layoutOf } from '../mapping/configure.js';
 import type { Junction, Link } from '../mapping/relationship.js';
 import { type CollectionEdit, type CollectionState, collectionsOf, type MemberEdit } from './collection-state.js';
 import { assignedExpression, stepsOf } from './expression-steps.js';
-import { copyValue, hasMoved } from './foreign-keys.js';
-import { joinParent, leaveParent } from './graph.js';
+import { agreesWithParent, copyValue, hasMoved } from './foreign-keys.js';
+import { followForeignKey, joinParent, leaveParent } from './graph.js';
 import { detectInPlace } from './in-place.js';
 import type { InstanceState } from './instance-state.js';
 import { pairOf } from './pairs.js';
@@ -125,6 +125,9 @@ export class ChangeRecord {
     for (const [name, value] of this.#outdated ?? NONE) state.setStored(name, value);
     for (const change of this.columns) this.#restoreColumn(change);
     if (!state.isNew) state.identityKey = tokenOf(mapper, mapper.keyNames, state.storedValues());
+    // A foreign key that was assigned directly outweighs the parent that the rollback found for its old value.
+    for (const link of !state.isNew && state.hasRelated ? layoutOf(mapper).links : NONE)
+      if (state.heldParent(link) && !agreesWithParent(state, link)) followForeignKey(state, link, false);
     for (const [link, parent] of parents) {
       if (state.heldParent(link) !== parent) leaveParent(state, link);
       if (parent) joinParent(state, link, parent);

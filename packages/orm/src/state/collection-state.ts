@@ -147,8 +147,9 @@ export class CollectionState {
   /** The same with rows that have just been read. A rollback keeps them unless they rest on a change. */
   fillFromRows(members: InstanceState[], known: Known, now: Moment): void {
     const before = this.#swap({ slots: members, known, readAt: now.tick });
-    const hasChanges = this.owner.unit?.hasChanges;
-    if (hasChanges || now.lastWriter)
+    const { unit } = this.owner;
+    const hasChanges = unit?.hasChanges;
+    if (hasChanges || now.lastWriter || unit?.transaction.undo.length)
       this.#record({ kind: 'filled', collection: this, before, loadedAt: hasChanges ? undefined : now });
   }
 

@@ -21,7 +21,7 @@ export function leaveCollections(state: InstanceState, isSoft = false): void {
   }
   for (const relationship of layoutOf(state.mapper).orderedIn) {
     const collection = parentOf(state, relationship.link as Link)?.collection(relationship);
-    if (collection?.isReordered) collection.reorder({ kind: 'went', placed: state });
+    if (collection?.isReordered || collection?.lastEditOf(state)) collection.reorder({ kind: 'went', placed: state });
   }
   // A to-one sees a soft-deleted row.
   const isSeen = ({ relationship }: CollectionState): boolean => isSoft && relationship.toParent;

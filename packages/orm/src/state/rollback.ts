@@ -2,7 +2,7 @@ import { NONE } from '@athanor/core/internal';
 import { layoutOf } from '../mapping/configure.js';
 import type { Link } from '../mapping/relationship.js';
 import type { ChangeRecord } from './change-record.js';
-import { collectionsOf } from './collection-state.js';
+import { type CollectionState, collectionsOf } from './collection-state.js';
 import { readsOwnRow } from './expression-steps.js';
 import { keyEntries, meetsFixed } from './foreign-keys.js';
 import { leaveParent } from './graph.js';
@@ -18,6 +18,11 @@ import type { UnitOfWork } from './unit-of-work.js';
 
 const NO_VALUES: ReadonlyMap<string, unknown> = new Map();
 
+const namesParent = (child: InstanceState, link: Link, parent: InstanceState): boolean =>
+  !parent.isNew &&
+  meetsFixed(child, link) &&
+  tokenOf(child.mapper, link.childNames, child.values) === tokenOf(parent.mapper, link.parentNames, parent.values);
+
 /** Takes memory back to the start of a transaction, by its undo log and the unflushed changes. */
 class Rollback {
   readonly #unit: UnitOfWork;
@@ -29,6 +34,8 @@ class Rollback {
   readonly #restored = new Set<InstanceState>();
   /** Entities from outside that get their changes back, with the first record of those. */
   readonly #handedBack = new Map<InstanceState, ChangeRecord>();
+  /** Collections with a load that stays valid, which has replaced whatever was done to them before it. */
+  readonly #readSince = new Set<CollectionState>();
 
   constructor(unit: UnitOfWork, records: readonly UndoRecord[]) {
     this.#unit = unit;
@@ -127,13 +134,10 @@ class Rollback {
 
   /** Forgets a parent that the restored foreign key does not name. */
   #forgetWrongParents(state: InstanceState): void {
-    const isNamed = (link: Link, parent: InstanceState): boolean =>
-      !parent.isNew &&
-      meetsFixed(state, link) &&
-      tokenOf(state.mapper, link.childNames, state.values) === tokenOf(parent.mapper, link.parentNames, parent.values);
     for (const link of state.hasRelated ? layoutOf(state.mapper).links : NONE) {
       const parent = state.heldParent(link);
-      if (parent && (isNamed(link, parent) || this.#handedBack.get(state)?.parents.get(link) === parent)) continue;
+      if (parent && (namesParent(state, link, parent) || this.#handedBack.get(state)?.parents.get(link) === parent))
+        continue;
       leaveParent(state, link);
       state.forgetParent(link);
     }
@@ -142,16 +146,20 @@ class Rollback {
   #restoreCollection(record: CollectionRecord): void {
     const { collection } = record;
     const { owner, relationship } = collection;
-    if (!this.#isOurs(owner) || this.#newAgain.has(owner)) return;
+    if (!this.#isOurs(owner) || this.#newAgain.has(owner) || this.#readSince.has(collection)) return;
     const link = relationship.toParent ? undefined : relationship.link;
-    if (record.kind === 'joined') collection.list.remove(record.member);
-    else if (record.kind === 'left') {
+    if (record.kind === 'joined') {
+      const { member } = record;
+      collection.list.remove(member);
+      if (link && !member.isNew && member.heldParent(link) === owner && !namesParent(member, link, owner))
+        member.forgetParent(link);
+    } else if (record.kind === 'left') {
       collection.put(record.member, record.position);
       if (link && !record.member.isNew) record.member.holdParent(link, owner);
     } else if (mustBeUndone(record)) {
       collection.restore(record.before);
       if (link) for (const member of collection.members()) if (!member.isNew) member.holdParent(link, owner);
-    }
+    } else this.#readSince.add(collection);
   }
 
   /** Detaches the entities that joined with changes, and gives them those changes again, so that a second save stores them. */
