@@ -10,9 +10,10 @@ import {
   type PerDialect,
   type Transform,
   type TypeTransform,
+  types,
   withTraits,
 } from '../types/data-type.js';
-import { lengthLimit } from '../types/roles.js';
+import { isSameKind, lengthLimit } from '../types/roles.js';
 import { isStandardSchema, type StandardSchema } from '../types/standard-schema.js';
 import type { UntypedColumns } from './column.js';
 import { checkPerDialect } from './column-spelling.js';
@@ -184,7 +185,8 @@ export class ColumnBuilder<T = unknown, Flags extends ColumnFlag = never, Method
 
   /** Has MySQL set this timestamp whenever its row changes, by `ON UPDATE CURRENT_TIMESTAMP`. A flush reads it back. */
   onUpdateNow(): ColumnBuilder<T, Flags | 'optional', Methods> {
-    if (this.type.kind !== 'timestamp') throw new MappingError('onUpdateNow() sets a time: use it on t.timestamp().');
+    if (!isSameKind(this.type, types.timestamp))
+      throw new MappingError('onUpdateNow() sets a time: use it on t.timestamp().');
     return this.#with({ onUpdateNow: true, serverUpdated: true });
   }
 
