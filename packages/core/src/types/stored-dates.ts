@@ -36,8 +36,11 @@ class Memory extends Existing {
   }
 }
 
+// Asking an ordinary Date for the private field is slow, and most programs never meet one that has it.
+let isAnyRemembered = false;
+
 /** What an unchanged Date remembers of the value that it was read from. */
-export const storedTimeOf = (date: Date): StoredTime | undefined => Memory.of(date);
+export const storedTimeOf = (date: Date): StoredTime | undefined => (isAnyRemembered ? Memory.of(date) : undefined);
 
 /** Every invalid Date would be `null` in JSON, which is another value. */
 function specialToJson(this: Date): string | null {
@@ -48,6 +51,7 @@ function specialToJson(this: Date): string | null {
 export function rememberingDate(stored: StoredTime): Date {
   const date = new Date(stored.time);
   new Memory(date, stored);
+  isAnyRemembered = true;
   if (!Number.isNaN(stored.time)) return date;
   return Object.defineProperty(date, 'toJSON', { value: specialToJson, writable: true, configurable: true });
 }

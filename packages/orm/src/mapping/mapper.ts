@@ -74,6 +74,8 @@ export class Mapper {
   /** The model as a source in queries. */
   view!: View;
   layout: Layout | undefined = undefined;
+  /** What reads its entities' attributes, once `state/tracked.ts` has made that. */
+  readTrap: unknown = undefined;
   /** Puts a member's accessor on the class. */
   instrument: (mapper: Mapper, member: Member) => void = () => undefined;
   /** On a root: the foreign keys that its classes hold, those that point at them, and their link tables. */

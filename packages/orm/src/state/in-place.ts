@@ -1,4 +1,4 @@
-import { acceptValue, isSameValue } from '@athanor/core/internal';
+import { acceptValue, isSameValue, NONE } from '@athanor/core/internal';
 import type { InstanceState } from './instance-state.js';
 import { SharedValue } from './shared-value.js';
 import type { UnitOfWork } from './unit-of-work.js';
@@ -43,8 +43,10 @@ const ownersOfValues = new WeakMap<object, InstanceState>();
 /** The entities of a session whose mutable values the user holds. No others need comparing. */
 export class SharedValues {
   readonly #unit: UnitOfWork;
-  readonly #all = new Set<InstanceState>();
+  /** Those whose values were read or given since the last comparison, and those of the one before, and all earlier ones. */
   #recent: InstanceState[] = [];
+  #previous: readonly InstanceState[] = NONE;
+  #earlier: Set<InstanceState> | undefined = undefined;
   #released: WeakRef<InstanceState>[] = [];
   #pruneAt = 10_000;
   #budget = INITIAL_BUDGET;
@@ -61,8 +63,8 @@ export class SharedValues {
 
   /** Finds every change. */
   detectAll(): void {
-    this.#takeRecent();
-    for (const state of this.#all) if (!this.#detect(state)) this.#all.delete(state);
+    this.#detectRecent();
+    for (const state of this.#earlier ?? NONE) if (!this.#detect(state)) this.#earlier?.delete(state);
     for (const reference of this.#released) this.#detect(reference.deref());
   }
 
@@ -72,9 +74,9 @@ export class SharedValues {
    * lasts, so that a loop which reads a value and runs a query for each of n rows does not take n² steps.
    */
   detectBeforeQuery(): void {
-    const cost = this.#all.size + this.#released.length;
+    const cost = (this.#earlier?.size ?? 0) + this.#previous.length + this.#released.length;
     this.#budget += BUDGET_PER_FLUSH;
-    if (cost > this.#budget) for (const state of this.#takeRecent()) this.#detect(state);
+    if (cost > this.#budget) this.#detectRecent();
     else {
       this.#budget -= cost;
       this.detectAll();
@@ -83,9 +85,10 @@ export class SharedValues {
 
   /** Lets entities that a stream is done with be collected, unless the user still holds them or their values. */
   weaken(states: readonly InstanceState[]): void {
-    for (const state of this.#takeRecent()) this.#detect(state);
+    this.#detectRecent();
+    this.#filePrevious();
     for (const state of states) {
-      if (!state.releasedBy || !this.#all.delete(state)) continue;
+      if (!state.releasedBy || !this.#earlier?.delete(state)) continue;
       for (let each = state.firstShared; each; each = each.next) ownersOfValues.set(each.value, state);
       this.#released.push(new WeakRef(state));
     }
@@ -94,15 +97,21 @@ export class SharedValues {
     this.#pruneAt = 10_000 + 2 * this.#released.length;
   }
 
-  #takeRecent(): readonly InstanceState[] {
+  #detectRecent(): void {
+    this.#filePrevious();
     const recent = this.#recent;
-    if (recent.length > 0) this.#recent = [];
-    for (const state of recent) {
-      if (!this.#isOurs(state)) continue;
-      state.isRecentlyShared = false;
-      this.#all.add(state);
-    }
-    return recent;
+    if (recent.length === 0) return;
+    this.#recent = [];
+    this.#previous = recent;
+    for (let at = 0; at < recent.length; at++) if (this.#detect(recent[at])) recent[at].isRecentlyShared = false;
+  }
+
+  // This waits for the next comparison, so that a session which flushes or closes just once makes no set.
+  #filePrevious(): void {
+    if (this.#previous.length === 0) return;
+    this.#earlier ??= new Set();
+    for (const state of this.#previous) if (this.#isOurs(state)) this.#earlier.add(state);
+    this.#previous = NONE;
   }
 
   #detect(state: InstanceState | undefined): boolean {

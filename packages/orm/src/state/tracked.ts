@@ -50,22 +50,56 @@ export class TrackedState extends InstanceState implements ProxyHandler<Values> 
   }
 }
 
+type ReadTrap = (this: InstanceState, target: Values, key: string | symbol, receiver: unknown) => unknown;
+
+function noteRead(state: InstanceState, key: string | symbol): void {
+  const { mutable } = state.mapper;
+  for (let at = 0; at < mutable.length; at++) if (mutable[at].name === key) state.share(mutable[at]);
+}
+
+const readAny: ReadTrap = function (target, key, receiver) {
+  const value = Reflect.get(target, key, receiver);
+  if (typeof value === 'object' && value !== null) noteRead(this, key);
+  return value;
+};
+
+// With a class's columns named in its text, the trap adds half as much to a read as `readAny` does.
+function generateReadTrap({ attributes, mutable }: Mapper): ReadTrap {
+  const cases = attributes
+    .filter(({ rules }) => rules.deferred === undefined)
+    .map((attribute) => {
+      const name = JSON.stringify(attribute.name);
+      const at = mutable.indexOf(attribute);
+      return `case ${name}: ${at < 0 ? '' : `this.share(mutable[${at}]); `}return target[${name}];`;
+    });
+  const body = `switch (key) {\n${cases.join('\n')}\n}\nreturn readAny.call(this, target, key, receiver);`;
+  try {
+    const make = new Function(
+      'mutable',
+      'readAny',
+      `'use strict'; return function get(target, key, receiver) {${body}};`,
+    );
+    return make([...mutable], readAny);
+  } catch (error) {
+    // The process forbids code from strings.
+    if (error instanceof EvalError) return readAny;
+    throw error;
+  }
+}
+
 /** The same for a class with mutable values. It notes each that is read, since only those can change in place. */
 class SharingState extends TrackedState {
-  get(target: Values, key: string | symbol, receiver: unknown): unknown {
-    const value = Reflect.get(target, key, receiver);
-    if (typeof value === 'object' && value !== null) this.#noteRead(key);
-    return value;
+  readonly get: ReadTrap;
+
+  constructor(mapper: Mapper) {
+    super(mapper);
+    mapper.readTrap ??= generateReadTrap(mapper);
+    this.get = mapper.readTrap as ReadTrap;
   }
 
   getOwnPropertyDescriptor(target: Values, key: string | symbol): PropertyDescriptor | undefined {
-    this.#noteRead(key);
+    noteRead(this, key);
     return Reflect.getOwnPropertyDescriptor(target, key);
-  }
-
-  #noteRead(key: string | symbol): void {
-    const { mutable } = this.mapper;
-    for (let at = 0; at < mutable.length; at++) if (mutable[at].name === key) this.share(mutable[at]);
   }
 }
 
