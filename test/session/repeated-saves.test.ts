@@ -50,6 +50,18 @@ describe.each(databases)('saving again, on %s', (database) => {
     expect(await stored(Player, 'scores', 'badges')).toEqual([[[3], ['gold']]]);
   });
 
+  test('a failed save hands back a foreign key, though the session has the old parent', async () => {
+    const player = await db().getOrThrow(Player, 1);
+    player.teamId = 2;
+    const session = open();
+    await session.getOrThrow(Team, 1);
+    await expect(session.save(player, { before: fail })).rejects.toThrow('refused');
+    await session.getOrThrow(Player, 1);
+    await session.save(player);
+    await session.commit();
+    expect(await stored(Player, 'teamId')).toEqual([2]);
+  });
+
   test('a rollback takes a child from a parent whose list it joined by a load and then left', async () => {
     const session = open();
     const player = await session.getOrThrow(Player, 1);
@@ -78,6 +90,15 @@ describe.each(databases)('saving again, on %s', (database) => {
     await db().destroy(Team, 1);
     await db().transaction((session) => session.merge(sponsor));
     expect([await stored(Team, 'id'), await stored(deals, 'teamId')]).toEqual([[2], []]);
+  });
+
+  test('a rollback keeps a stored member that was added again before its list was loaded', async () => {
+    const session = open();
+    const [player, team] = [await session.getOrThrow(Player, 1), await session.getOrThrow(Team, 1)];
+    team.players.add(player);
+    await team.players;
+    await session.rollback();
+    expect([...(await team.players)]).toEqual([player]);
   });
 
   test('a merge takes no old value from a second object for the row of its root', async () => {

@@ -99,6 +99,7 @@ export class Copy {
       if (kind === 'addValue') return true;
       // A new row that is taken out again is stored by a session, and is out of reach here.
       if (before.length > 0 && !COLLECTIONS[list].owned) return false;
+      if (before.some((each) => entitiesIn(each).length > 0 && each[0] !== 'remove')) return false;
       if (kind === 'remove' || kind === 'removeValue') return members.includes(value);
       return before.length === 0 || entitiesIn(edit).length === 0;
     });
@@ -118,6 +119,8 @@ export class Copy {
     for (const [n, edit] of this.edits.slice(world.applied[this.id] ?? 0)) {
       // The parent that nested data is for must be the one that the copy knows.
       if (hasParentData(edit)) need(world.row(n).parent === this.view.rows.get(n).parent);
+      // To leave a parent may or may not take a row from another that it has got since.
+      if (edit[0] === 'move' && edit[1] === null) need(world.row(n).parent === this.read.rows.get(n).parent);
       world.apply(n, edit);
     }
     world.applied[this.id] = this.edits.length;

@@ -330,8 +330,10 @@ export const STEPS = {
       const route = draw.pick(['save', 'db', ...(draw.uses('merge') ? ['merge'] : [])]);
       return [draw.pick([...play.copies.keys()]), route, ...(route === 'merge' ? [] : drawFailure(draw))];
     },
-    can(play: Play, id, route) {
+    can(play: Play, id, route, failsIn) {
       const copy = play.copies.get(id);
+      // A save cannot take back its work on entities that the session was tracking already.
+      if (failsIn && route === 'save' && copy?.hasLentMembers) return false;
       if (!copy || (route === 'db' ? play.inSavepoint : !copy.isDetached)) return false;
       const apply = (world) => (route === 'merge' ? copy.mergeInto(world) : copy.applyTo(world));
       return play.allows(apply) && play.allows((world) => apply(world.flush()));
@@ -358,11 +360,12 @@ export const STEPS = {
         return compareDatabase(play);
       }
       play.hasWork = true;
-      if (!saved) return;
       if (route === 'merge') play.isWaiting = true;
       else play.noteFlush();
-      play.hold(saved.result);
+      if (saved) play.hold(saved.result);
+      // One that brought no changes stays in the session even if the save failed.
       if (copy.isDetached) return;
+      copy.hasJoined = true;
       play.isBehind ||= copy.isBehind;
       for (const name of collectionsOf(typeOf(play, copy.root))) play.partial.add(`${copy.root} ${name}`);
     },
