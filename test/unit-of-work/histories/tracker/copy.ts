@@ -116,6 +116,9 @@ export class Copy {
   /** Applies the edits that a world does not have yet. */
   applyTo(world: World) {
     world.row(this.root);
+    // To write a row that someone else has deleted may be a `StaleDataError`, also if it is only taken from its parent.
+    for (const { n, parent, storedParent } of this.view.all)
+      if (parent === null && storedParent && this.hand.entities.has(n)) need(world.rows.has(n));
     for (const [n, edit] of this.edits.slice(world.applied[this.id] ?? 0)) {
       // The parent that nested data is for must be the one that the copy knows.
       if (hasParentData(edit)) need(world.row(n).parent === this.view.rows.get(n).parent);
