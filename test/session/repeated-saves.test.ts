@@ -101,6 +101,14 @@ describe.each(databases)('saving again, on %s', (database) => {
     expect([...(await team.players)]).toEqual([player]);
   });
 
+  test('a failed save leaves the session usable after a new entity was linked and then added', async () => {
+    const session = open();
+    session.add(new Sponsor({ id: 1, teams: [await session.getOrThrow(Team, 1)] }));
+    await expect(session.save(new Team({ id: 3, players: [] }), { after: fail })).rejects.toThrow('refused');
+    await session.commit();
+    expect([await stored(Team, 'id'), await stored(deals, 'teamId')]).toEqual([[1, 2], [1]]);
+  });
+
   test('a merge takes no old value from a second object for the row of its root', async () => {
     const team = await db().getOrThrow(Team, 1, { include: { sponsors: true } });
     team.sponsors.add(new Sponsor({}));

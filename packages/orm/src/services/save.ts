@@ -89,10 +89,12 @@ export async function save(service: ServiceContext, ...args: unknown[]): Promise
     readInput(unit, model, each, isList ? [at] : NONE, options.identity),
   );
   checkDistinct(inputs);
+  const holdsOutsiders = [...(unit.notInSession ?? NONE)].some((each) =>
+    each.members().some((member) => member.unit !== unit),
+  );
   // A flush before the work would write such inputs ahead of their lookup and their callback.
   const mayFlush = !inputs.some(
-    ({ source }) =>
-      source instanceof InstanceState && (source.unit === unit || (source.hasRelated && unit.notInSession)),
+    ({ source }) => source instanceof InstanceState && (source.unit === unit || (source.hasRelated && holdsOutsiders)),
   );
   const own = inputs.flatMap(({ source }) =>
     source instanceof InstanceState && !reserved.has(source) ? source : NONE,
