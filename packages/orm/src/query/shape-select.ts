@@ -13,7 +13,6 @@ import {
   NONE,
   nestRow,
   type OrderNode,
-  setOwn,
   type Task,
   tokenText,
   uniqueKeys,
@@ -121,9 +120,11 @@ export class ShapeSelect {
       const readers = new Map(branches.map((each) => [each.relationship, this.#related(each, view)]));
       return [entry.key, (row, dict) => readers.get(member.branchFor(kindAt(row)))?.(row, dict)];
     });
+    // A copy of this has every key as its own, even `__proto__`, and need not grow.
+    const blank = Object.fromEntries(members.map(([key]) => [key, null]));
     return (row) => {
-      const dict: Dict = {};
-      for (let at = 0; at < members.length; at++) setOwn(dict, members[at][0], members[at][1](row, dict));
+      const dict: Dict = { ...blank };
+      for (let at = 0; at < members.length; at++) dict[members[at][0]] = members[at][1](row, dict);
       return dict;
     };
   }

@@ -25,9 +25,9 @@ export class SqliteCodec extends Codec {
   }
 
   override unpackRows(packed: string): unknown[][] {
-    const rows: unknown[][] = JSON.parse(packed);
-    for (const row of rows) for (let at = 0; at < row.length; at++) row[at] = unquote(row[at] as string);
-    return rows;
+    // A row of one column is that value alone.
+    const rows: (string | string[])[] = JSON.parse(packed);
+    return rows.map((row) => (typeof row === 'string' ? [unquote(row)] : row.map(unquote)));
   }
 
   override storedEncoder(type: DataType): Encoder {

@@ -354,7 +354,7 @@ export abstract class SqliteExpressions extends StatementCompiler {
       const values = args
         .map((arg) => this.atom(arg))
         .map((value) => `iif(typeof(${value}) = 'text', '''' || ${value}, quote(${value}))`);
-      return `json_group_array(json_array(${values.join(', ')}))`;
+      return `json_group_array(${values.length === 1 ? values[0] : `json_array(${values.join(', ')})`})`;
     }
     if (name === 'stringAgg') return this.#stringAgg(node);
     if (this.inline && type.kind === 'numeric' && /^(sum|min|max)$/.test(name)) {
