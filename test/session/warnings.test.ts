@@ -17,6 +17,15 @@ describe.each(databases)('warnings on %s', (database) => {
   ];
 
   describe('CHANGES_DROPPED', () => {
+    test('tells of a detached member that a proxy removes by the value which it was given meanwhile', async () => {
+      const [user, post] = [await ann(), await use.db().query(Post).where({ title: 'a1' }).one()];
+      user.titles.remove('x');
+      post.title = 'x';
+      await use.db().save([user, post]);
+      expect(warnings()).toEqual(['CHANGES_DROPPED']);
+      await expectRows({ posts: ['ann: a2', 'bob: b1'] });
+    });
+
     test.each([
       ...EDITS.map(([name, edit]) => [name, async (session) => edit(await ann(session))]),
       ['a deletion', async (session) => session.delete(await session.get(Post, 1))],

@@ -23,6 +23,8 @@ export type DeferredEdit =
       readonly kind: 'addValues' | 'removeValues' | 'replaceValues';
       readonly proxy: AssociationProxy & { readonly name: string };
       readonly values: readonly unknown[];
+      /** It was made outside a session, which does not note whether a member was changed before or after it. */
+      readonly wasDetached?: boolean;
     };
 
 /** An entity joined or left. The change itself is on that entity's foreign key, or in a `Pair`. */

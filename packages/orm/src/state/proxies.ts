@@ -7,7 +7,7 @@ import type { Relationship } from '../mapping/relationship.js';
 import { assign, instantiate, membersAtEdit } from './assign.js';
 import { type CollectionEditor, collectionView } from './collection.js';
 import { type CollectionState, collectionOf, type DeferredEdit } from './collection-state.js';
-import { findState } from './entities.js';
+import { describeEntity, findState } from './entities.js';
 import { parseData } from './entity-data.js';
 import { deferEdit, isLoaded, loadedMany, loadedOne } from './graph.js';
 import { CollectionHandle, Handle } from './handles.js';
@@ -102,7 +102,24 @@ function tokenFor(value: unknown): unknown {
 }
 
 /** Applies a proxy's edit to a collection whose members, and their values, are loaded. */
-export function applyValues(collection: CollectionState, { kind, proxy, values }: ValuesEdit): void {
+export function applyValues(collection: CollectionState, edit: ValuesEdit): void {
+  const renamed = edit.wasDetached ? collection.members().filter((member) => isRenamed(member, edit.proxy)) : NONE;
+  changeMembers(collection, edit);
+  const lost = renamed.find((member) => !collection.has(member));
+  if (!lost) return;
+  collection.owner.unit?.owner.warn({
+    code: 'CHANGES_DROPPED',
+    message: `${describeEntity(lost)} leaves ${collection.relationship.label} for the ${String(edit.proxy.attribute)} that it was given while detached. If it got that after the change to ${edit.proxy.name}, and should stay, save the two changes in turn.`,
+  });
+}
+
+function isRenamed(member: InstanceState, proxy: NamedProxy): boolean {
+  const attribute = member.mapper.members.get(proxy.attribute as string);
+  if (attribute?.kind !== 'column' || member.isNew) return false;
+  return !isSameValue(attribute.type, member.storedValue(attribute), proxiedValueAtEdit(member, proxy));
+}
+
+function changeMembers(collection: CollectionState, { kind, proxy, values }: ValuesEdit): void {
   const members = new MembersByValue(membersAtEdit(collection.owner, collection.relationship), proxy);
   const given =
     kind === 'replaceValues' && allowsRepeats(collection.relationship, proxy) ? values : [...new Set(values)];
@@ -168,7 +185,8 @@ class ProxyEditor implements CollectionEditor {
       collection.isLoaded &&
       !hasValuesEdit(collection) &&
       !collection.members().some((member) => Handle.open(proxiedValue(member, proxy)));
-    (isKnown ? applyValues : deferEdit)(collection, { kind, proxy, values });
+    if (isKnown) applyValues(collection, { kind, proxy, values });
+    else deferEdit(collection, { kind, proxy, values, wasDetached: this.#owner.status === 'detached' });
   }
 }
 
