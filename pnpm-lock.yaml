@@ -430,7 +430,7 @@ importers:
         specifier: ^1.9.0
         version: 1.9.1
       express:
-        specifier: '>=4.16'
+        specifier: '>=4'
         version: 5.3.0(supports-color@7.2.0)
       fastify:
         specifier: '>=5'
