@@ -1,8 +1,9 @@
 // Joins the modules that tsc wrote to a package's build folder into a few files in dist, beside the declarations.
 // Node spends far longer finding and linking hundreds of small modules than it does compiling their code.
 // Usage: node scripts/bundle.js [package folder]. Without one, it takes every package.
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { isAbsolute, join, resolve } from 'node:path';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { transform } from 'esbuild';
 import { rollup } from 'rollup';
 
 /** The modules that are loaded from outside, by their path in dist without the extension. */
@@ -10,6 +11,26 @@ function entriesOf(folder) {
   const { exports, bin } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   const names = Object.values(exports).flatMap((target) => /^\.\/dist\/(.*)\.js$/.exec(target.default)?.[1] ?? []);
   return bin ? [...names, 'cli/main'] : names;
+}
+
+// Comments and indentation are a third of a tarball. Every name stays, and lines stay short, for the sake of stack traces.
+const compact = {
+  name: 'compact',
+  renderChunk: async (code) =>
+    (await transform(code, { minifyWhitespace: true, minifySyntax: true, lineLimit: 120, charset: 'utf8' })).code,
+};
+
+/** Keeps the declarations that no entry point leads to out of the tarball. They stay in dist, where tsc expects them. */
+function ignoreInnerDeclarations(dist, entries) {
+  const reached = new Set(entries.map((name) => join(`${name}.d.ts`)));
+  for (const file of reached) {
+    for (const [, path] of readFileSync(join(dist, file), 'utf8').matchAll(
+      /(?:from |import ?\(?)['"](\.[^'"]*)\.js['"]/g,
+    ))
+      reached.add(join(dirname(file), `${path}.d.ts`));
+  }
+  const inner = readdirSync(dist, { recursive: true }).filter((file) => file.endsWith('.d.ts') && !reached.has(file));
+  writeFileSync(join(dist, '.npmignore'), inner.map((file) => `/${file.replaceAll(sep, '/')}\n`).join(''));
 }
 
 async function bundle(folder) {
@@ -31,7 +52,9 @@ async function bundle(folder) {
     chunkFileNames: 'shared.js',
     minifyInternalExports: false,
     hoistTransitiveImports: false,
+    plugins: [compact],
   });
+  ignoreInnerDeclarations(dist, entriesOf(folder));
 }
 
 const packages = resolve(import.meta.dirname, '../packages');
