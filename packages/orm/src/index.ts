@@ -36,7 +36,9 @@ export type {
   KeyOf,
   Lazy,
   LazyCollection,
+  LazyOrderedCollection,
   Loaded,
+  OrderedCollection,
   Patch,
   RowOfEntity,
 } from './declarative/types.js';

@@ -73,7 +73,7 @@ export interface CollectionMethods<T> {
 export interface Collection<T, Member = T> extends ReadonlyArray<T>, CollectionMethods<Member> {}
 
 /** A collection that is not loaded. */
-export interface LazyCollection<T, More = unknown> extends PromiseLike<Collection<T> & More>, CollectionMethods<T> {}
+export interface LazyCollection<T> extends PromiseLike<Collection<T>>, CollectionMethods<T> {}
 
 /** What a collection with a `position` can do too, loaded or not. Indexes count from 0, and one past the end means last. */
 export interface OrderMethods<T> {
@@ -83,19 +83,28 @@ export interface OrderMethods<T> {
   move(member: T, index: number): void;
 }
 
-type OrderOf<Field> = Field extends { readonly '~ordered': true } ? OrderMethods<TargetOf<Field>> : unknown;
+/** A loaded collection that keeps its order. */
+export interface OrderedCollection<T> extends Collection<T>, OrderMethods<T> {}
+
+/** A collection that keeps its order and is not loaded. */
+export interface LazyOrderedCollection<T>
+  extends PromiseLike<OrderedCollection<T>>,
+    CollectionMethods<T>,
+    OrderMethods<T> {}
 
 type Proxied<Via, Name> = TargetOf<Via>[Name & keyof TargetOf<Via>];
 // These two names are in the error for a missing `await`.
 type LoadedOrLazy<T> = T | Lazy<T>;
-type LoadedOrLazyList<T, More = unknown> = (Collection<T> & More) | (LazyCollection<T, More> & More);
+type LoadedOrLazyList<T> = Collection<T> | LazyCollection<T>;
 
 type ValueOf<Field> = Field extends { readonly '~value': infer T }
   ? T
   : Field extends { readonly kind: 'one' }
     ? LoadedOrLazy<TargetOf<Field> | AbsentOf<Field>>
     : Field extends { readonly kind: 'many' }
-      ? LoadedOrLazyList<TargetOf<Field>, OrderOf<Field>>
+      ? Field extends { readonly '~ordered': true }
+        ? OrderedCollection<TargetOf<Field>> | LazyOrderedCollection<TargetOf<Field>>
+        : LoadedOrLazyList<TargetOf<Field>>
       : Field extends { readonly '~call': infer Call }
         ? Call
         : Field extends { readonly '~via': infer Via; readonly attribute: infer Name }
