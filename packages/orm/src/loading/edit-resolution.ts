@@ -84,6 +84,10 @@ export class EditResolution {
     noteDeletions(unit, unread, found);
     for (const collection of unread) {
       const rows = reconcile(unit, collection.owner, relationship, found?.get(collection.owner) ?? NONE);
+      // A member that is not among the rows has been moved since it was read, so its foreign key must be written.
+      const stored = new Set(rows);
+      for (const member of relationship.link ? collection.members() : NONE)
+        if (!member.isNew && !stored.has(member) && unit.isStale(member)) member.markUnverified();
       // The members that the user gave stay, though a `where` may hide their rows.
       const members = collection.isLoaded ? [...new Set([...collection.members(), ...rows])] : rows;
       collection.fill(members, 'all');

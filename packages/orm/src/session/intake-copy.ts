@@ -17,7 +17,7 @@ import type { InstanceState } from '../state/instance-state.js';
 import { reorder } from '../state/ordering.js';
 import { endsOf } from '../state/pairs.js';
 import { addMembers, removeMembers } from '../state/relationship-edits.js';
-import { tokenOf } from '../state/tokens.js';
+import { tokenOf, type Values } from '../state/tokens.js';
 import type { UnitOfWork } from '../state/unit-of-work.js';
 import type { Intake, Source } from './intake.js';
 import { columnData } from './intake-columns.js';
@@ -125,9 +125,10 @@ class Copier {
     const target = source.target as InstanceState;
     for (const link of state.hasRelated ? layoutOf(state.mapper).links : NONE) {
       const parent = record.parents.get(link);
-      const storedKey = (each: InstanceState): unknown => tokenOf(each.mapper, link.childNames, each.storedValues());
+      const keyIn = (values: Values): unknown => tokenOf(state.mapper, link.childNames, values);
       // A child that someone else has moved meanwhile has left that parent already.
-      if (parent === null && (state.isNew || storedKey(state) === storedKey(target))) setParent(target, link, null);
+      if (parent === null && (state.isNew || keyIn(state.storedValues()) === keyIn(target.values)))
+        setParent(target, link, null);
       else if (parent) setParent(target, link, this.#require(parent), relationshipBetween(state, link, parent));
     }
   }
@@ -170,9 +171,11 @@ class Copier {
       const target = kind === 'add' ? this.#require(member) : this.#find(member);
       if (target?.unit === this.#unit) (kind === 'add' ? addMembers : removeMembers)(own, [target]);
       else if (kind === 'add' && !reserved.has(member)) warnNotInSession(this.#unit, collection, member);
+      // Its parent was copied first, but it left after the edits that wait.
+      if (target && kind === 'remove' && own.lastEditOf(target)?.kind === 'remove') own.noteEdit(kind, target);
     } else if (edit.kind === 'replace') {
       const items = edit.items.flatMap((item): Item | readonly Item[] => {
-        if (item instanceof EntityData) return item;
+        if (item instanceof EntityData) return item.withEntities((each) => this.#require(each));
         return collection.lastEditOf(item)?.kind === 'remove' ? NONE : this.#require(item);
       });
       new Assignment().planItems(own.owner, own.relationship, items, true).apply();

@@ -8,13 +8,19 @@ import type { InstanceState } from './instance-state.js';
 
 export type CascadeName = keyof Relationship['cascades'];
 
-/** The detached entities that have left a detached owner. They carry that change, so they are saved with the owner. */
-function formerMembers(owner: InstanceState, relationship: Relationship): readonly InstanceState[] {
+/**
+ * The detached entities that a detached owner's edits need and its list does not show: those that have left it, which
+ * carry that change, and those deep in nested data that waits. They are saved with the owner.
+ */
+function namedInEdits(owner: InstanceState, relationship: Relationship): readonly InstanceState[] {
   const collection = owner.status === 'detached' ? owner.collection(relationship) : undefined;
   if (!collection) return NONE;
-  return [...collection.memberEdits]
-    .filter((edit) => edit.kind === 'remove' && edit.member.status === 'detached' && isUnwritten(collection, edit))
+  const former = [...collection.memberEdits]
+    .filter((edit) => edit.kind === 'remove' && isUnwritten(collection, edit))
     .map(({ member }) => member);
+  const items = collection.deferredEdits.flatMap((edit) => (edit.kind === 'replace' ? edit.items : NONE));
+  const nested = items.flatMap((item) => ('entities' in item ? item.entities() : []));
+  return [...former, ...nested].filter(({ status }) => status === 'detached');
 }
 
 /** The entities that a cascade goes on to along one relationship. */
@@ -24,8 +30,8 @@ export function cascadesTo(
   cascade: CascadeName,
 ): readonly InstanceState[] {
   const related = relationship.cascades[cascade] ? knownRelated(state, relationship) : NONE;
-  const former = cascade === 'save' || cascade === 'merge' ? formerMembers(state, relationship) : NONE;
-  return former.length > 0 ? [...related, ...former] : related;
+  const named = cascade === 'save' || cascade === 'merge' ? namedInEdits(state, relationship) : NONE;
+  return named.length > 0 ? [...related, ...named] : related;
 }
 
 /** The loaded entities that a cascade reaches from these, themselves included. It stops at those that `enters` refuses. */

@@ -58,6 +58,8 @@ export class ChangeRecord {
   readonly parents = new Map<Link, InstanceState | null>();
   readonly edits = new Map<CollectionState, readonly CollectionEdit[]>();
   readonly #pairs: (readonly [Junction, InstanceState, Pair])[] = [];
+  /** The entity itself stayed outside the session, so a rollback leaves what was done to it since. */
+  #wasCopied = false;
   /** What `catchUp` replaced. */
   #outdated: Map<string, unknown> | undefined = undefined;
   /** The lists from before `keepLists`. */
@@ -90,6 +92,7 @@ export class ChangeRecord {
   /** Takes the changes off a detached entity, once they have been copied onto the session's own. */
   acknowledge(): void {
     const { state } = this;
+    this.#wasCopied = true;
     state.takeAssigned();
     state.identityKey = tokenOf(state.mapper, state.mapper.keyNames, state.values) ?? state.identityKey;
     for (const [link, parent] of this.parents) if (!parent) state.forgetParent(link);
@@ -146,7 +149,8 @@ export class ChangeRecord {
     const { name } = attribute;
     const later = state.assigned?.has(name) ? stepsOf(state.values[name]) : NONE;
     state.overwrite(name, stored);
-    state.write(attribute, shared && !shared.isIntact && later.length === 0 ? shared.unchanged() : value);
+    const isChangedSince = shared && !shared.isIntact && later.length === 0 && !this.#wasCopied;
+    state.write(attribute, isChangedSince ? shared.unchanged() : value);
     if (shared && later.length === 0) state.keepShared(shared);
     for (const step of later) state.write(attribute, nodeOf(step) ? assignedExpression(state, attribute, step) : step);
   }

@@ -62,6 +62,23 @@ export class EntityData {
     this.#unchecked = (this.#unchecked ?? new Set<Attribute>()).add(attribute);
   }
 
+  /** The entities that it holds, at any depth. */
+  entities(): InstanceState[] {
+    return (this.related ?? NONE).flatMap((each) =>
+      'items' in each ? each.items.flatMap((item) => (item instanceof EntityData ? item.entities() : item)) : [],
+    );
+  }
+
+  /** The same data with other entities in place of those. */
+  withEntities(swap: (entity: InstanceState) => InstanceState): EntityData {
+    if (this.entities().length === 0) return this;
+    const swapped = (item: Item): Item => (item instanceof EntityData ? item.withEntities(swap) : swap(item));
+    const related = this.related?.map((each) => ('items' in each ? { ...each, items: each.items.map(swapped) } : each));
+    const copy = Object.assign(new EntityData(this.mapper, this.path), this, { related });
+    copy.#unchecked = this.#unchecked && new Set(this.#unchecked);
+    return copy;
+  }
+
   /** The checked value of one attribute. A value that is needed to find the entity is checked against the data alone. */
   given(name: string): unknown {
     const at = this.attributes.findIndex((attribute) => attribute.name === name);

@@ -88,9 +88,9 @@ class Rollback {
     const given = this.#newAgain.get(state);
     if (kind === 'assigned' && this.#newAgain.has(state)) {
       const kept = new Set(given);
-      // An expression on the row's own columns means nothing to an INSERT.
+      // An expression on the row's own columns means nothing to an INSERT, and a soft deletion is undone as a hard one is.
       for (const [name, value] of before) {
-        if (readsOwnRow(state.values[name])) state.overwrite(name, value);
+        if (readsOwnRow(state.values[name]) || name === state.mapper.softDelete?.name) state.overwrite(name, value);
         else kept.add(name);
       }
       this.#newAgain.set(state, kept);
@@ -167,9 +167,19 @@ class Rollback {
     const ours = [...this.#handedBack.keys()].filter((state) => state.unit === this.#unit);
     for (const state of ours) holdParents(state);
     for (const state of ours) detach(state);
+    for (const state of ours) this.#releaseChildren(state);
     for (const record of this.#records)
       if (record.kind === 'takenOver') for (const each of record.changes) if (!each.state.unit) each.restore();
     for (const state of ours) this.#unit.owner.watchDetached(state);
+  }
+
+  /** The session's entities must not lead to a parent that has left it, since the session may load that row again. */
+  #releaseChildren(parent: InstanceState): void {
+    for (const link of parent.mapper.root.linksIn) {
+      const key = tokenOf(parent.mapper, link.parentNames, parent.values);
+      for (const child of this.#unit.maps.get(link.child)?.childrenOf(link, key) ?? NONE)
+        if (child.heldParent(link) === parent) child.forgetParent(link);
+    }
   }
 
   /** A new entity keeps its parents and its own lists, and leaves the lists of the stored entities that stay. */

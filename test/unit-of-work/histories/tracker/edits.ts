@@ -102,11 +102,16 @@ export class Hand {
     edits[kind](...args);
   }
 
-  /** Whether every entity that an edit takes is in hand. */
+  /** Whether every entity that an edit takes is in hand, and is named in one way. */
   canPerform(n: number, edit: Edit) {
-    return [n, ...entitiesIn(edit)].every((each) => this.entities.has(each));
+    const entities = entitiesIn(edit);
+    // A proxy's value is a row's number, so data that also gives that row's entity asks for two rows with one key.
+    const values = edit[0] === 'set' ? [edit[1], ...itemsIn(edit[1])].flatMap(proxyValuesIn) : [];
+    return [n, ...entities].every((each) => this.entities.has(each)) && !values.some((each) => entities.includes(each));
   }
 }
+
+const proxyValuesIn = (data: Item) => Object.values(COLLECTIONS).flatMap(({ proxy }) => data[proxy] ?? []);
 
 /** Every item of the lists in some data, at any depth. */
 export function itemsIn(data: Data): Item[] {
