@@ -6,6 +6,26 @@ import { useStage } from './histories/stage.js';
 // step and ends with a commit. See histories/schema.ts and histories/steps.ts for the notation.
 
 const HISTORIES = {
+  'a deletion that is taken back outlasts a list that was replaced meanwhile': {
+    schema: {
+      classes: { A: { key: 'string' }, B: {} },
+      links: { l1: { child: 'B', parent: 'A', cascade: 'deleteOrphan' } },
+    },
+    steps: [
+      ['create', 6, 'A', { k: 7 }, {}],
+      ['create', 8, 'B', {}, { l1: [6, 'key'] }],
+      ['commit'],
+      ['reopen', false],
+      ['get', 8, 'B'],
+      ['rollback'],
+      ['get', 6, 'A'],
+      ['delete', 8],
+      ['create', 13, 'B', {}, {}],
+      ['replace', 6, 'l1Back', [13]],
+      ['spare', 8],
+      ['get', 8, 'B'],
+    ],
+  },
   'a new joined subclass points at its own second table': {
     schema: {
       classes: { A: { key: 'timestamp' }, A1: { base: 'A', inheritance: 'joined' } },

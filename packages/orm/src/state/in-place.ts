@@ -5,8 +5,8 @@ import type { UnitOfWork } from './unit-of-work.js';
 
 // Changes inside JSON, arrays and dates. No trap sees `user.settings.theme = 'dark'`, so they are found by comparison.
 
-const isChanged = ({ values }: InstanceState, shared: SharedValue): boolean =>
-  shared.value === values[shared.attribute.name] && !shared.isIntact;
+const isChanged = (state: InstanceState, shared: SharedValue): boolean =>
+  !shared.isIntact && shared.value === state.values[shared.attribute.name];
 
 /** Whether a value has changed in place since it was last validated. */
 export function hasChangedInPlace(state: InstanceState): boolean {
@@ -128,7 +128,7 @@ export class SharedValues {
   }
 
   /** Whether a flush of the session would write a change to the entity. */
-  #isOurs({ unit, releasedBy, status }: InstanceState): boolean {
-    return releasedBy === this.#unit || (unit === this.#unit && status === 'persistent');
+  #isOurs(state: InstanceState): boolean {
+    return (state.unit === this.#unit && state.status === 'persistent') || state.releasedBy === this.#unit;
   }
 }

@@ -79,6 +79,16 @@ export function cancelRemoval(state: InstanceState): void {
     for (const member of collection.relationship.toParent ? NONE : collection.members())
       if (member.isRemoved) leaveCollections(member);
   enterCollections(state);
+  // A list that was replaced while it was deleted, and waits for its rows, did not have it to remove.
+  const deletedAt = removalTimes.get(state) ?? 0;
+  removalTimes.delete(state);
+  for (const link of state.unit?.unresolved ? layoutOf(state.mapper).links : NONE) {
+    for (const relationship of link.toChildren) {
+      const collection = parentOf(state, link)?.collection(relationship);
+      if (collection?.needsRows && collection.deferredEdits.every(({ time }) => time > deletedAt))
+        collection.noteEdit('add', state);
+    }
+  }
 }
 
 /** Takes the soft-deletion mark off an entity. */

@@ -66,6 +66,9 @@ export class SharedValue {
   }
 
   get isIntact(): boolean {
+    // An ordinary date's snapshot is its time, and dates are most of what a flush compares.
+    if (typeof this.#snapshot === 'number' && this.value instanceof Date)
+      return this.value.getTime() === this.#snapshot;
     if (this.#outline && matchesOutline(this.#outline)) return true;
     if (!matchesSnapshot(this.attribute.type, this.value, this.#snapshot)) return false;
     if (this.#wasCompared && this.#outline !== null) this.#outline = outlineOf(this.value) ?? null;
