@@ -5,6 +5,16 @@ import { useTracker } from './histories/tracker/stage.js';
 // Histories on the tracker's schema that once failed, as the random test printed them. See histories/tracker/steps.ts.
 
 const HISTORIES = {
+  'a detached list that is partial takes back a member that was moved meanwhile': {
+    settings: {},
+    steps: [
+      ['detach', 'a', 2, { notes: 8 }, [11]],
+      ['query', 'Note'],
+      ['editCopy', 'a', 2, ['replace', 'notes', [11]]],
+      ['edit', 11, ['move', 1, 'key']],
+      ['saveCopy', 'a', 'db'],
+    ],
+  },
   'a change in place after a merge survives the rollback of that merge': {
     settings: {},
     steps: [

@@ -63,9 +63,17 @@ function cascadeSave(owner: InstanceState, { cascades }: Relationship, related: 
   if (joining.length > 0) addToUnit(unit, joining);
 }
 
+/** Whether an entity names this owner only as of an old read, which the list does not bear out. Adding it is then a change. */
+function mayHaveLeft(collection: CollectionState, member: InstanceState): boolean {
+  const { link } = collection.relationship;
+  if (!link || !collection.isLoaded || collection.has(member) || member.unit?.isStale(member) === false) return false;
+  return isChildOf(member, link, collection.owner);
+}
+
 function link(collection: CollectionState, member: InstanceState): void {
   const { owner, relationship } = collection;
   if (collection.isEditedLater(member)) return;
+  if (!member.isNew && mayHaveLeft(collection, member)) member.markUnverified();
   if (relationship.link) setParent(member, relationship.link, owner, relationship);
   else setPair(relationship, owner, member, true);
   const unit = owner.unit ?? member.unit;

@@ -141,9 +141,10 @@ export class Copy {
     const columns = (row?: Row) => row && [row.values, row.parent, !!row.mark];
     for (const { n } of view.all.filter((row) => this.hand.entities.has(row.n) || !this.read.rows.has(row.n))) {
       need(!after.rows.has(n) || isDeepStrictEqual(columns(after.rows.get(n)), columns(view.rows.get(n))));
-      // An orphan is gone only after the flush, and a later step may save it.
-      need(!world.rows.has(n) || isDeepStrictEqual(world.rows.get(n).values, this.view.rows.get(n).values));
     }
+    // An orphan is gone only after the flush, and a later step may give it a parent again.
+    for (const { n, values } of this.view.all.filter((row) => this.hand.entities.has(row.n)))
+      need(!world.rows.has(n) || isDeepStrictEqual(world.rows.get(n).values, values));
     need(!this.isBlurred);
     return overwrites;
   }
