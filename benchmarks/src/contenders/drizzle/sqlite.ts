@@ -53,23 +53,26 @@ export function connect(path: string): Contender & Screens {
   const withBooks = db.query.authors
     .findMany({ where: lte(authors.id, sql.placeholder('maxId')), with: { books: true } })
     .prepare();
-  const page = db.query.books
-    .findMany({
-      where: gt(books.id, sql.placeholder('afterId')),
-      orderBy: books.id,
-      limit: 50,
-      columns: { id: true, title: true },
-      extras: {
-        reviewCount: sql`(select count(*) from reviews r where r.book_id = books.id)`
-          .mapWith(Number)
-          .as('review_count'),
-      },
-      with: {
-        author: { columns: { email: true } },
-        reviews: { columns: { body: true }, orderBy: desc(reviews.id), limit: 3 },
-      },
-    })
-    .prepare();
+  // Prepared on first use, since only the list case has the table of reviews.
+  const preparePage = () =>
+    db.query.books
+      .findMany({
+        where: gt(books.id, sql.placeholder('afterId')),
+        orderBy: books.id,
+        limit: 50,
+        columns: { id: true, title: true },
+        extras: {
+          reviewCount: sql`(select count(*) from reviews r where r.book_id = books.id)`
+            .mapWith(Number)
+            .as('review_count'),
+        },
+        with: {
+          author: { columns: { email: true } },
+          reviews: { columns: { body: true }, orderBy: desc(reviews.id), limit: 3 },
+        },
+      })
+      .prepare();
+  let page: ReturnType<typeof preparePage> | undefined;
   const commit = (changed: Author[]) =>
     db
       .update(authors)
@@ -94,7 +97,10 @@ export function connect(path: string): Contender & Screens {
         .limit(20)
         .all(),
     withBooks: (maxId) => withBooks.all({ maxId }),
-    list: (afterId) => page.all({ afterId }),
+    list(afterId) {
+      page ??= preparePage();
+      return page.all({ afterId });
+    },
     insert: (list) =>
       db.transaction((tx) => {
         const added = tx.insert(authors).values(list.map(withoutBooks)).returning().all();
