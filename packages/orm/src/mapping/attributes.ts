@@ -11,8 +11,8 @@ export interface Attribute {
   /** What values are checked against. It differs from `column` in a single-table subclass, whose columns allow NULL. */
   readonly rules: ColumnDefinition;
   readonly type: DataType;
-  /** Where an entity keeps the snapshot of a value that can change in place, or -1. */
-  readonly snapshotIndex: number;
+  /** Its value can change in place, as JSON and dates can. */
+  readonly isMutable: boolean;
 }
 
 type Named<F> = F & { readonly name: string };

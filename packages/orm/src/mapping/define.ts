@@ -80,7 +80,7 @@ function addMember(mapper: Mapper, member: Member): void {
   if (old?.kind === 'computed') mapper.computed.splice(mapper.computed.indexOf(old), 1);
   mapper.members.set(member.name, member);
   if (member.kind === 'column') mapper.attributes.push(member);
-  if (member.kind === 'column' && member.snapshotIndex >= 0) mapper.mutable.push(member);
+  if (member.kind === 'column' && member.isMutable) mapper.mutable.push(member);
   mapper.relationships.push(...relationshipsIn(member));
   if (member.kind === 'anyParent') mapper.anyParents.push(member);
   if (member.kind === 'computed') mapper.computed.push(member);
@@ -108,7 +108,7 @@ function addAttribute(mapper: Mapper, column: ColumnDefinition): void {
     column,
     rules,
     type,
-    snapshotIndex: isMutableType(type) ? mapper.root.snapshotCount++ : -1,
+    isMutable: isMutableType(type),
   });
 }
 
@@ -156,7 +156,7 @@ function addColumn(mapper: Mapper, name: string, given: Builder, isCopy: boolean
     column,
     rules,
     type: column.type,
-    snapshotIndex: isMutableType(column.type) ? mapper.root.snapshotCount++ : -1,
+    isMutable: isMutableType(column.type),
   });
 }
 

@@ -82,9 +82,8 @@ export class Mapper {
   readonly linksOut: Link[] = [];
   readonly linksIn: Link[] = [];
   readonly junctions: Junction[] = [];
-  /** On a root: how many places its entities have for relationships and for snapshots. */
+  /** On a root: how many places its entities have for relationships. */
   slots = 0;
-  snapshotCount = 0;
   #named: { readonly class: EntityClass; readonly name: string } | undefined = undefined;
 
   constructor(

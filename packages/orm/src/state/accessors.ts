@@ -144,7 +144,7 @@ function descriptorsOf(mapper: Mapper): PropertyDescriptorMap {
       descriptor.get = function (this: object) {
         const state = stateOf(this);
         const value = state.values[name];
-        if (typeof value === 'object' && member.kind === 'column' && member.snapshotIndex >= 0) state.share(member);
+        if (typeof value === 'object' && member.kind === 'column' && member.isMutable) state.share(member);
         return value === undefined && !Object.hasOwn(state.values, name) ? readAbsent(state, member) : value;
       };
     }

@@ -215,7 +215,7 @@ function restorer(state: InstanceState): () => void {
       if (!Object.hasOwn(state.values, name) || state.values[name] === values[name]) continue;
       writeColumn(state, attribute, values[name]);
       if (values[name] === undefined) delete state.values[name];
-      else if (attribute.snapshotIndex >= 0) state.share(attribute);
+      else if (attribute.isMutable) state.share(attribute);
     }
   };
 }
@@ -243,7 +243,7 @@ export function initialize(state: InstanceState, given: unknown): void {
   for (let at = 0; at < attributes.length; at++) {
     const attribute = attributes[at];
     state.values[attribute.name] = values[at];
-    if (attribute.snapshotIndex >= 0) state.share(attribute);
+    if (attribute.isMutable) state.share(attribute);
   }
   finishColumns(state, data);
   if (data.related) new Assignment().planRelationships(state, data).apply();

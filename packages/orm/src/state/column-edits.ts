@@ -88,7 +88,7 @@ export function setColumn(state: InstanceState, attribute: Attribute, value: unk
     writeColumn(state, attribute, assignedExpression(state, attribute, value));
   } else {
     writeColumn(state, attribute, value);
-    if (attribute.snapshotIndex >= 0) state.share(attribute);
+    if (attribute.isMutable) state.share(attribute);
   }
   if (state.isRowGone) warnOfDeleted(state, attribute);
   if (mayRedo(unit) && !isSettled)
